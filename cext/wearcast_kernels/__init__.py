@@ -1,0 +1,1 @@
+"""The compiled core. Each private extension stands behind a module that validates its input."""

@@ -1,0 +1,41 @@
+"""How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError, OptionError, PluginError
+from wearcast.hookspecs import hookimpl
+from wearcast.interfaces.degradation import DegradationModel, Process
+from wearcast.interfaces.erosion import ErosionModel
+from wearcast.interfaces.indicator import HealthIndicator
+from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.interfaces.threshold import Threshold
+from wearcast.life.lifetime import Lifetime
+from wearcast.lookup import ByName, degradation, erosion, indicator, policy, threshold
+from wearcast.options import Options
+from wearcast.paths import Paths
+from wearcast.registry import Registry
+from wearcast.tables.units import In
+
+__all__ = [
+    "Array",
+    "ByName",
+    "DegradationModel",
+    "ErosionModel",
+    "HealthIndicator",
+    "In",
+    "InputError",
+    "Lifetime",
+    "MaintenancePolicy",
+    "OptionError",
+    "Options",
+    "Paths",
+    "PluginError",
+    "Process",
+    "Registry",
+    "Threshold",
+    "degradation",
+    "erosion",
+    "hookimpl",
+    "indicator",
+    "policy",
+    "threshold",
+]

@@ -1,0 +1,138 @@
+"""How a level grows with age: the model that is configured, and the process that it gives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wearcast.arrays import Array, Seed, as_floats, common_shape, generator
+from wearcast.errors import InputError
+from wearcast.interfaces.plugin import Plugin
+from wearcast.interfaces.threshold import Direction, Threshold
+from wearcast.life.lifetime import Lifetime, Never
+from wearcast.life.mixture import ThresholdMixture
+from wearcast.paths import Paths
+
+
+class DegradationModel(Plugin):
+    """A family of processes, in the data's own units."""
+
+    interface: ClassVar[str] = "degradation"
+
+    @abstractmethod
+    def fit(self, paths: Paths) -> "Process":
+        """The process that explains these readings."""
+
+    @abstractmethod
+    def with_params(self, **params: Any) -> "Process":
+        """The process with these parameters."""
+
+    @abstractmethod
+    def example_params(self) -> Mapping[str, Any]:
+        """Parameters for the contract checks, by which the level rises about 10 by age 10."""
+
+
+class Process(ABC):
+    """A degradation model with values for its parameters.
+
+    A plugin gives `advance` and `passage`. `direction` is the way in which the level moves; it is
+    None for a process that is given by its parameters alone and serves either kind of threshold,
+    with `advance` measured toward that threshold.
+    """
+
+    def __init__(
+        self,
+        model: DegradationModel,
+        params: Mapping[str, Any],
+        *,
+        log_likelihood: float | None = None,
+        direction: Direction | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.model = model
+        self._params = dict(params)
+        self.log_likelihood = log_likelihood
+        self.direction = direction
+        self.warnings = tuple(warnings)
+
+    def __repr__(self) -> str:
+        return f"<{self.model.name} process: {self._params}>"
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The parameters by name, as `with_params` takes them."""
+        return dict(self._params)
+
+    @abstractmethod
+    def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
+        """Draw the wear gained since `ages[..., 0]` at each of `ages`, one path for each `level`.
+
+        `ages` has shape (paths, times) and rises along a row; `level` has shape (paths,). The
+        result has the shape of `ages`, starts at zero, and counts in the process's `direction`.
+        """
+
+    @abstractmethod
+    def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
+        """The time from `age` and `level` until the wear first gains `distance`.
+
+        The three arrays have one shape. A distance is never negative, and zero means a life of 0.
+        """
+
+    def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
+        """As `passage`, to an uncertain threshold. Override it to add a fast path."""
+        return ThresholdMixture(self.passage, threshold, age, level)
+
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
+        """The time from `age` until a working asset, now at `level`, reaches the threshold.
+
+        The state and the parameters are taken as exact. `age` and `level` broadcast.
+        """
+        if not isinstance(threshold, Threshold):
+            raise InputError(
+                f"threshold must come from wc.threshold, as in wc.threshold('fixed', level=10), "
+                f"not {threshold!r:.60}"
+            )
+        age, level = as_floats(age, "age", finite=True), as_floats(level, "level", finite=True)
+        if (age < 0).any():
+            raise InputError(f"age cannot be negative, as {age.min():g} is")
+        shape = common_shape(age=age.shape, level=level.shape)
+        age, level = np.broadcast_to(age.copy(), shape), np.broadcast_to(level.copy(), shape)
+        heading = threshold.direction or "rising"
+        if self.direction not in (None, heading):
+            reason = f"The level is {self.direction}, away from a threshold taken as {heading}."
+            if threshold.direction is None:
+                reason += " If that is wrong, give the threshold a direction."
+            return Never(threshold.reached(level), [reason])
+        if (exact := threshold.exact_level) is None:
+            life = self.random_passage(threshold, age, level)
+        else:
+            life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
+        if threshold.reached(level).any():
+            life.warnings += (f"A level at or past the {heading} threshold has no life left.",)
+        return life
+
+    def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
+        """The remaining life of each of `paths.assets`, from its last reading."""
+        age, level = paths.latest()
+        life = self.remaining_life(threshold.facing(paths), age=age, level=level)
+        life.warnings += (
+            "The intervals take the model's parameters as exact, so they are too narrow when the "
+            "parameters come from few readings.",
+        )
+        return life
+
+    def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Seed = None) -> Paths:
+        """Draw readings at these ages, for assets that stand at `level` at the first of them."""
+        ages = as_floats(times, "times", finite=True)
+        if ages.ndim != 1 or not ages.size or ages[0] < 0 or (np.diff(ages) <= 0).any():
+            raise InputError("times must be a list of ages that rise from 0 or later")
+        if not isinstance(assets, int | np.integer) or assets < 1:
+            raise InputError(f"assets must be a whole number from 1, not {assets!r}")
+        start = as_floats(level, "level", finite=True)
+        if start.shape not in ((), (assets,)):
+            raise InputError("level must be one number, or one for each asset")
+        start, grid = np.broadcast_to(start, assets), np.broadcast_to(ages, (assets, len(ages)))
+        wear = self.advance(grid, start, generator(seed))
+        levels = start[:, None] + (-wear if self.direction == "falling" else wear)
+        return Paths(grid.ravel(), levels.ravel(), np.repeat(np.arange(1, assets + 1), len(ages)))

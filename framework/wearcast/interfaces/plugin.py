@@ -1,0 +1,25 @@
+"""What all plugins have in common."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from wearcast.options import Options
+
+
+class Plugin(Options):
+    """A frozen pydantic model whose fields are its options, and whose docstring is its help."""
+
+    name: ClassVar[str]
+    interface: ClassVar[str]
+    #: Sets of valid options, with which the contract checks build the plugin.
+    examples: ClassVar[Sequence[Mapping[str, Any]]] = ({},)
+
+    @classmethod
+    def summary(cls) -> str:
+        """The first paragraph of the docstring, on one line."""
+        return " ".join((inspect.getdoc(cls) or "").split("\n\n")[0].split())
+
+    def as_table(self) -> dict[str, Any]:
+        """The table that stands for this plugin in a study, defaults included."""
+        return {"model": self.name, **self.model_dump(mode="json", exclude_none=True)}

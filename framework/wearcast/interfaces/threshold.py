@@ -1,0 +1,96 @@
+"""The level at which equipment fails."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from wearcast.arrays import Array
+from wearcast.errors import OptionError
+from wearcast.interfaces.plugin import Plugin
+from wearcast.paths import Paths
+
+Direction = Literal["rising", "falling"]
+Family = Literal["gamma", "lognormal", "weibull"]
+
+
+class Threshold(Plugin):
+    """The distribution of the failure level, in the data's own units.
+
+    A plugin gives `cdf` and `ppf`. It should give `sf` and `isf` too where it can do better than
+    1 - cdf, since they decide the life of an asset that is already far into the distribution.
+    """
+
+    interface: ClassVar[str] = "threshold"
+
+    direction: Direction | None = Field(
+        default=None,
+        description="whether the level rises or falls to the threshold; left out, the data decide",
+    )
+
+    @abstractmethod
+    def cdf(self, level: Any) -> Array:
+        """The probability that the threshold is at or below `level`."""
+
+    @abstractmethod
+    def ppf(self, probability: Any) -> Array:
+        """The inverse of `cdf`."""
+
+    def sf(self, level: Any) -> Array:
+        """The probability that the threshold is above `level`."""
+        return 1 - self.cdf(level)
+
+    def isf(self, probability: Any) -> Array:
+        """The inverse of `sf`."""
+        return self.ppf(1 - np.asarray(probability, dtype=np.float64))
+
+    def family(self) -> tuple[Family, float, float] | None:
+        """(family, shape, scale), as in scipy.stats, if a compiled kernel knows this law."""
+        return None
+
+    @property
+    def exact_level(self) -> float | None:
+        """The failure level if it is certain, else None."""
+        low, high = self.ppf(np.array([1e-12, 1 - 1e-12]))
+        return float(low) if low == high else None
+
+    @property
+    def sign(self) -> int:
+        """+1 where the level rises to the threshold, -1 where it falls."""
+        return -1 if self.direction == "falling" else 1
+
+    def ahead(self, level: Array) -> Array:
+        """The probability that the threshold lies beyond `level`, where an asset still works."""
+        if (exact := self.exact_level) is not None:
+            return np.asarray(self.sign * (exact - level) > 0, dtype=np.float64)
+        return self.sf(level) if self.sign > 0 else self.cdf(level)
+
+    def reached(self, level: Array) -> NDArray[np.bool_]:
+        """Whether an asset at `level` has certainly failed."""
+        return np.asarray(self.ahead(level) <= 0)
+
+    def distance(self, level: Array, beyond: Array) -> Array:
+        """The distance from `level` that the threshold exceeds with probability `beyond`.
+
+        This is conditional on the asset still working, and zero where it cannot be.
+        """
+        ahead = self.ahead(level)
+        chance = np.maximum(beyond * ahead, np.finfo(np.float64).smallest_subnormal)
+        limit = self.isf(chance) if self.sign > 0 else self.ppf(chance)
+        return np.where(ahead > 0, np.maximum(self.sign * (limit - level), 0), 0.0)
+
+    def facing(self, paths: Paths) -> Self:
+        """This threshold with its direction settled by where the assets' first readings lie."""
+        if self.direction is not None:
+            return self
+        start, middle = paths.first()[1], float(self.ppf(0.5))
+        below, above = int(np.sum(start < middle)), int(np.sum(start > middle))
+        if below == above:
+            raise OptionError(
+                "threshold.direction",
+                f"the first readings do not show whether the level rises or falls to {middle:g}. "
+                "Give 'rising' or 'falling'",
+            )
+        return self.replace(direction="rising" if below > above else "falling")

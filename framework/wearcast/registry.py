@@ -1,0 +1,177 @@
+"""Finds plugins through pluggy, and builds them by name."""
+
+import contextlib
+import inspect
+import threading
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import pluggy
+
+from wearcast import hookspecs
+from wearcast.errors import InputError, PluginError, suggest
+from wearcast.hookspecs import INTERFACES
+from wearcast.interfaces.plugin import Plugin
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A plugin class, and the package that provides it."""
+
+    plugin: type[Plugin]
+    provider: str
+    version: str
+
+
+class Registry:
+    """The plugins that can be asked for by name.
+
+    Installed packages are found through the `wearcast` entry-point group, unless `installed` is
+    false. One that fails to load is listed in `problems`, and the rest still work.
+    """
+
+    def __init__(self, *, installed: bool = True) -> None:
+        self._manager = pluggy.PluginManager("wearcast")
+        self._manager.add_hookspecs(hookspecs)
+        self._pending = list(metadata.entry_points(group="wearcast")) if installed else []
+        self._entries: dict[str, dict[str, list[Entry]]] = {name: {} for name in INTERFACES}
+        self._broken: list[str] = []
+        self._lock = threading.RLock()
+
+    def add_provider(self, hooks: object, provider: str, version: str = "") -> None:
+        """Take plugins from a module or an object that implements some of the hooks."""
+        with self._lock:
+            try:
+                if self._manager.register(hooks) is None:
+                    return
+            except Exception as error:
+                self._report(provider, error)
+                return
+            hook_names = [hook for _, hook in INTERFACES.values()]
+            for caller in self._manager.get_hookcallers(hooks) or []:
+                if caller.name not in hook_names:
+                    hint = suggest(caller.name, hook_names)
+                    self._report(provider, f"there is no hook {caller.name!r}. {hint}")
+            for interface in INTERFACES:
+                self._collect(interface, hooks, provider, version)
+
+    def entries(self, interface: str | None = None) -> list[Entry]:
+        """Every plugin, or those of one interface, by name."""
+        self._load()
+        return [
+            entry
+            for kind in ([interface] if interface else INTERFACES)
+            for _, claims in sorted(self._of(kind).items())
+            for entry in claims
+        ]
+
+    @property
+    def problems(self) -> list[str]:
+        """A sentence for each provider or plugin that is broken, and each name claimed twice."""
+        self._load()
+        every = (claims for names in self._entries.values() for claims in names.values())
+        return self._broken + [_clash(claims) for claims in every if len(claims) > 1]
+
+    def find(self, interface: str, name: str) -> Entry:
+        """The one plugin of this name."""
+        self._load()
+        known = self._of(interface)
+        claims = known.get(name, []) if isinstance(name, str) else []
+        if len(claims) > 1:
+            raise PluginError(_clash(claims))
+        if not claims:
+            message = f"there is no {interface} plugin named {name!r}. {suggest(name, known)}"
+            raise InputError(" ".join([message, *self._broken]))
+        return claims[0]
+
+    def create(self, interface: str, name: str, /, **options: Any) -> Plugin:
+        """The named plugin, with these options."""
+        with self.active():
+            return self.find(interface, name).plugin(**options)
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator["Registry"]:
+        """Within this block, and in this thread or task alone, names are looked up here."""
+        token = _active.set(self)
+        try:
+            yield self
+        finally:
+            _active.reset(token)
+
+    def _of(self, interface: str) -> dict[str, list[Entry]]:
+        if interface not in INTERFACES:
+            hint = suggest(interface, INTERFACES)
+            raise InputError(f"there is no interface named {interface!r}. {hint}")
+        return self._entries[interface]
+
+    def _load(self) -> None:
+        with self._lock:
+            while self._pending:
+                point = self._pending.pop(0)
+                provider = point.dist.name if point.dist else point.name
+                try:
+                    hooks = point.load()
+                except (Exception, SystemExit) as error:
+                    self._report(provider, error)
+                else:
+                    self.add_provider(hooks, provider, point.dist.version if point.dist else "")
+
+    def _collect(self, interface: str, hooks: object, provider: str, version: str) -> None:
+        base, hook = INTERFACES[interface]
+        # One provider at a time, so that a fault in one cannot hide the others' answers.
+        others = [plugin for plugin in self._manager.get_plugins() if plugin is not hooks]
+        try:
+            answers = self._manager.subset_hook_caller(hook, others)()
+            offered = [plugin for answer in answers for plugin in answer]
+        except Exception as error:
+            self._report(provider, error)
+            return
+        for plugin in offered:
+            if fault := _fault(plugin, base):
+                self._report(provider, fault)
+                continue
+            claims = self._entries[interface].setdefault(plugin.name, [])
+            if all(claim.plugin is not plugin for claim in claims):
+                claims.append(Entry(plugin, provider, version))
+
+    def _report(self, provider: str, fault: BaseException | str) -> None:
+        cause = fault if isinstance(fault, str) else f"{type(fault).__name__}: {fault}"
+        end = "" if cause.endswith((".", "?")) else "."
+        self._broken.append(f"A plugin from {provider!r} could not be loaded: {cause}{end}")
+
+
+def _fault(plugin: Any, base: type[Plugin]) -> str | None:
+    if not (inspect.isclass(plugin) and issubclass(plugin, base)):
+        return f"{plugin!r} is not a subclass of {base.__name__}"
+    if not isinstance(getattr(plugin, "name", None), str):
+        return f"{plugin.__name__} has no name"
+    if inspect.isabstract(plugin):
+        return f"{plugin.__name__} lacks {', '.join(sorted(plugin.__abstractmethods__))}"
+    return None
+
+
+def _clash(claims: list[Entry]) -> str:
+    plugin = claims[0].plugin
+    providers = " and ".join(f"{c.provider!r} ({c.plugin.__qualname__})" for c in claims)
+    return (
+        f"The {plugin.interface} plugin {plugin.name!r} is provided by both {providers}. "
+        "Uninstall or rename one."
+    )
+
+
+_active: ContextVar[Registry | None] = ContextVar("wearcast_registry", default=None)
+_default: list[Registry] = []
+_default_lock = threading.Lock()
+
+
+def current_registry() -> Registry:
+    """The active registry, or else the default one, which is made on first use."""
+    if (registry := _active.get()) is not None:
+        return registry
+    with _default_lock:
+        if not _default:
+            _default.append(Registry())
+        return _default[0]

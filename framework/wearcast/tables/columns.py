@@ -1,0 +1,87 @@
+"""Columns held in memory (lists, NumPy arrays, data frame columns) as plain NumPy arrays."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError
+
+
+def _flat(column: Any, name: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(column)
+    except ValueError:
+        array = np.empty((0, 0))
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one column, with an entry for each reading")
+    if np.ma.is_masked(column):
+        return np.where(column.mask, np.array(None), array)
+    return array
+
+
+def _is_missing(cell: Any) -> bool:
+    return cell is None or str(cell).strip() in ("", "nan", "NaT", "<NA>")
+
+
+def as_numbers(column: Any, name: str) -> Array:
+    """A column of numbers, with NaN for gaps."""
+    array = _flat(column, name)
+    if array.dtype.kind in "iuf":
+        return array.astype(np.float64)
+    numbers = np.full(len(array), np.nan)
+    for row, cell in enumerate(array):
+        try:
+            if array.dtype.kind not in "OU":
+                raise TypeError(array.dtype)
+            numbers[row] = np.nan if _is_missing(cell) else float(cell)
+        except (TypeError, ValueError):
+            raise InputError(f"{name}[{row}]: {str(cell)!r} is not a number") from None
+    return numbers
+
+
+def as_times(column: Any, name: str) -> NDArray[Any]:
+    """A column of numbers (NaN for gaps), or of dates as `datetime64[us]` in UTC (NaT for gaps)."""
+    array = _flat(column, name)
+    if array.dtype.kind == "M":
+        return array.astype("datetime64[us]")
+    if array.dtype.kind == "m":
+        raise InputError(f"{name} holds durations: give them as numbers, with a time_unit")
+    try:
+        return as_numbers(array, name)
+    except InputError:
+        return np.array([_date(cell, name, row) for row, cell in enumerate(array)], "M8[us]")
+
+
+def _date(cell: Any, name: str, row: int) -> np.datetime64:
+    if _is_missing(cell):
+        return np.datetime64("NaT", "us")
+    try:
+        moment = datetime.datetime.fromisoformat(str(cell).strip())
+    except ValueError:
+        problem = "is neither a number nor a date such as 2024-03-01"
+        raise InputError(f"{name}[{row}]: {str(cell)!r} {problem}") from None
+    if moment.tzinfo:
+        moment = moment.astimezone(datetime.UTC).replace(tzinfo=None)
+    return np.datetime64(moment, "us")
+
+
+def as_labels(column: Any, size: int) -> tuple[NDArray[np.intp], tuple[str, ...]]:
+    """Names in order of first appearance, and each row's index among them (-1 for no name).
+
+    One name stands for all `size` rows.
+    """
+    if np.ndim(column) == 0:
+        return np.zeros(size, dtype=np.intp), (str(column),)
+    array = _flat(column, "asset")
+    if array.dtype.kind == "O":
+        array = np.array(["" if _is_missing(cell) else str(cell) for cell in array], dtype=str)
+    distinct, first, index = np.unique(array, return_index=True, return_inverse=True)
+    names: dict[str, int] = {}
+    rank = np.full(len(distinct), -1, dtype=np.intp)
+    for i in np.argsort(first):
+        if not _is_missing(distinct[i]):
+            rank[i] = names.setdefault(str(distinct[i]).strip(), len(names))
+    return rank[index], tuple(names)

@@ -1,0 +1,1 @@
+"""Sand erosion models."""
