@@ -12,7 +12,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 
 
 def as_floats(values: Any, name: str, *, finite: bool = False) -> Array:
-    """`values` as float64, without a copy where possible. NaN is refused; with `finite`, inf too."""
+    """`values` as float64, copied only if need be. NaN is refused; with `finite`, inf too."""
     try:
         given = np.asarray(values)
         if given.dtype.kind in "cmM" or np.ma.is_masked(values):

@@ -163,7 +163,7 @@ class Paths:
             )
         if repeat.any():
             notes.append(f"Left out {count(int(repeat.sum()), 'exact repeat')} of a reading.")
-        return rows[np.concatenate([[True], ~repeat])]
+        return np.delete(rows, np.flatnonzero(repeat) + 1)
 
     def _age_zero(self, times: Any, owner: Indices, in_service: Any) -> Any:
         """For each asset, the time at which its age was zero."""

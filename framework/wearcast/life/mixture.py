@@ -41,7 +41,9 @@ class ThresholdMixture(Lifetime):
 
     def _average(self, tail: Callable[[Lifetime, Array], Array], time: Array) -> Array:
         shape = np.broadcast_shapes(time.shape, self.shape)
-        points = np.stack([np.broadcast_to(x, shape).ravel() for x in (time, self._age, self._level)])
+        points = np.stack(
+            [np.broadcast_to(x, shape).ravel() for x in (time, self._age, self._level)]
+        )
         result = np.empty(points.shape[1])
         for start in range(0, len(result), _BLOCK):
             result[start : start + _BLOCK] = self._refine(tail, points[:, start : start + _BLOCK])
@@ -75,7 +77,7 @@ class ThresholdMixture(Lifetime):
         # Rounding can put the nearest thresholds at the level itself, yet the asset still works.
         distance = np.where(self._threshold.reached(level), 0, np.clip(distance, 1e-100, 1e100))
         life = self._passage(*np.broadcast_arrays(distance, age, level))
-        # Each panel's weights are scaled to its exact probability, so that constants come out exact.
+        # Each panel's weights sum to its exact probability, so that 0 and 1 come out exact.
         weights = _WEIGHTS * odds / (1 + odds) ** 2
         mass = np.sinh(half[:, 0]) / (2 * np.cosh(low / 2) * np.cosh(high / 2))
         result: Array = mass * (weights * tail(life, time)).sum(1) / weights.sum(1)

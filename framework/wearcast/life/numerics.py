@@ -4,6 +4,7 @@ Nothing here has a scale of its own, so the answers are the same in seconds and 
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,10 +58,12 @@ def invert(cdf: Function, sf: Function, probability: Array, shape: tuple[int, ..
 
 
 def density(cdf: Function, sf: Function, time: Array, spread: Array) -> Array:
-    """The slope of `cdf`, by differences of the smaller tail, so that far tails keep their digits."""
+    """The slope of `cdf`, by differences of the smaller tail, which keeps its digits."""
     finite = np.isfinite(time)
     time = np.where(finite, time, 0.0)
-    step = 1e-4 * np.where(time > 0, np.minimum(time, np.maximum(spread, 1e-6 * time)), 1e-3 * spread)
+    step = 1e-4 * np.where(
+        time > 0, np.minimum(time, np.maximum(spread, 1e-6 * time)), 1e-3 * spread
+    )
     step = np.maximum(step, 1e-300)
     early, late = np.maximum(time - step, 0), time + step
     failed = cdf(late)
@@ -89,7 +92,9 @@ def expected(sf: Function, ppf: Function, shape: tuple[int, ...]) -> Array:
     edges = np.concatenate([np.zeros((1, *shape)), np.where(endless, 0.0, edges)])
     nodes, weights = np.polynomial.legendre.leggauss(16)
     total = np.zeros(shape)
-    for start, end in zip(edges[:-1], edges[1:], strict=True):
+    for start, end in pairwise(edges):
         half = (end - start) / 2
-        total += half * np.sum(weights.reshape(lead) * sf(start + half * (1 + nodes.reshape(lead))), 0)
+        total += half * np.sum(
+            weights.reshape(lead) * sf(start + half * (1 + nodes.reshape(lead))), 0
+        )
     return np.where(endless, np.inf, total)
