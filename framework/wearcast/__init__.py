@@ -13,6 +13,7 @@ from wearcast.lookup import ByName, degradation, erosion, indicator, policy, thr
 from wearcast.options import Options
 from wearcast.paths import Paths
 from wearcast.registry import Registry
+from wearcast.tables.readings import read_paths
 from wearcast.tables.units import In
 
 __all__ = [
@@ -37,5 +38,6 @@ __all__ = [
     "hookimpl",
     "indicator",
     "policy",
+    "read_paths",
     "threshold",
 ]

@@ -1,10 +1,10 @@
 """Where a table comes from, and how to read it: the keys that every `[data]` table shares."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, GetCoreSchemaHandler, field_validator, model_validator
-from pydantic_core import CoreSchema, core_schema
+from pydantic import Field, field_validator, model_validator
 
 from wearcast.errors import OptionError
 from wearcast.options import Options
@@ -19,13 +19,10 @@ class Column(Options):
     column: str = Field(description="the column's header")
     unit: str | None = Field(None, description="the unit of its numbers")
 
+    @model_validator(mode="wrap")
     @classmethod
-    def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return core_schema.no_info_before_validator_function(_spelled_out, handler(kind))
-
-
-def _spelled_out(given: Any) -> Any:
-    return {"column": given} if isinstance(given, str) else given
+    def _spelled_out(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        return validate({"column": given} if isinstance(given, str) else given)
 
 
 class Source(Options):

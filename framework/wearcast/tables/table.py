@@ -90,5 +90,5 @@ def load(source: Source, folder: Path) -> Table:
         lines = data.decode("utf-8-sig").splitlines()
         rows = list(csv.reader(lines, delimiter=max(" \t;,"[::-1], key=lines[0].count)))
     body = np.array([row for row in rows[1:] if row], dtype=object)
-    cells = {name: body[:, i] for i, name in enumerate(rows[0])}
+    cells = {str(name): body[:, i] for i, name in enumerate(rows[0])}
     return Table(cells, {"file": path.name, "sha256": hashlib.sha256(data).hexdigest()})
