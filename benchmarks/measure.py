@@ -1,0 +1,132 @@
+"""Run a case: check that both sides agree, time them in turn, and weigh their memory."""
+
+import contextlib
+import functools
+import importlib.util
+import time
+import traceback
+import tracemalloc
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from benchmarks.case import Case, Course, Figure, Race, Skip
+from wearcast_kernels import threads
+
+_ROUNDS = 7
+_SECONDS_A_TURN = 0.05
+_SECONDS_A_RACE = 6.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is ok, missed (a target), skipped or failed; the last two have a `reason`."""
+
+    name: str
+    group: str
+    work: str
+    against: str
+    status: str
+    reason: str
+    figures: tuple[Figure, ...]
+
+
+def run(case: Case, *, quick: bool, plugin: str | None = None) -> Result:
+    """Measure one case. Its failure is a result too, so that the others go on."""
+    function = functools.partial(case.function, name=plugin) if plugin else case.function
+    figures: tuple[Figure, ...] = ()
+    reason = ""
+    try:
+        if absent := [name for name in case.needs if importlib.util.find_spec(name) is None]:
+            raise Skip(f"{', '.join(absent)} is not installed; `make bench` installs the peers")
+        figures = tuple(_race(function, case.course, quick) if case.course else function(quick))
+        status = "missed" if any(figure.met is False for figure in figures) else "ok"
+    except Skip as skip:
+        status, reason = "skipped", str(skip)
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        status = "failed"
+        reason = f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
+    name = f"{case.name}:{plugin}" if plugin else case.name
+    against = case.course.against if case.course else ""
+    return Result(name, case.group, case.work, against, status, reason, figures)
+
+
+def _race(build: Callable[[int], Race], course: Course, quick: bool) -> Iterator[Figure]:
+    size = course.quick if quick else course.size
+    race = build(size)
+    _check(race)
+    with _one_thread():
+        ours_alone, theirs_alone = _in_turn([race.ours, race.baseline], quick)
+    ours, theirs = _in_turn([race.ours, race.baseline], quick)
+    # A quick run is too small for its ratio to be held to a target.
+    target, aim = (None, None) if quick else (course.target, course.aim)
+    yield Figure("ratio, all threads", theirs / race.share / ours, target, aim=aim, unit="×")
+    yield Figure("ratio, one thread", theirs_alone / race.share / ours_alone, unit="×")
+    yield Figure("size", size)
+    yield Figure("our time", ours * 1e3, unit="ms")
+    yield Figure("baseline's time", theirs / race.share * 1e3, unit="ms")
+    memory = _peak(race.ours)
+    yield Figure("our peak memory", memory / 1e6, unit="MB")
+    if race.share == 1:
+        yield Figure("baseline's peak memory", _peak(race.baseline) / 1e6, unit="MB")
+    else:
+        yield Figure("share of the work that the baseline did", race.share)
+    if course.grows:
+        larger = build(10 * size).ours
+        growth = _peak(larger) / max(memory, 1)
+        before, after = _in_turn([race.ours, larger], quick)
+        yield Figure("our time at ten times the size", after / before, unit="×")
+        yield Figure("our memory at ten times the size", growth, unit="×")
+
+
+def _check(race: Race) -> None:
+    ours, theirs = race.ours(), race.baseline()
+    if race.agree is None:
+        ours = ours if race.share == 1 else ours[: len(theirs)]
+        message = "the two sides disagree"
+        np.testing.assert_allclose(
+            ours, theirs, race.rtol, race.atol, equal_nan=False, err_msg=message, verbose=False
+        )
+    elif not race.agree(ours, theirs):
+        raise AssertionError("the two sides disagree")
+
+
+def _in_turn(sides: list[Callable[[], Any]], quick: bool) -> list[float]:
+    """The best seconds a call of each side. They alternate, and so meet the same disturbances."""
+    best = [_seconds(side, 1) for side in sides]
+    calls = [max(1, int(_SECONDS_A_TURN / seconds)) for seconds in best]
+    for _ in range(0 if quick else min(_ROUNDS, max(1, int(_SECONDS_A_RACE / sum(best))))):
+        best = [min(old, _seconds(*turn)) for old, *turn in zip(best, sides, calls, strict=True)]
+    return best
+
+
+def _seconds(side: Callable[[], Any], calls: int) -> float:
+    start = time.perf_counter()
+    for _ in range(calls):
+        side()
+    return max(time.perf_counter() - start, 1e-9) / calls
+
+
+def _peak(side: Callable[[], Any]) -> int:
+    """The most bytes that Python and NumPy hold during a call, beyond its inputs."""
+    tracemalloc.start()
+    try:
+        side()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@contextlib.contextmanager
+def _one_thread() -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        if importlib.util.find_spec("threadpoolctl"):
+            from threadpoolctl import threadpool_limits
+
+            stack.enter_context(threadpool_limits(1, user_api="blas"))
+        stack.callback(threads.set_threads, threads.get_threads())
+        threads.set_threads(1)
+        yield
