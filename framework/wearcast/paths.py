@@ -125,6 +125,34 @@ class Paths:
         part.origin = None if self.origin is None else self.origin[kept]
         return part
 
+    def as_arrays(self) -> dict[str, NDArray[Any]]:
+        """All that `from_arrays` needs, in a form that a run can store."""
+        arrays: dict[str, NDArray[Any]] = {
+            "assets": np.array(self.assets),
+            "asset": self.owner,
+            "age": self.time,
+            "level": self.value,
+            "time_unit": np.array(self.time_unit or ""),
+            "age_is_known": np.array(self.age_is_known),
+        }
+        return arrays if self.origin is None else arrays | {"origin": self.origin}
+
+    @classmethod
+    def from_arrays(
+        cls, arrays: Mapping[str, NDArray[Any]], locate: Callable[[int, str], str] | None = None
+    ) -> "Paths":
+        """The inverse of `as_arrays`."""
+        paths = object.__new__(cls)
+        paths.assets, paths.owner = tuple(arrays["assets"].tolist()), arrays["asset"]
+        paths.time, paths.value = arrays["age"], arrays["level"]
+        paths.time_unit = str(arrays["time_unit"]) or None
+        paths.age_is_known, paths.origin = bool(arrays["age_is_known"]), arrays.get("origin")
+        paths.counts = np.bincount(paths.owner, minlength=len(paths.assets))
+        paths.offsets = np.concatenate([[0], np.cumsum(paths.counts)])
+        paths.warnings, paths.source = (), {}
+        paths._rows, paths._locate = np.arange(len(paths)), locate
+        return paths
+
     def _place(self, row: int, role: str) -> str:
         return self._locate(row, role) if self._locate else f"{role}[{row}]"
 

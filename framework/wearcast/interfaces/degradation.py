@@ -32,6 +32,13 @@ class DegradationModel(Plugin):
     def example_params(self) -> Mapping[str, Any]:
         """Parameters for the contract checks, by which the level rises about 10 by age 10."""
 
+    def objections(self, paths: Paths) -> dict[int, str]:
+        """By index, the assets that this model cannot describe, each with a sentence on why.
+
+        A study sets them aside and goes on with the rest; `fit` refuses them.
+        """
+        return {}
+
 
 class Process(ABC):
     """A degradation model with values for its parameters.
