@@ -13,12 +13,17 @@ from wearcast.lookup import ByName, degradation, erosion, indicator, policy, thr
 from wearcast.options import Options
 from wearcast.paths import Paths
 from wearcast.registry import Registry
+from wearcast.store.hdf5 import load_run
+from wearcast.store.record import Run
+from wearcast.studies.runner import run
 from wearcast.tables.readings import read_paths
 from wearcast.tables.units import In
+from wearcast.work import Cancelled
 
 __all__ = [
     "Array",
     "ByName",
+    "Cancelled",
     "DegradationModel",
     "ErosionModel",
     "HealthIndicator",
@@ -32,12 +37,15 @@ __all__ = [
     "PluginError",
     "Process",
     "Registry",
+    "Run",
     "Threshold",
     "degradation",
     "erosion",
     "hookimpl",
     "indicator",
+    "load_run",
     "policy",
     "read_paths",
+    "run",
     "threshold",
 ]

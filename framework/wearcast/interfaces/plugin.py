@@ -20,6 +20,11 @@ class Plugin(Options):
         """The first paragraph of the docstring, on one line."""
         return " ".join((inspect.getdoc(cls) or "").split("\n\n")[0].split())
 
+    @classmethod
+    def facts(cls) -> Mapping[str, str]:
+        """Further lines for the help text and the catalogue, by their labels."""
+        return {}
+
     def as_table(self) -> dict[str, Any]:
         """The table that stands for this plugin in a study, defaults included."""
         return {"model": self.name, **self.model_dump(mode="json", exclude_none=True)}

@@ -1,0 +1,5 @@
+"""`python -m wearcast`."""
+
+from wearcast.cli import main
+
+main()

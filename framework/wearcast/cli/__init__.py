@@ -1,0 +1,53 @@
+"""The `wearcast` command."""
+
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from wearcast.cli import plugins, runs, studies
+from wearcast.cli.output import harmless
+from wearcast.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(studies.demo)
+app.command()(studies.rul)
+app.command()(studies.run)
+app.add_typer(runs.app, name="runs")
+app.add_typer(plugins.app, name="plugins")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wearcast {metadata.version('wearcast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command. Bad input ends in one plain message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    try:
+        app(args=arguments, prog_name="wearcast")
+    except InputError as error:
+        print(f"Error: {harmless(str(error))}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,100 @@
+"""What commands print. Names from users' files stay text: no markup, no control characters."""
+
+import contextlib
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table as RichTable
+
+from wearcast import work
+from wearcast.report import page
+from wearcast.store.record import Run, plain
+
+Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the run and its report.")]
+RUNS = Path("runs")
+_ROWS = 20
+
+
+def harmless(text: str) -> str:
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _console() -> Console:
+    width = None if sys.stdout.isatty() else 120
+    return Console(markup=False, highlight=False, emoji=False, width=width)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _console().print(harmless(text), style=style, soft_wrap=True)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(plain(value), indent=2, allow_nan=False))
+
+
+def print_table(table: page.Table) -> None:
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, numeric in zip(table.header, table.numeric(), strict=True):
+        shown.add_column(harmless(name), justify="right" if numeric else "left", overflow="fold")
+    for row in table.text():
+        shown.add_row(*map(harmless, row))
+    console = _console()
+    with console.capture() as captured:
+        console.print(shown)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if table.caption:
+        say(table.caption, "dim")
+
+
+def short(path: Path) -> str:
+    """A path as it is best typed from here."""
+    inside = path.absolute().is_relative_to(Path.cwd())
+    return os.path.relpath(path) if inside else str(path)
+
+
+def print_run(run: Run, as_json: bool) -> None:
+    if as_json:
+        print_json(run.summary)
+        return
+    brief = page.brief(run)
+    say(run.title, "bold")
+    say(brief.headline)
+    if brief.table:
+        say()
+        print_table(brief.table.shortened(_ROWS))
+    say()
+    for warning in run.warnings:
+        say(f"Warning: {warning}", "yellow")
+    if run.path:
+        say(f"Run:     {short(run.path)}")
+        if (report := run.path.with_suffix(".html")).exists():
+            say(f"Report:  {short(report)}")
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[work.Progress | None]:
+    """A bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+    with Progress(
+        *columns,
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("starting")
+        yield lambda stage, done, total: bar.update(
+            task, description=stage, completed=done, total=total
+        )

@@ -1,0 +1,111 @@
+"""The commands that run a study."""
+
+import contextlib
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wearcast import examples
+from wearcast.cli.output import RUNS, Json, Out, print_run, progress_bar, say, short
+from wearcast.errors import InputError, OptionError
+from wearcast.store.record import Run
+from wearcast.studies import runner
+
+
+def carry_out(study: Path | Mapping[str, Any] | Run, out: Path, as_json: bool) -> None:
+    # Whatever a plugin prints must not end up in the JSON.
+    with progress_bar() as progress, contextlib.redirect_stdout(sys.stderr):
+        result = runner.run(study, out, report=True, progress=progress)
+    print_run(result, as_json)
+
+
+def run(
+    study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
+    out: Out = RUNS,
+    as_json: Json = False,
+) -> None:
+    """Run a study file."""
+    carry_out(study, out, as_json)
+
+
+def demo(
+    name: Annotated[str, typer.Argument(help=f"One of: {', '.join(examples.names())}.")] = (
+        examples.DEFAULT
+    ),
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for its files, run and report.")
+    ] = Path("wearcast-demo"),
+    as_json: Json = False,
+) -> None:
+    """Run a simulated example, and leave its files to edit."""
+    study, edited = examples.copy(name, out)
+    for path in edited:
+        print(f"Keeping your changes to {short(path)}.", file=sys.stderr)
+    carry_out(study, out, as_json)
+    if not as_json:
+        say(f"Study:   {short(study)} (edit it, then: wearcast run {short(study)})")
+
+
+def _text(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def rul(
+    file: Annotated[Path, typer.Argument(help="A table of readings.")],
+    threshold: Annotated[float, _text("X", "The level at which an asset fails.")],
+    threshold_sd: Annotated[float, _text("SD", "Its standard deviation, if it is uncertain.")] = 0,
+    asset: Annotated[str | None, _text("COL", "The column of asset names.")] = None,
+    time: Annotated[str | None, _text("COL", "The column of ages or dates.")] = None,
+    value: Annotated[str | None, _text("COL", "The column of readings.")] = None,
+    model: Annotated[str | None, _text("NAME", "The degradation model.")] = None,
+    trend: Annotated[str | None, _text("NAME", "linear, power, exponential or sinh.")] = None,
+    direction: Annotated[str | None, _text("D", "rising or falling, to the threshold.")] = None,
+    time_unit: Annotated[str | None, _text("UNIT", "The unit of the times, such as hour.")] = None,
+    in_service: Annotated[str | None, _text("WHEN", "Age zero: a date, number or column.")] = None,
+    sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1252.")] = None,
+    delimiter: Annotated[str | None, _text("CHAR", "What stands between columns.")] = None,
+    decimal: Annotated[str | None, _text("CHAR", "The decimal mark: . or ,")] = None,
+    day_first: Annotated[
+        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
+    ] = None,
+    out: Out = RUNS,
+    as_json: Json = False,
+) -> None:
+    """Remaining life from a table of readings."""
+    columns = _given(asset=asset, time=time, value=value, in_service=_number_or_text(in_service))
+    reading = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal)
+    limit = {"model": "gamma", "mean": threshold, "sd": threshold_sd}
+    study = _given(
+        kind="prognosis",
+        title=f"Remaining life from {file.name}",
+        time_unit=time_unit,
+        data=_given(file=str(file), day_first=day_first) | columns | reading,
+        degradation=_given(model=model, trend=trend),
+        threshold=(limit if threshold_sd else {"level": threshold}) | _given(direction=direction),
+    )
+    try:
+        carry_out(study, out, as_json)
+    except OptionError as error:
+        raise InputError(f"{_flag(error.key)}: {error.problem}") from None
+
+
+def _given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
+
+
+def _number_or_text(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+def _flag(key: str) -> str:
+    """The flag that stands for a study key."""
+    last = key.rpartition(".")[2]
+    flag = {"level": "threshold", "mean": "threshold", "sd": "threshold_sd"}.get(last, last)
+    return f"--{flag.replace('_', '-')}" if flag in rul.__annotations__ and flag != "file" else key

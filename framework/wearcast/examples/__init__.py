@@ -1,0 +1,29 @@
+"""Small simulated examples. Each folder NAME holds NAME.toml and the files that it reads."""
+
+from pathlib import Path
+
+from wearcast.errors import InputError, suggest
+from wearcast.store.files import write_new
+from wearcast.store.folder import check_folder
+
+DEFAULT = "wall-thickness"
+_HERE = Path(__file__).parent
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in _HERE.glob("*/*.toml") if path.stem == path.parent.name)
+
+
+def copy(name: str, folder: Path) -> tuple[Path, list[Path]]:
+    """Put an example in a folder. Gives its study, and the files that were kept as edited."""
+    if name not in names():
+        raise InputError(f"there is no example named {name!r}. {suggest(name, names())}")
+    check_folder(folder)
+    edited = []
+    for shipped in sorted(filter(Path.is_file, (_HERE / name).iterdir())):
+        target = folder / shipped.name
+        if not target.exists():
+            write_new({target: shipped.read_bytes()})
+        elif not target.is_file() or target.read_bytes() != shipped.read_bytes():
+            edited.append(target)
+    return folder / f"{name}.toml", edited

@@ -1,0 +1,50 @@
+"""The look of all figures, and their way into a page."""
+
+import base64
+import io
+import threading
+import warnings
+from typing import Any
+
+from wearcast.report.page import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6b4c9a")
+DANGER = "#d5350b"
+MUTED = "#9aa3ad"
+
+_lock = threading.Lock()  # matplotlib's settings are global
+
+
+def literal(name: str) -> str:
+    """A user's name, as matplotlib must get it to show it as typed."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    name = name if len(name) <= 40 else f"{name[:39]}…"
+    # Dollar signs would start a formula, and a legend leaves out labels that start with _.
+    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
+
+
+def as_image(figure: Figure) -> str:
+    """The figure as an SVG data URL. Draw many points with `rasterized=True` to keep it small."""
+    import matplotlib.figure
+    import matplotlib.style
+
+    style: dict[str, Any] = {
+        "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e8ebee",
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "wearcast",
+    }
+    buffer = io.BytesIO()
+    with _lock, matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the font
+        canvas = matplotlib.figure.Figure(figsize=(8.5, figure.height), layout="constrained")
+        figure.draw(canvas)
+        canvas.savefig(buffer, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

@@ -1,0 +1,1 @@
+"""Runs, and the HDF5 files that hold them."""

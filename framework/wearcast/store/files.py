@@ -1,0 +1,53 @@
+"""Files that appear whole or not at all, and never replace another."""
+
+import contextlib
+import errno
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from wearcast.errors import InputError
+
+
+def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
+    """Write all of these files or none. They appear in the order given."""
+    temporary = {path: path.with_name(f".{uuid.uuid4().hex}.partial") for path in contents}
+    placed: list[Path] = []
+    path = next(iter(contents))
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with temporary[path].open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path in contents:
+            _rename_without_replacing(temporary[path], path)
+            placed.append(path)
+            _sync_folder(path.parent)
+        placed.clear()
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
+    finally:
+        for leftover in (*temporary.values(), *placed):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+
+
+def _rename_without_replacing(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)  # unlike a rename, this fails if the target exists
+    except OSError:
+        if os.path.lexists(target):
+            raise FileExistsError(errno.EEXIST, "a file of that name exists") from None
+        source.rename(target)  # the file system has no hard links
+
+
+def _sync_folder(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # not every system can open or sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

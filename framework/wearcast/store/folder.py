@@ -1,0 +1,57 @@
+"""A folder of runs."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+from wearcast.errors import InputError, listing
+from wearcast.store.files import write_new
+from wearcast.store.hdf5 import encode, load_run
+from wearcast.store.record import Run
+
+
+def check_folder(folder: str | os.PathLike[str]) -> None:
+    """Refuse a folder in which no run could be stored, before any work is done."""
+    path = Path(folder).absolute()
+    nearest = next(part for part in (path, *path.parents) if os.path.exists(part))
+    if not nearest.is_dir():
+        raise InputError(f"runs cannot be stored in {folder}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"runs cannot be stored in {folder}: {nearest} is read-only")
+
+
+def store(run: Run, folder: str | os.PathLike[str], report: str | None = None) -> Run:
+    """Store a run, and its report beside it. The run file appears last."""
+    path = Path(folder).resolve() / f"{run.id}.h5"
+    beside = {} if report is None else {path.with_suffix(".html"): report.encode()}
+    write_new({**beside, path: encode(run)})
+    return dataclasses.replace(run, path=path, summary=run.summary | {"run": str(path)})
+
+
+def list_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
+    """A line on each run in the folder, oldest first, and on each file that cannot be opened."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder")
+    runs, problems = [], []
+    for path in sorted(folder.glob("*.h5")):
+        try:
+            run = load_run(path)
+        except InputError as error:
+            problems.append(str(error))
+        else:
+            line = {"id": run.id, "created": run.created, "kind": run.kind, "title": run.title}
+            runs.append(line | {"run": str(run.path)})
+    return sorted(runs, key=lambda line: line["created"]), problems
+
+
+def find_run(name: str, folder: Path) -> Run:
+    """The run at this path, or the one in the folder whose name holds `name`."""
+    if os.path.isfile(name) or Path(name).name != name:
+        return load_run(name)
+    matches = [path for path in sorted(folder.glob("*.h5")) if name in path.name]
+    if not matches:
+        raise InputError(f"{name}: there is no such file, and no run of that name in {folder}")
+    if len(matches) > 1:
+        raise InputError(f"{name!r} fits several runs: {listing(path.stem for path in matches)}")
+    return load_run(matches[0])

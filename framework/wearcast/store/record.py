@@ -1,0 +1,82 @@
+"""A run: all that went into a study and all that came out."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The record of one study. It holds plain data alone, so it needs no plugin to be read."""
+
+    id: str
+    #: When it was made, in UTC, as ISO 8601.
+    created: str
+    #: The study with every default filled in.
+    study: dict[str, Any] = field(repr=False)
+    #: The answer, as `--json` prints it.
+    summary: dict[str, Any] = field(repr=False)
+    #: Arrays by name, such as `assets/q50`.
+    inputs: Arrays = field(repr=False)
+    results: Arrays = field(repr=False)
+    #: The unit of each array that has a known one, by `inputs/NAME` or `results/NAME`.
+    units: dict[str, str] = field(repr=False)
+    #: How each file was read, with its hash and the warnings that this gave.
+    sources: list[dict[str, Any]] = field(repr=False)
+    assumptions: list[str] = field(repr=False)
+    #: The versions of `packages`, and the `plugins` used.
+    versions: dict[str, Any] = field(repr=False)
+    #: The run file, if the run is stored.
+    path: Path | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(self.study["kind"])
+
+    @property
+    def title(self) -> str:
+        return str(self.study.get("title") or f"{self.kind.capitalize()} study")
+
+    @property
+    def seed(self) -> int:
+        return int(self.study["seed"])
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary["warnings"])
+
+    @property
+    def data_hash(self) -> str:
+        """SHA-256 of the input arrays. It does not depend on how their file was formatted."""
+        digest = hashlib.sha256()
+        for name, array in sorted(self.inputs.items()):
+            digest.update(f"{name}{array.shape}".encode())
+            if array.dtype.kind == "U":
+                digest.update(json.dumps(array.tolist()).encode())
+            else:
+                digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).tobytes())
+        return digest.hexdigest()
+
+
+def plain(value: Any) -> Any:
+    """`value` as strict JSON holds it. What is infinite or unknown becomes None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return str(value)

@@ -1,0 +1,1 @@
+"""One module for each kind of study, and the machinery that runs any of them."""

@@ -1,0 +1,95 @@
+"""What a kind of study provides: it reads its inputs, then computes from those alone."""
+
+import importlib
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from wearcast.errors import OptionError, suggest
+from wearcast.interfaces.plugin import Plugin
+from wearcast.options import Options
+from wearcast.store.record import Arrays
+
+#: Each is a module here with a `Study`, and one in `wearcast.report`.
+KINDS = ("prognosis", "choke", "system", "maintenance")
+
+
+@dataclass
+class Dataset:
+    """Arrays of numbers, text or dates by name, such as `assets/q50`, with their units.
+
+    The names are ours. A name from a user's file is a value in an array, never part of a key.
+    """
+
+    arrays: Arrays = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def add(self, name: str, values: Any, unit: str | None = None) -> None:
+        array = np.array(values)
+        self.arrays[name] = array.astype("datetime64[us]") if array.dtype.kind == "M" else array
+        if unit:
+            self.units[name] = unit
+
+    def group(self, prefix: str) -> Arrays:
+        """The arrays under `prefix/`, by the rest of their names."""
+        start = f"{prefix}/"
+        return {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
+
+
+@dataclass
+class Inputs(Dataset):
+    """All that a study took from its files. A run stores it, so that it can be run again."""
+
+    #: A record of how each file was read. Its `warnings`, if any, join those of the run.
+    sources: list[dict[str, Any]] = field(default_factory=list)
+    #: Words the place of (row, role) in the user's file. Not stored, so None in a rerun.
+    locate: Callable[[int, str], str] | None = None
+
+
+@dataclass
+class Outcome(Dataset):
+    """What a study found. The report is drawn from the run alone, so all it shows must be here."""
+
+    summary: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    #: Plugins that were used but are not named in the study.
+    plugins: list[Plugin] = field(default_factory=list)
+
+
+class BaseStudy(Options):
+    """The keys that every study has."""
+
+    kind: str
+    title: str = Field(default="", description="the heading of the report")
+    seed: int = Field(default=0, ge=0, lt=2**63, description="the seed of all random draws")
+
+    def read(self, folder: Path) -> Inputs:
+        """Read the study's files, whose paths are relative to `folder`."""
+        return Inputs()
+
+    @abstractmethod
+    def compute(self, inputs: Inputs) -> Outcome:
+        """The answer. It reads no file, and the same inputs always give the same numbers."""
+
+    def as_table(self) -> dict[str, Any]:
+        """The study with its defaults filled in, as `parse` takes it."""
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True)
+
+
+def study_class(kind: Any) -> type[BaseStudy]:
+    if kind not in KINDS:
+        problem = "is required" if kind is None else f"there is no kind of study named {kind!r}"
+        raise OptionError("kind", f"{problem}. {suggest(kind or '', KINDS)}")
+    found: type[BaseStudy] = importlib.import_module(f"wearcast.studies.{kind}").Study
+    return found
+
+
+def parse(table: Mapping[str, Any]) -> BaseStudy:
+    """The study that a table describes."""
+    return study_class(table.get("kind"))(**{str(key): value for key, value in table.items()})

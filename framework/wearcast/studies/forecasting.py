@@ -1,0 +1,205 @@
+"""From degradation paths to each asset's status and remaining life, for any study that has them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError, count
+from wearcast.interfaces.degradation import Process
+from wearcast.interfaces.threshold import Threshold
+from wearcast.paths import Paths
+from wearcast.studies.base import Outcome
+from wearcast.studies.keys import Degradation
+from wearcast.work import each, note
+
+QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
+_CHANCES = np.array(list(QUANTILES.values()))[:, None]
+_ASSETS_IN_A_PART = 2000
+_CURVES = 6  # only the most urgent assets get a whole distribution
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """What later steps need. `paths` holds the assets that were not set aside."""
+
+    process: Process
+    threshold: Threshold
+    paths: Paths
+
+
+def forecast_assets(
+    outcome: Outcome,
+    paths: Paths,
+    degradation: Degradation,
+    threshold: Threshold,
+    seed: int,
+    level_unit: str | None = None,
+) -> Forecasts:
+    """Fit, forecast, and put the answer in `outcome`, as `report.forecast` expects it."""
+    limit = threshold.facing(paths)
+    aside = {int(i): "It has no readings." for i in np.flatnonzero(paths.counts == 0)}
+    aside |= degradation.model.objections(paths)
+    used = np.ones(len(paths.assets), dtype=bool)
+    used[list(aside)] = False
+    if not used.any():
+        raise InputError(next(why for i, why in aside.items() if paths.counts[i]))
+    kept = paths if used.all() else paths.select(used[paths.owner])
+
+    note("fitting")
+    process = degradation.process(kept)
+    answers = each(partial(_forecast_part, process, limit), _parts(kept), "forecasting")
+    life = np.full((len(QUANTILES), len(used)), np.nan)
+    life[:, used] = np.concatenate([quantiles for quantiles, _ in answers], axis=1)
+    age, level = paths.latest()
+    failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
+    life[:, failed] = 0
+    status, reason = _verdicts(life, failed, aside, process, limit)
+    if (status == "skipped").all():
+        raise InputError(f"No asset could be forecast. {reason[0]}")
+
+    columns: dict[str, Any] = {"asset": paths.assets, "status": status, "reason": reason}
+    columns |= {"age": age, "level": level, **dict(zip(QUANTILES, life, strict=True))}
+    units = dict.fromkeys(["age", *QUANTILES], paths.time_unit) | {"level": level_unit}
+    for name, values in columns.items():
+        outcome.add(f"assets/{name}", values, units.get(name))
+    columns["reason"] = [text or None for text in reason]
+    outcome.summary |= {
+        "model": process.model.name,
+        "params": process.params,
+        "log_likelihood": process.log_likelihood,
+        "time_unit": paths.time_unit,
+        "direction": limit.direction,
+        "assets": [
+            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ],
+    }
+    for name, value in process.params.items():
+        outcome.add(f"params/{name}", value)
+    outcome.add("threshold", limit.ppf(_CHANCES[:, 0]), level_unit)
+    urgent = [i for i in urgency(status, life[0]) if status[i] == "ok"][:_CURVES]
+    _add_curves(outcome, process, limit, paths, np.sort(np.array(urgent, dtype=np.intp)))
+    _add_band(outcome, process, limit, kept, life[1][status == "ok"], seed, level_unit)
+
+    if aside:
+        first = min(aside)
+        outcome.warnings.append(
+            f"{count(len(aside), 'asset')} of {len(used):,} had to be set aside, so the model "
+            f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}"
+        )
+    outcome.warnings += [*process.warnings, *(w for _, warnings in answers for w in warnings)]
+    outcome.assumptions += _assumptions(process, limit, threshold, degradation, kept)
+    outcome.plugins.append(process.model)
+    return Forecasts(process, limit, kept)
+
+
+def urgency(status: NDArray[np.str_], earliest: Array) -> NDArray[np.intp]:
+    """The failed first, then by earliest likely failure, and the unknown before the safe."""
+    rank = np.select([status == "failed", status == "ok", status == "skipped"], [0, 1, 2], 3)
+    return np.lexsort((np.nan_to_num(earliest, nan=np.inf), rank))
+
+
+def _parts(paths: Paths) -> list[Paths]:
+    if len(paths.assets) <= _ASSETS_IN_A_PART:
+        return [paths]
+    part = paths.owner // _ASSETS_IN_A_PART
+    return [paths.select(part == number) for number in range(part[-1] + 1)]
+
+
+def _forecast_part(
+    process: Process, limit: Threshold, paths: Paths
+) -> tuple[Array, tuple[str, ...]]:
+    life = process.forecast(paths, limit)
+    return life.ppf(_CHANCES), life.warnings
+
+
+def _verdicts(
+    life: Array,
+    failed: NDArray[np.bool_],
+    aside: Mapping[int, str],
+    process: Process,
+    limit: Threshold,
+) -> tuple[NDArray[np.str_], list[str]]:
+    unknown, endless = np.isnan(life).any(axis=0), np.isinf(life[1])
+    status = np.select([failed, unknown, endless], ["failed", "skipped", "no-trend"], "ok")
+    reasons = {
+        "ok": "",
+        "failed": "Its level is at or past the threshold.",
+        "skipped": "The model gave no forecast for it.",
+        "no-trend": "Its readings show no clear trend toward the threshold.",
+    }
+    if process.direction not in (None, limit.direction):
+        reasons["no-trend"] = (
+            f"The level is {process.direction}, away from the threshold. If it fails by "
+            f"{process.direction}, it may have failed already: give the threshold that direction."
+        )
+    reason = [reasons[word] for word in status.tolist()]
+    for i, why in aside.items():
+        reason[i] = reason[i] if failed[i] else why
+    return status, reason
+
+
+def _add_curves(
+    outcome: Outcome, process: Process, limit: Threshold, paths: Paths, assets: NDArray[np.intp]
+) -> None:
+    """The distribution of the remaining life of these assets."""
+    if not len(assets):
+        return
+    life = process.forecast(paths.select(np.isin(paths.owner, assets)), limit)
+    middle, late = life.ppf(np.array([[0.5], [0.995]]))
+    time = np.linspace(0, 1, 121)[:, None] * np.minimum(late, 5 * middle)
+    outcome.add("life/asset", assets)
+    outcome.add("life/time", time.T, paths.time_unit)
+    outcome.add("life/cdf", life.cdf(time).T)
+
+
+def _add_band(
+    outcome: Outcome,
+    process: Process,
+    limit: Threshold,
+    paths: Paths,
+    lives: Array,
+    seed: int,
+    level_unit: str | None,
+) -> None:
+    """Where the process puts an asset that starts as the typical one did."""
+    start, level = (float(np.median(values)) for values in paths.first())
+    last = float(paths.time.max())
+    ahead = float(np.median(lives)) if len(lives) else 0.0
+    end = last + (min(ahead, 2 * (last - start)) if last > start else ahead)
+    if not end > start:
+        return
+    draws, ages = 2000, np.linspace(start, end, 80)
+    grid, rng = np.broadcast_to(ages, (draws, len(ages))), np.random.default_rng(seed)
+    wear = process.advance(grid, np.full(draws, level), rng)
+    levels = level + (-wear if (process.direction or limit.direction) == "falling" else wear)
+    outcome.add("band/age", ages, paths.time_unit)
+    for name, chance in QUANTILES.items():
+        outcome.add(f"band/{name}", np.quantile(levels, chance, 0, method="nearest"), level_unit)
+
+
+def _assumptions(
+    process: Process, limit: Threshold, given: Threshold, degradation: Degradation, paths: Paths
+) -> list[str]:
+    data = f"{count(len(paths), 'reading')} of {count(len(paths.assets), 'asset')}"
+    origin = f"were fitted to {data}" if degradation.params is None else "are those of the study"
+    low, high = limit.ppf(np.array([0.05, 0.95]))
+    where = (
+        f"{low:g}" if low == high else f"a level that is between {low:.3g} and {high:.3g} (90 %)"
+    )
+    moves = "rises" if limit.sign > 0 else "falls"
+    why = "" if given.direction else " The direction follows from the first readings."
+    lines = [
+        f"{process.model.summary()} Its parameters {origin}.",
+        f"An asset fails when its level {moves} to {where}.{why}",
+        "Remaining life counts from each asset's last reading, and service goes on as it has.",
+    ]
+    if low != high:
+        lines.append("Each asset was still working at its last reading.")
+    if paths.origin is not None and not paths.age_is_known:
+        lines.append("Age counts from each asset's first reading.")
+    return lines

@@ -1,0 +1,70 @@
+"""Keys that several kinds of study share."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from wearcast.errors import OptionError
+from wearcast.interfaces.degradation import DegradationModel, Process
+from wearcast.interfaces.threshold import Threshold
+from wearcast.lookup import ByName
+from wearcast.paths import Paths
+from wearcast.store.record import plain
+from wearcast.tables.units import time_unit_named
+
+DEFAULT_MODEL = "gamma"
+
+TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
+ThresholdTable = Annotated[Threshold, ByName(default="fixed")]
+
+
+class Degradation(NamedTuple):
+    """The `[degradation]` table: a model with its options, and `params` if these are known."""
+
+    model: DegradationModel
+    params: dict[str, Any] | None = None
+
+    def process(self, paths: Paths | None) -> Process:
+        """The process with the given parameters, or else the one fitted to the readings."""
+        if self.params is not None:
+            try:
+                return self.model.with_params(**self.params)
+            except OptionError as error:
+                raise error.within("degradation.params") from None
+        if paths is None:
+            raise OptionError("degradation.params", "is required when there are no data to fit")
+        try:
+            return self.model.fit(paths)
+        except OptionError as error:
+            raise error.within("degradation") from None
+
+    @classmethod
+    def parse(cls, given: Any) -> "Degradation":
+        if isinstance(given, cls):
+            return given
+        if isinstance(given, Process):
+            return cls(given.model, plain(given.params))
+        params = None
+        if isinstance(given, Mapping):
+            given = dict(given)
+            params = given.pop("params", None)
+            if not isinstance(params, Mapping | None):
+                raise OptionError("params", "should be a table of the parameters by name")
+        model = ByName(DEFAULT_MODEL).build(DegradationModel, given)
+        assert isinstance(model, DegradationModel)
+        return cls(model, None if params is None else dict(params))
+
+    def as_table(self) -> dict[str, Any]:
+        known = {} if self.params is None else {"params": plain(self.params)}
+        return self.model.as_table() | known
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        table = core_schema.dict_schema(core_schema.str_schema())
+        return core_schema.no_info_plain_validator_function(
+            cls.parse,
+            json_schema_input_schema=core_schema.union_schema([table, core_schema.str_schema()]),
+            serialization=core_schema.plain_serializer_function_ser_schema(cls.as_table),
+        )

@@ -1,0 +1,91 @@
+"""Finds and runs the checks: the `check_` functions of `plugin` and of each interface's module."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wearcast.errors import InputError
+from wearcast.interfaces.plugin import Plugin
+
+
+class ContractError(AssertionError):
+    """A plugin breaks a promise. The message says which, and what to fix."""
+
+
+def require(holds: Any, advice: str) -> None:
+    """Fail with `advice` unless `holds` is true throughout."""
+    if not np.all(holds):
+        raise ContractError(advice)
+
+
+def require_refusal(call: Callable[[], object], advice: str) -> None:
+    """Fail with `advice` unless the call raises `InputError`."""
+    try:
+        call()
+    except InputError:
+        return
+    except Exception as error:
+        raise ContractError(f"{advice} (it raised {type(error).__name__})") from error
+    raise ContractError(advice)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One promise, for a plugin with one set of options. Calling it raises `ContractError`."""
+
+    plugin: type[Plugin]
+    options: Mapping[str, Any]
+    promise: Callable[[Any], None]
+
+    @property
+    def name(self) -> str:
+        return self.promise.__name__.removeprefix("check_")
+
+    def __str__(self) -> str:
+        options = ", ".join(f"{key}={value!r}" for key, value in self.options.items())
+        return f"{getattr(self.plugin, 'name', self.plugin.__name__)}({options}): {self.name}"
+
+    def __call__(self) -> None:
+        try:
+            built = self.plugin(**self.options)
+        except (InputError, TypeError) as error:
+            raise ContractError(
+                f"{self.plugin.__name__} cannot be built ({error}). It needs every method of its "
+                "interface, and valid options in its `examples`"
+            ) from error
+        try:
+            self.promise(built)
+        except Exception as error:
+            cause = "" if isinstance(error, ContractError) else f"raised {type(error).__name__}: "
+            raise ContractError(f"{self}: {cause}{error}") from error
+
+
+def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
+    """Every check of a plugin: of a class with each of its `examples`, of an instance as it is."""
+    if isinstance(plugin, Plugin):
+        cases = [{key: getattr(plugin, key) for key in sorted(plugin.model_fields_set)}]
+        plugin = type(plugin)
+    elif isinstance(plugin, type) and issubclass(plugin, Plugin):
+        cases = [dict(options) for options in plugin.examples] or [{}]
+    else:
+        raise InputError(f"{plugin!r} is not a plugin: derive it from one of the five interfaces")
+    modules = [
+        importlib.import_module(f"wearcast.testing.{m}") for m in ("plugin", plugin.interface)
+    ]
+    promises = [f for m in modules for name, f in vars(m).items() if name.startswith("check_")]
+    return [Check(plugin, options, promise) for options in cases for promise in promises]
+
+
+def check(plugin: type[Plugin] | Plugin) -> None:
+    """Run every check, and raise one `ContractError` that lists all that fail."""
+    failures = []
+    for one in checks(plugin):
+        try:
+            one()
+        except ContractError as error:
+            failures.append(str(error))
+    if failures:
+        raise ContractError("\n".join(dict.fromkeys(failures)))

@@ -1,0 +1,46 @@
+"""What plugins of every interface promise."""
+
+import json
+import pickle
+import re
+import sys
+
+from wearcast.interfaces.plugin import Plugin
+from wearcast.testing.contract import require, require_refusal
+
+
+def check_name_can_be_typed(plugin: Plugin) -> None:
+    require(
+        re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", str(getattr(plugin, "name", ""))),
+        "give the class a `name` of lower-case words joined by hyphens",
+    )
+
+
+def check_is_documented(plugin: Plugin) -> None:
+    require(type(plugin).__doc__, "give the class a docstring: it is the plugin's help text")
+    bare = [name for name, field in type(plugin).model_fields.items() if not field.description]
+    require(not bare, f"give each option a Field(description=...); these lack one: {bare}")
+
+
+def check_options_are_frozen_and_closed(plugin: Plugin) -> None:
+    require(plugin.model_config.get("frozen"), "leave `frozen` set in model_config")
+    require_refusal(lambda: plugin.replace(no_such_option=1), "an unknown option must be refused")
+    taken = {"model", "params"} & set(type(plugin).model_fields)
+    require(not taken, f"rename the option {taken}: a study uses that key itself")
+
+
+def check_options_survive_a_run_file(plugin: Plugin) -> None:
+    stored = json.loads(json.dumps(plugin.as_table(), allow_nan=False))
+    del stored["model"]
+    require(
+        type(plugin)(**stored).as_table() == plugin.as_table(),
+        "the plugin must be the same when it is built again from its options as JSON",
+    )
+    require(type(plugin).model_json_schema(), "every option needs a type that JSON can hold")
+
+
+def check_pickles(plugin: Plugin) -> None:
+    kind = type(plugin)
+    if getattr(sys.modules.get(kind.__module__), kind.__qualname__, None) is kind:
+        copy = pickle.loads(pickle.dumps(plugin))
+        require(copy.as_table() == plugin.as_table(), "a pickled copy must have the same options")
