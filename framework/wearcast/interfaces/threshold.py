@@ -57,6 +57,11 @@ class Threshold(Plugin):
         return float(low) if low == high else None
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about this threshold, which travel with every life that rests on it."""
+        return ()
+
+    @property
     def sign(self) -> int:
         """+1 where the level rises to the threshold, -1 where it falls."""
         return -1 if self.direction == "falling" else 1
