@@ -3,10 +3,12 @@
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, PluginError
 from wearcast.hookspecs import hookimpl
+from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation import DegradationModel, Process
-from wearcast.interfaces.erosion import ErosionModel
+from wearcast.interfaces.erosion import ErosionModel, Length
 from wearcast.interfaces.indicator import HealthIndicator
 from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.interfaces.rate import Rate
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
 from wearcast.lookup import ByName, degradation, erosion, indicator, policy, threshold
@@ -24,11 +26,13 @@ __all__ = [
     "Array",
     "ByName",
     "Cancelled",
+    "Condition",
     "DegradationModel",
     "ErosionModel",
     "HealthIndicator",
     "In",
     "InputError",
+    "Length",
     "Lifetime",
     "MaintenancePolicy",
     "OptionError",
@@ -36,6 +40,7 @@ __all__ = [
     "Paths",
     "PluginError",
     "Process",
+    "Rate",
     "Registry",
     "Run",
     "Threshold",

@@ -1,0 +1,166 @@
+"""The operating conditions that all erosion, corrosion and wear models name alike."""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import KW_ONLY, dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from wearcast.arrays import Array, as_floats
+from wearcast.errors import InputError, OptionError
+from wearcast.tables.units import quantity
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One operating condition. A value beyond `gt`, `ge` or `le` is impossible, and is refused.
+
+    Plain numbers are in `unit`. The contract checks try a model at the `typical` value.
+    """
+
+    unit: str
+    description: str
+    _: KW_ONLY
+    gt: float = -math.inf
+    ge: float = -math.inf
+    le: float = math.inf
+    typical: float | None = None
+
+    def read(self, name: str, given: Any) -> Array:
+        """`given` as read-only numbers in this condition's unit."""
+        try:
+            values = as_floats(quantity(given, self.unit, "it"), "it", finite=True).view()
+        except InputError as error:
+            raise OptionError(name, str(error).removeprefix("it ")) from None
+        values.flags.writeable = False
+        if values.size:
+            least, most = values.min(), values.max()
+            if least <= self.gt:
+                raise self._refusal(name, "above", self.gt, values, values <= self.gt)
+            if least < self.ge:
+                raise self._refusal(name, "at least", self.ge, values, values < self.ge)
+            if most > self.le:
+                raise self._refusal(name, "at most", self.le, values, values > self.le)
+        return values
+
+    def _refusal(self, name: str, side: str, limit: float, values: Array, bad: Any) -> OptionError:
+        bound = f"{limit:g} {self.unit}".strip()
+        problem = f"must be {side} {bound}, not {values[bad].flat[0]:g}{position(bad)}"
+        if limit and self.unit:
+            problem += f". A plain number is in {self.unit}; write any other unit after it"
+        return OptionError(name, problem)
+
+
+def position(marked: Any) -> str:
+    """` at index 3`, for the first true element of an array. Nothing for a single value."""
+    index = [int(i) for i in np.unravel_index(np.argmax(marked), np.shape(marked))]
+    return f" at index {index[0] if len(index) == 1 else tuple(index)}" if index else ""
+
+
+_C = Condition
+VOCABULARY: Mapping[str, Condition] = MappingProxyType(
+    {
+        "velocity": _C("m/s", "mixture velocity in the pipe at the inlet", ge=0, typical=12),
+        "density": _C("kg/m3", "mixture density at line conditions", gt=0, typical=170),
+        "viscosity": _C("Pa*s", "dynamic viscosity of the mixture", gt=0, typical=2e-4),
+        "liquid_velocity": _C("m/s", "superficial liquid velocity", ge=0, typical=2),
+        "gas_velocity": _C("m/s", "superficial gas velocity", ge=0, typical=10),
+        "liquid_density": _C("kg/m3", "liquid density at line conditions", gt=0, typical=820),
+        "gas_density": _C("kg/m3", "gas density at line conditions", gt=0, typical=40),
+        "liquid_viscosity": _C("Pa*s", "dynamic viscosity of the liquid", gt=0, typical=1.1e-3),
+        "gas_viscosity": _C("Pa*s", "dynamic viscosity of the gas", gt=0, typical=1.5e-5),
+        "surface_tension": _C("N/m", "between the liquid and the gas", gt=0, typical=0.03),
+        "sand_rate": _C("kg/s", "mass flow of sand", ge=0, typical=1e-4),
+        "particle_diameter": _C("m", "grain size of the sand", gt=0, le=0.1, typical=250e-6),
+        "particle_density": _C("kg/m3", "density of one grain", ge=100, typical=2650),
+        "impact_velocity": _C("m/s", "speed of the grains at the wall", ge=0, typical=12),
+        # Nothing is produced below -100 °C, so a smaller number is a Celsius value without a unit.
+        "temperature": _C("K", "temperature of the fluid", ge=173.15, typical=333.15),
+        "pressure": _C("Pa", "absolute pressure", gt=0, typical=50e5),
+        "co2_fraction": _C("", "mole fraction of CO2 in the gas", ge=0, le=1, typical=0.02),
+        "co2_pressure": _C("Pa", "partial pressure of CO2", ge=0, typical=1e5),
+        "co2_fugacity": _C("Pa", "fugacity of CO2", ge=0, typical=0.9e5),
+        "ph": _C("", "pH of the water at line conditions", ge=0, le=14, typical=5),
+        "bicarbonate": _C("mol/m3", "bicarbonate in the water", ge=0, typical=10),
+        "ionic_strength": _C("mol/m3", "ionic strength of the water", ge=0, typical=500),
+        "glycol_fraction": _C("", "mass fraction of glycol in the water", ge=0, le=1, typical=0.3),
+        "oxygen": _C("mol/m3", "oxygen dissolved in the water", ge=0, typical=0.25),
+        "wall_shear": _C("Pa", "shear stress of the flow on the wall", ge=0, typical=19),
+        "load": _C("N", "normal load on a contact", ge=0, typical=100),
+        "sliding_speed": _C("m/s", "distance slid, per unit of time", ge=0, typical=1e-3),
+        "cycle_rate": _C("1/s", "load cycles per unit of time", ge=0, typical=0.01),
+    }
+)
+
+
+def _mixed(liquid_velocity: Array, gas_velocity: Array, liquid: Array, gas: Array) -> Array:
+    """A property weighted by volume flow. A line at rest counts as full of liquid."""
+    total = liquid_velocity + gas_velocity
+    share = gas_velocity / np.where(total > 0, total, 1)
+    return (1 - share) * liquid + share * gas
+
+
+def _fugacity(co2_pressure: Array, pressure: Array, temperature: Array) -> Array:
+    """De Waard's fugacity coefficient, held above 250 bar as in NORSOK M-506."""
+    if np.any(above := co2_pressure > pressure):
+        raise OptionError("co2_pressure", f"cannot exceed the total pressure{position(above)}")
+    return co2_pressure * 10 ** (np.minimum(pressure / 1e5, 250) * (0.0031 - 1.4 / temperature))
+
+
+#: How a condition that is not given follows from others, which the parameters name.
+FORMULAS: Mapping[str, Callable[..., Array]] = {
+    "velocity": lambda liquid_velocity, gas_velocity: liquid_velocity + gas_velocity,
+    "density": lambda liquid_velocity, gas_velocity, liquid_density, gas_density: _mixed(
+        liquid_velocity, gas_velocity, liquid_density, gas_density
+    ),
+    "viscosity": lambda liquid_velocity, gas_velocity, liquid_viscosity, gas_viscosity: _mixed(
+        liquid_velocity, gas_velocity, liquid_viscosity, gas_viscosity
+    ),
+    "impact_velocity": lambda velocity: velocity,
+    "co2_pressure": lambda co2_fraction, pressure: co2_fraction * pressure,
+    "co2_fugacity": _fugacity,
+}
+
+
+@functools.lru_cache(maxsize=1024)
+def parameters(function: Callable[..., Any]) -> Mapping[str, bool]:
+    """The conditions that a function takes by name, and whether it requires each."""
+    return {
+        name: one.default is one.empty
+        for name, one in inspect.signature(function).parameters.items()
+        if name != "self" and one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)
+    }
+
+
+def sources(name: str) -> list[str]:
+    """The conditions from which `name` follows directly."""
+    return list(parameters(FORMULAS[name])) if name in FORMULAS else []
+
+
+def ancestry(name: str) -> list[str]:
+    """`name`, and every condition that can go into it."""
+    return [name, *(older for source in sources(name) for older in ancestry(source))]
+
+
+def follows(name: str, given: Collection[str]) -> bool:
+    """Whether `name` is given, or can be worked out from what is."""
+    return name in given or (name in FORMULAS and all(follows(s, given) for s in sources(name)))
+
+
+def work_out(name: str, values: dict[str, Array]) -> Array:
+    """The value of a condition that `follows` from `values`, to which it is added."""
+    if name not in values:
+        values[name] = FORMULAS[name](*(work_out(source, values) for source in sources(name)))
+    return values[name]
+
+
+def with_alternatives(name: str) -> str:
+    """`velocity (or liquid_velocity and gas_velocity)`."""
+    if name not in FORMULAS:
+        return name
+    *first, last = map(with_alternatives, sources(name))
+    return f"{name} (or {', '.join(first)}{' and ' if first else ''}{last})"

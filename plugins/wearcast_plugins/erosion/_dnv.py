@@ -1,0 +1,99 @@
+"""What the components of DNV-RP-O501 have in common."""
+
+import math
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+import wearcast as wc
+from wearcast import Array
+from wearcast_plugins._quantities import MM_PER_YEAR, QUARTZ, bore_area
+from wearcast_plugins.erosion._materials import WALL, Material, Wall, constants
+
+GeometryFactor: TypeAlias = Annotated[
+    float,
+    Field(
+        ge=1,
+        description="allowance for the piping upstream: 1 after a long straight run, 2 if unknown",
+    ),
+]
+
+RANGES = {
+    "diameter": (0.01, 1),
+    "velocity": (0, 200),
+    "liquid_velocity": (0, 50),
+    "density": (1, 1500),
+    "liquid_density": (200, 1500),
+    "gas_density": (1, 600),
+    "viscosity": (1e-6, 1e-2),
+    "liquid_viscosity": (1e-5, 1e-2),
+    "gas_viscosity": (1e-6, 1e-4),
+    "particle_diameter": (20e-6, 5e-3),
+    "particle_density": (2000, 3000),
+    "sand_concentration": (0, 500, "ppm by volume"),
+    "wall_density": (1000, 16000, "kg/m3"),
+}
+
+
+class DnvComponent(wc.ErosionModel):
+    """A pipe component of some material."""
+
+    mechanism = "erosion"
+    source = "DNV-RP-O501 (2015), as given by Hansen (2016)"
+    verified = "matches pysand 2.0 to 1e-9 on every branch; the standard itself was not seen"
+    validated = RANGES
+
+    diameter: wc.Length = Field(gt=0, description="inner diameter")
+    material: Wall = Field(description=WALL)
+
+    @property
+    def wall(self) -> Material:
+        return constants(self.material)
+
+    def wall_density(self) -> float:
+        return self.wall.density
+
+    def sand_concentration(
+        self, velocity: Array, sand_rate: Array, particle_density: Array = QUARTZ
+    ) -> Array:
+        flux = sand_rate * (1e6 / bore_area(self.diameter)) / (particle_density * velocity)
+        return np.where(velocity > 0, flux, 0)
+
+    def head_on(self, speed: Array, sand_rate: Array, area: float, factor: float = 1) -> Array:
+        """mm/year where all the sand strikes `area` at `speed`, times `factor`."""
+        wall = self.wall
+        return wall.k * factor * MM_PER_YEAR / (wall.density * area) * sand_rate * speed**wall.n
+
+    def slanted(
+        self, speed: Array, sand_rate: Array, area: float, angle: float, factor: float = 1
+    ) -> Array:
+        """The same for a stream of cross-section `area` that meets the wall at `angle`."""
+        factor *= self.wall.angle_factor(angle) * math.sin(angle)
+        return self.head_on(speed, sand_rate, area, factor)
+
+    def turning(
+        self,
+        bore: float,
+        radius_diameters: float,
+        factor: float,
+        speed: Array,
+        density: Array,
+        viscosity: Array,
+        sand_rate: Array,
+        particle_diameter: Array,
+        particle_density: Array,
+    ) -> Array:
+        """The bend model, on which several components build. `factor` is C1 times GF."""
+        angle = math.atan(1 / math.sqrt(2 * radius_diameters))
+        lightness = density / particle_density
+        a = lightness * density * speed / viscosity * (math.tan(angle) * bore)
+        # 1 / gamma_c. The critical size gamma_c is 0.1 unless its formula gives from 0 to 0.1.
+        inverse_critical = np.maximum((1.88 * np.log(a) - 6.04) / lightness, 10)
+        g = np.minimum(particle_diameter / bore * inverse_critical, 1)
+        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
+
+
+def fines_factor(particle_diameter: Array, density: Array) -> Array:
+    """C2: fine sand in a dense fluid follows the flow past an obstacle."""
+    return np.minimum(1e6 / 30 * particle_diameter / np.sqrt(density), 1)

@@ -1,0 +1,175 @@
+"""DNV-RP-O501: the components in which the flow turns."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import wearcast as wc
+from wearcast import Array, Length
+from wearcast_plugins._quantities import QUARTZ, bore_area
+from wearcast_plugins.erosion._dnv import RANGES, DnvComponent, GeometryFactor
+
+_PIPE = {"diameter": 0.1, "material": "duplex"}
+
+
+class _Turn(DnvComponent):
+    """A component that is reckoned as a bend of its own bore."""
+
+    def bend(self) -> tuple[float, float]:
+        """The radius in diameters, and the geometry factor."""
+        raise NotImplementedError
+
+    def mm_per_year(
+        self,
+        velocity: Array,
+        density: Array,
+        viscosity: Array,
+        sand_rate: Array,
+        particle_diameter: Array,
+        particle_density: Array = QUARTZ,
+    ) -> Array:
+        radius, geometry_factor = self.bend()
+        flow = velocity, density, viscosity, sand_rate, particle_diameter, particle_density
+        return self.turning(self.diameter, radius, 2.5 * geometry_factor, *flow)
+
+
+class Bend(_Turn):
+    """Sand erosion of the outer wall of a pipe bend (DNV-RP-O501)."""
+
+    name = "dnv-bend"
+    validated = RANGES | {"bend_radius_diameters": (0.5, 50)}
+    examples = (
+        _PIPE | {"bend_radius_diameters": 1.5, "geometry_factor": 1},
+        {
+            "diameter": "5 in",
+            "bend_radius_diameters": 5,
+            "geometry_factor": 2,
+            "material": {"density": 4500, "k": 2e-9, "n": 2.6, "behaviour": "ductile"},
+        },
+    )
+
+    bend_radius_diameters: float = Field(gt=0, description="bend radius over inner diameter")
+    geometry_factor: GeometryFactor
+
+    def bend(self) -> tuple[float, float]:
+        return self.bend_radius_diameters, self.geometry_factor
+
+
+class FlexiblePipe(_Turn):
+    """Sand erosion of the interlocked carcass of a flexible pipe (DNV-RP-O501).
+
+    This is the bend model with a geometry factor of 2, at the smallest bore of the carcass.
+    """
+
+    name = "dnv-flexible-pipe"
+    source = "DNV-RP-O501 (2015), as pysand 2.0 reads it"
+    validated = RANGES | {"bend_radius_diameters": (0.5, 50)}
+    examples = (_PIPE | {"bend_radius_diameters": 15},)
+
+    bend_radius_diameters: float = Field(
+        gt=0, description="least bend radius in operation, over inner diameter"
+    )
+
+    def bend(self) -> tuple[float, float]:
+        return self.bend_radius_diameters, 2
+
+
+class Manifold(_Turn):
+    """Sand erosion where a branch enters a manifold, by the bend model of DNV-RP-O501.
+
+    `diameter` and the velocity are the branch's.
+    """
+
+    name = "dnv-manifold"
+    source = "pysand 2.0's use of the bend model; not part of DNV-RP-O501"
+    examples = (_PIPE | {"manifold_diameter": 0.2, "geometry_factor": 1},)
+
+    manifold_diameter: Length = Field(gt=0, description="inner diameter of the header")
+    geometry_factor: GeometryFactor
+
+    @model_validator(mode="after")
+    def _holds_the_branch(self) -> Self:
+        if self.manifold_diameter < self.diameter:
+            raise wc.OptionError("manifold_diameter", "must be at least the branch's diameter")
+        return self
+
+    def bend(self) -> tuple[float, float]:
+        return self.manifold_diameter / self.diameter - 0.5, self.geometry_factor
+
+
+class ChokeGallery(DnvComponent):
+    """Sand erosion of the body of a cage choke, in the gallery around the cage (DNV-RP-O501).
+
+    The gallery is a bend whose bore is the gap, and whose radius is `gallery_radius` over the gap.
+    Hansen (2016) reads that radius in metres, which gives about twice the loss. `diameter` and the
+    velocity are those of the pipe upstream, and serve only to give the flow.
+    """
+
+    name = "dnv-choke-gallery"
+    error_factor = 3
+    validated = RANGES | {"gallery_velocity": (0, 200, "m/s"), "radius_gaps": (0.5, 50, "")}
+    examples = (
+        _PIPE | {"gallery_radius": 0.15, "gap": 0.04, "height": 0.15, "geometry_factor": 1},
+    )
+
+    gallery_radius: Length = Field(gt=0, description="radius of the gallery")
+    gap: Length = Field(gt=0, description="between the cage and the body")
+    height: Length = Field(gt=0, description="height of the gallery")
+    geometry_factor: GeometryFactor
+
+    @model_validator(mode="after")
+    def _has_room_for_a_cage(self) -> Self:
+        if self.gap > self.gallery_radius:
+            raise wc.OptionError("gap", "cannot exceed gallery_radius")
+        return self
+
+    def radius_gaps(self) -> float:
+        return self.gallery_radius / self.gap
+
+    def gallery_velocity(self, velocity: Array) -> Array:
+        return 0.75 * bore_area(self.diameter) / (2 * self.height * self.gap) * velocity
+
+    def mm_per_year(
+        self,
+        velocity: Array,
+        density: Array,
+        viscosity: Array,
+        sand_rate: Array,
+        particle_diameter: Array,
+        particle_density: Array = QUARTZ,
+    ) -> Array:
+        speed = self.gallery_velocity(velocity)
+        flow = speed, density, viscosity, sand_rate, particle_diameter, particle_density
+        return self.turning(self.gap, self.radius_gaps(), 1.25 * self.geometry_factor, *flow)
+
+
+class BlindTee(DnvComponent):
+    """Sand erosion of the blind end of a tee (DNV-RP-O501)."""
+
+    name = "dnv-blind-tee"
+    examples = (_PIPE | {"geometry_factor": 1},)
+
+    geometry_factor: GeometryFactor
+
+    def mm_per_year(
+        self,
+        velocity: Array,
+        density: Array,
+        viscosity: Array,
+        sand_rate: Array,
+        particle_diameter: Array,
+        particle_density: Array = QUARTZ,
+    ) -> Array:
+        gamma, beta = particle_diameter / self.diameter, particle_density / density
+        reynolds = velocity * self.diameter * density / viscosity
+        dense = beta < 40
+        b = (np.log1p(reynolds / 1e4) + 1) ** -0.6 - 1.2
+        critical = np.where(dense, 0.14 / beta, 0.0035 * (beta / 40) ** b)
+        # 19 / ln Re has a pole at Re = 1, towards which the loss to fine sand falls to nothing.
+        fine = 19 / np.log(np.maximum(reynolds, 1))
+        coarse = np.where(dense, 0, -0.3 * (1 - 1.01 ** (40 - beta)))
+        g = (gamma / critical) ** np.where(gamma < critical, fine, coarse)
+        c1 = np.where(dense, 3 / beta**0.3, 1)
+        area = bore_area(self.diameter)
+        return g * c1 * self.head_on(velocity, sand_rate, area, self.geometry_factor)
