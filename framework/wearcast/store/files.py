@@ -3,16 +3,19 @@
 import contextlib
 import errno
 import os
+import time
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
 from wearcast.errors import InputError
 
+_ABANDONED_AFTER = 24 * 3600  # seconds
+
 
 def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
     """Write all of these files or none. They appear in the order given."""
-    temporary = {path: path.with_name(f".{uuid.uuid4().hex}.partial") for path in contents}
+    temporary = {path: path.parent / f".wearcast-{uuid.uuid4().hex}.partial" for path in contents}
     placed: list[Path] = []
     path = next(iter(contents))
     try:
@@ -32,6 +35,14 @@ def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
     finally:
         for leftover in (*temporary.values(), *placed):
             with contextlib.suppress(OSError):
+                leftover.unlink()
+
+
+def sweep(folder: Path) -> None:
+    """Remove the temporary files of writers that were killed long ago."""
+    for leftover in folder.glob(".wearcast-*.partial"):
+        with contextlib.suppress(OSError):
+            if time.time() - leftover.stat().st_mtime > _ABANDONED_AFTER:
                 leftover.unlink()
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wearcast.errors import InputError, listing
-from wearcast.store.files import write_new
-from wearcast.store.hdf5 import encode, load_run
+from wearcast.store.files import sweep, write_new
+from wearcast.store.hdf5 import encode, load_run, read_heading
 from wearcast.store.record import Run
 
 
@@ -22,10 +22,11 @@ def check_folder(folder: str | os.PathLike[str]) -> None:
 
 
 def store(run: Run, folder: str | os.PathLike[str], report: str | None = None) -> Run:
-    """Store a run, and its report beside it. The run file appears last."""
+    """Store a run, and its report beside it. Neither appears until both are on the disk."""
     path = Path(folder).resolve() / f"{run.id}.h5"
-    beside = {} if report is None else {path.with_suffix(".html"): report.encode()}
-    write_new({**beside, path: encode(run)})
+    beside = {} if report is None else {path.with_suffix(".html"): report.encode(errors="replace")}
+    write_new({path: encode(run), **beside})
+    sweep(path.parent)
     return dataclasses.replace(run, path=path, summary=run.summary | {"run": str(path)})
 
 
@@ -36,12 +37,9 @@ def list_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
     runs, problems = [], []
     for path in sorted(folder.glob("*.h5")):
         try:
-            run = load_run(path)
+            runs.append(read_heading(path) | {"run": str(path.resolve())})
         except InputError as error:
             problems.append(str(error))
-        else:
-            line = {"id": run.id, "created": run.created, "kind": run.kind, "title": run.title}
-            runs.append(line | {"run": str(run.path)})
     return sorted(runs, key=lambda line: line["created"]), problems
 
 

@@ -57,14 +57,19 @@ class Run:
     @property
     def data_hash(self) -> str:
         """SHA-256 of the input arrays. It does not depend on how their file was formatted."""
-        digest = hashlib.sha256()
-        for name, array in sorted(self.inputs.items()):
-            digest.update(f"{name}{array.shape}".encode())
-            if array.dtype.kind == "U":
-                digest.update(json.dumps(array.tolist()).encode())
-            else:
-                digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).tobytes())
-        return digest.hexdigest()
+        return hash_arrays(self.inputs)
+
+
+def hash_arrays(arrays: Arrays) -> str:
+    digest = hashlib.sha256()
+    for name, array in sorted(arrays.items()):
+        digest.update(json.dumps([name, array.dtype.kind, array.shape]).encode())
+        if array.dtype.kind == "U":
+            digest.update(json.dumps(array.tolist()).encode())
+        else:
+            ordered = array.astype(array.dtype.newbyteorder("<"), copy=False)
+            digest.update(ordered.ravel().view(np.uint8).data)
+    return digest.hexdigest()
 
 
 def plain(value: Any) -> Any:

@@ -1,24 +1,26 @@
 """From a study to a run."""
 
+import contextlib
+import dataclasses
 import datetime
 import os
-import platform
 import secrets
 from collections.abc import Iterator, Mapping
-from importlib import metadata
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from wearcast.errors import InputError, OptionError
-from wearcast.interfaces.plugin import Plugin
 from wearcast.registry import Registry, current_registry
+from wearcast.store.compare import rerun_warnings
 from wearcast.store.folder import check_folder, store
-from wearcast.store.record import Run, plain
+from wearcast.store.record import Run, hash_arrays, plain
+from wearcast.store.unfinished import Unfinished
 from wearcast.studies.base import BaseStudy, Inputs, Outcome, parse
+from wearcast.studies.provenance import edit_times, plugins_in, versions
 from wearcast.studies.study_file import read_study
-from wearcast.work import Progress, Signal, Supervisor, note
+from wearcast.work import Cancelled, Progress, Signal, Supervisor, note
+from wearcast.workers import Workers
 
 Location = str | os.PathLike[str]
 
@@ -31,53 +33,87 @@ def run(
     registry: Registry | None = None,
     progress: Progress | None = None,
     cancel: Signal | None = None,
+    executor: Executor | None = None,
 ) -> Run:
     """Run a study: a TOML file, a dict with the same keys, or an earlier run, on its stored data.
 
-    With `out`, the run is stored in that folder, and with `report` its HTML report beside it.
-    `progress(stage, done, total)` is called as the work goes on. Once `cancel.is_set()`, the run
-    stops with `Cancelled` and stores nothing.
+    With `out`, the run is stored in that folder, and with `report` its HTML report beside it; if
+    it is interrupted, the same call later resumes it. `progress(stage, done, total)` is called in
+    this thread as the work goes on. Once `cancel.is_set()`, the run stops with `Cancelled`.
+    Independent pieces go to `executor`, if there is one, which is left open.
     """
     if out is not None:
         check_folder(out)
     elif report:
         raise InputError("a report needs a folder: give out")
-    with (registry or current_registry()).active(), Supervisor(progress, cancel).active():
-        result = _carry_out(study)
-        if out is None:
-            return result
-        html = None
-        if report:
-            from wearcast.report.html import render
+    registry = current_registry() if registry is None else registry
+    with registry.active(), Supervisor(progress, cancel).active(), contextlib.ExitStack() as stack:
+        note("reading")
+        parsed, inputs = stack.enter_context(_read(study))
+        journal = None if out is None else stack.enter_context(_journal(parsed, inputs, Path(out)))
+        workers = None if executor is None else Workers(executor, registry, plugins_in(parsed))
+        with Supervisor(progress, cancel, workers, journal).active():
+            note("computing")
+            result = _record(parsed, inputs, parsed.compute(inputs))
+        if isinstance(study, Run):
+            warnings = [*result.warnings, *rerun_warnings(study, result)]
+            result = dataclasses.replace(result, summary=result.summary | {"warnings": warnings})
+        return result if out is None else _store(result, out, report)
 
-            note("drawing the report")
-            html = render(result)
-        note("storing the run")
-        return store(result, out, html)
 
-
-def _carry_out(study: Location | Mapping[str, Any] | Run) -> Run:
-    note("reading")
+@contextlib.contextmanager
+def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[BaseStudy, Inputs]]:
+    """The study and its inputs. Within the block, a fault in a key is traced to the study file."""
     if isinstance(study, Run):
         units = {name: study.units.get(f"inputs/{name}", "") for name in study.inputs}
         known = {name: unit for name, unit in units.items() if unit}
-        return _compute(parse(study.study), Inputs(dict(study.inputs), known, study.sources))
-    if isinstance(study, Mapping):
+        yield parse(study.study), Inputs(dict(study.inputs), known, study.sources)
+    elif isinstance(study, Mapping):
         parsed = parse(study)
-        return _compute(parsed, parsed.read(Path()))
-    if not isinstance(study, str | os.PathLike):
+        yield parsed, parsed.read(Path())
+    elif isinstance(study, str | os.PathLike):
+        file = read_study(Path(study))
+        try:
+            parsed = parse(file.table)
+            yield parsed, parsed.read(file.path.parent)
+        except OptionError as error:
+            raise file.place(error) from None
+    else:
         raise InputError(f"a study is a file's path, a dict or a run, not {study!r:.60}")
-    file = read_study(Path(study))
+
+
+@contextlib.contextmanager
+def _journal(study: BaseStudy, inputs: Inputs, out: Path) -> Iterator[Unfinished]:
+    def identity() -> Any:
+        plugins = plugins_in(study)
+        data = hash_arrays(inputs.arrays), inputs.units
+        return plain([study.as_table(), data, versions(plugins), edit_times(plugins)])
+
+    journal = Unfinished(out.resolve(), identity)
     try:
-        parsed = parse(file.table)
-        return _compute(parsed, parsed.read(file.path.parent))
-    except OptionError as error:
-        raise file.place(error) from None
+        yield journal
+    except (KeyboardInterrupt, Cancelled, CancelledError, BrokenExecutor):
+        journal.flush()
+        raise
+    journal.discard()
 
 
-def _compute(study: BaseStudy, inputs: Inputs) -> Run:
-    note("computing")
-    outcome = study.compute(inputs)
+def _store(result: Run, out: Location, report: bool) -> Run:
+    html = None
+    if report:
+        from wearcast.report.html import render
+
+        note("drawing the report")
+        try:
+            html = render(result)
+        except Exception as error:
+            error.add_note(f"The run is stored without its report: {store(result, out).path}")
+            raise
+    note("storing the run")
+    return store(result, out, html)
+
+
+def _record(study: BaseStudy, inputs: Inputs, outcome: Outcome) -> Run:
     from_files = [warning for source in inputs.sources for warning in source.get("warnings", [])]
     warnings = list(dict.fromkeys([*from_files, *outcome.warnings, *current_registry().problems]))
     summary = {"kind": study.kind, "title": study.title, **outcome.summary}
@@ -93,30 +129,5 @@ def _compute(study: BaseStudy, inputs: Inputs) -> Run:
         units=units | {f"results/{name}": unit for name, unit in outcome.units.items()},
         sources=plain(inputs.sources),
         assumptions=list(dict.fromkeys(outcome.assumptions)),
-        versions=_versions(study, outcome),
+        versions=versions(plugins_in([study, *outcome.plugins])),
     )
-
-
-def _versions(study: BaseStudy, outcome: Outcome) -> dict[str, Any]:
-    packages = {name: metadata.version(name) for name in ("wearcast", "numpy", "scipy", "pydantic")}
-    entries = {entry.plugin: entry for entry in current_registry().entries()}
-    plugins = []
-    for plugin in dict.fromkeys(type(used) for used in _plugins_in([study, *outcome.plugins])):
-        entry = entries.get(plugin)
-        provider, version = (entry.provider, entry.version) if entry else (plugin.__module__, "")
-        named = {"interface": plugin.interface, "name": plugin.name}
-        plugins.append(named | {"provider": provider, "version": version})
-    return {"packages": packages | {"python": platform.python_version()}, "plugins": plugins}
-
-
-def _plugins_in(value: Any) -> Iterator[Plugin]:
-    if isinstance(value, Plugin):
-        yield value
-    if isinstance(value, BaseModel):
-        fields = type(value).model_fields
-        value = [getattr(value, name) for name, field in fields.items() if not field.exclude]
-    elif isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _plugins_in(item)

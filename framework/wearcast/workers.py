@@ -1,0 +1,123 @@
+"""Pieces of a run on an executor: they see the run's plugins there, or say which one is missing."""
+
+import contextlib
+import functools
+import pickle
+import pkgutil
+from collections.abc import Callable, Collection
+from concurrent.futures import Executor, Future
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from wearcast.errors import PluginError
+from wearcast.hookspecs import INTERFACES, hookimpl
+from wearcast.interfaces.plugin import Plugin
+from wearcast.registry import Entry, Registry
+
+_ADVICE = "Install the same wearcast and plugins on every worker"
+
+
+class _Offer(NamedTuple):
+    """A plugin of the run's registry, as another process can look for it."""
+
+    interface: str
+    name: str
+    location: str
+    provider: str
+    version: str
+    needed: bool
+
+    @classmethod
+    def of(cls, entry: Entry, needed: Collection[type[Plugin]]) -> "_Offer":
+        plugin = entry.plugin
+        named = plugin.interface, plugin.name, f"{plugin.__module__}:{plugin.__qualname__}"
+        return cls(*named, entry.provider, entry.version, plugin in needed)
+
+
+class Workers(Executor):
+    """`executor`, with `registry` active in each piece. A worker must have the `needed` plugins."""
+
+    def __init__(
+        self, executor: Executor, registry: Registry, needed: Collection[type[Plugin]]
+    ) -> None:
+        self._executor, self._registry = executor, registry
+        self._offers = tuple(_Offer.of(entry, needed) for entry in registry.entries())
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        call = functools.partial(function, *args, **kwargs)
+        return self._executor.submit(wearcast_piece, _Piece(call, self._registry, self._offers))
+
+
+def wearcast_piece(piece: Callable[[], Any]) -> Any:
+    """Do one piece. A cluster's dashboard shows this function's name."""
+    return piece()
+
+
+class _Piece:
+    """A thread calls it as it is. To another process it travels sealed, to be opened by our code:
+    an executor that fails to unpickle a task breaks down, or blames its own machinery.
+    """
+
+    def __init__(
+        self, call: Callable[[], Any], registry: Registry, offers: tuple[_Offer, ...]
+    ) -> None:
+        self._call, self._registry, self._offers = call, registry, offers
+
+    def __call__(self) -> Any:
+        with self._registry.active():
+            return self._call()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        try:
+            sealed = pickle.dumps(self._call, pickle.HIGHEST_PROTOCOL)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            return functools.partial, (_refuse, str(error))
+        return functools.partial, (_open, sealed, self._offers, _version("wearcast"))
+
+
+def _refuse(cause: str) -> None:
+    raise PluginError(
+        f"the work cannot be sent to a worker: {cause}. A plugin and what it returns must pickle, "
+        "and be defined in a module that the workers can import"
+    )
+
+
+def _open(sealed: bytes, offers: tuple[_Offer, ...], version: str) -> Any:
+    if (here := _version("wearcast")) != version:
+        raise PluginError(f"a worker has wearcast {here}, and this run uses {version}. {_ADVICE}")
+    with _registry(offers).active():
+        try:
+            call = pickle.loads(sealed)
+        except (ImportError, AttributeError) as error:
+            raise PluginError(f"a worker lacks a plugin of this run: {error}. {_ADVICE}") from None
+        return call()
+
+
+@functools.lru_cache(maxsize=8)
+def _registry(offers: tuple[_Offer, ...]) -> Registry:
+    """The run's registry, as far as this process can import its plugins."""
+    registry = Registry(installed=False)
+    for offer in offers:
+        what = f"the {offer.interface} plugin {offer.name!r} from {offer.provider!r}"
+        try:
+            plugin = pkgutil.resolve_name(offer.location)
+        except Exception as error:
+            if offer.needed:
+                raise PluginError(f"a worker lacks {what} ({error}). {_ADVICE}") from None
+            continue
+        here = _version(offer.provider) if offer.needed and offer.version else None
+        if here not in (None, offer.version):
+            raise PluginError(
+                f"a worker has {what} in version {here}, and this run uses {offer.version}. "
+                f"{_ADVICE}"
+            )
+        hook = {INTERFACES[offer.interface][1]: hookimpl(lambda plugin=plugin: [plugin])}
+        registry.add_provider(type("Hooks", (), hook), offer.provider, offer.version)
+    return registry
+
+
+@functools.cache
+def _version(package: str) -> str | None:
+    with contextlib.suppress(metadata.PackageNotFoundError, ValueError):
+        return metadata.version(package)
+    return None
