@@ -10,20 +10,24 @@ from wearcast.interfaces.indicator import HealthIndicator
 from wearcast.interfaces.policy import MaintenancePolicy
 from wearcast.interfaces.rate import Rate
 from wearcast.interfaces.threshold import Threshold
+from wearcast.life.backtest import backtest
 from wearcast.life.lifetime import Lifetime
+from wearcast.life.scores import Backtest
 from wearcast.lookup import ByName, degradation, erosion, indicator, policy, threshold
 from wearcast.options import Options
 from wearcast.paths import Paths
-from wearcast.registry import Registry
+from wearcast.registry import Registry, register
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run
 from wearcast.studies.runner import run
 from wearcast.tables.readings import read_paths
 from wearcast.tables.units import In
 from wearcast.work import Cancelled
+from wearcast_kernels.threads import set_threads
 
 __all__ = [
     "Array",
+    "Backtest",
     "ByName",
     "Cancelled",
     "Condition",
@@ -44,6 +48,7 @@ __all__ = [
     "Registry",
     "Run",
     "Threshold",
+    "backtest",
     "degradation",
     "erosion",
     "hookimpl",
@@ -51,6 +56,8 @@ __all__ = [
     "load_run",
     "policy",
     "read_paths",
+    "register",
     "run",
+    "set_threads",
     "threshold",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.arrays import Array
+from wearcast.conditions import Conditions, in_order
 from wearcast.errors import InputError, count, listing
 from wearcast.tables.columns import as_labels, as_numbers, as_times
 from wearcast.tables.units import SECONDS, time_unit_named
@@ -39,6 +40,10 @@ class Paths:
     A reader passes `locate(row, role)`, which words the place of a time, value or asset in its
     file, and `source`, its record of how that file was read.
     """
+
+    #: What `with_conditions` has added.
+    conditions: Conditions | None = None
+    _zero: Any = None
 
     def __init__(
         self,
@@ -74,6 +79,7 @@ class Paths:
         self.offsets: Indices = np.concatenate([[0], np.cumsum(self.counts)])
         zero = self._age_zero(times, owner, in_service)
         self.origin: NDArray[np.datetime64] | None = zero if dated else None
+        self._zero = zero
         self.time: Array = self._ages(times[rows] - zero[self.owner])
         self.warnings = tuple(notes)
         for array in (self.time, self.value, self.owner, self.counts, self.offsets):
@@ -114,8 +120,7 @@ class Paths:
 
     def select(self, readings: NDArray[np.bool_]) -> "Paths":
         """The readings that a mask marks, at the same ages. Assets left with none are dropped."""
-        part = object.__new__(Paths)
-        vars(part).update({key: held for key, held in vars(self).items() if key != "increments"})
+        part = self.replace()
         kept, part.owner = np.unique(self.owner[readings], return_inverse=True)
         part.assets = tuple(self.assets[i] for i in kept)
         part.time, part.value = self.time[readings], self.value[readings]
@@ -123,7 +128,56 @@ class Paths:
         part.counts = np.bincount(part.owner, minlength=len(kept))
         part.offsets = np.concatenate([[0], np.cumsum(part.counts)])
         part.origin = None if self.origin is None else self.origin[kept]
+        part._zero = None if self._zero is None else self._zero[kept]
         return part
+
+    def replace(self, *, time: Any = None, value: Any = None) -> "Paths":
+        """The same readings at other ages or levels, such as smoothed ones, in the same order."""
+        other = object.__new__(Paths)
+        vars(other).update({key: held for key, held in vars(self).items() if key != "increments"})
+        for name, given in (("time", time), ("value", value)):
+            if given is not None:
+                column = as_numbers(given, name)
+                if len(column) != len(self) or not np.isfinite(column).all():
+                    raise InputError(f"{name} must hold a finite number for each reading")
+                column.flags.writeable = False
+                setattr(other, name, column)
+        if time is not None:
+            steps = other.increments
+            if (other.time < 0).any() or (steps.end <= steps.start).any():
+                raise InputError("time must rise within each asset, from 0 or later")
+        return other
+
+    def with_conditions(self, columns: Mapping[str, Any], time: Any, asset: Any = None) -> "Paths":
+        """These readings, with the operating conditions (SI) that a clock such as sand needs.
+
+        The rows have times of their own, of the same kind as those of the readings, and each holds
+        until the next. Without `asset` they apply to every asset.
+        """
+        times = as_times(time, "time")
+        values = {name: as_numbers(columns[name], name) for name in columns}
+        if (times.dtype.kind == "M") != (self.origin is not None):
+            raise InputError("conditions and readings must both have dates, or both numbers")
+        if any(len(column) != len(times) for column in values.values()):
+            raise InputError(f"each condition needs a value for each of the {len(times)} times")
+        if asset is None:
+            owner = np.repeat(np.arange(len(self.assets)), len(times))
+            times = np.tile(times, len(self.assets))
+            values = {name: np.tile(column, len(self.assets)) for name, column in values.items()}
+        else:
+            named, names = as_labels(asset, len(times))
+            if len(named) != len(times):
+                raise InputError(f"asset needs a name for each of the {len(times)} times")
+            index = {name: i for i, name in enumerate(self.assets)}
+            owner = np.array([*(index.get(name, -1) for name in names), -1])[named]
+        zero = self._zero if self.origin is None else self.origin
+        age = times if zero is None else times - zero[owner]
+        if self.origin is not None:
+            age = age / np.timedelta64(1, "s") / SECONDS[self.time_unit or "day"]
+        other = self.replace()
+        other.conditions, notes = in_order(self.assets, owner, age, values)
+        other.warnings += tuple(notes)
+        return other
 
     def as_arrays(self) -> dict[str, NDArray[Any]]:
         """All that `from_arrays` needs, in a form that a run can store."""

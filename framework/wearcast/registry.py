@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from importlib import metadata
-from typing import Any
+from typing import Any, TypeVar
 
 import pluggy
 
 from wearcast import hookspecs
 from wearcast.errors import InputError, PluginError, suggest
 from wearcast.hookspecs import INTERFACES
-from wearcast.interfaces.plugin import Plugin
+from wearcast.interfaces.plugin import INTERFACE_VERSION, Plugin
+
+Kind = TypeVar("Kind", bound=type[Plugin])
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,23 @@ class Registry:
                     self._report(provider, f"there is no hook {caller.name!r}. {hint}")
             for interface in INTERFACES:
                 self._collect(interface, hooks, provider, version)
+
+    def register(self, plugin: Kind) -> Kind:
+        """Add a class that no package offers. It replaces its own earlier definition alone."""
+        if not (inspect.isclass(plugin) and issubclass(plugin, _BASES)):
+            bases = ", ".join(base.__name__ for base in _BASES)
+            raise PluginError(f"{plugin!r:.60} is not a plugin: derive a class from one of {bases}")
+        if fault := _fault(plugin, INTERFACES[plugin.interface][0]):
+            raise PluginError(fault)
+        self._load()
+        entry = Entry(plugin, plugin.__module__, "")
+        with self._lock:
+            names = self._entries[plugin.interface]
+            rivals = [c for c in names.get(plugin.name, []) if _origin(c.plugin) != _origin(plugin)]
+            if rivals:
+                raise PluginError(_clash([*rivals, entry]))
+            names[plugin.name] = [entry]
+        return plugin
 
     def entries(self, interface: str | None = None) -> list[Entry]:
         """Every plugin, or those of one interface, by name."""
@@ -143,11 +162,24 @@ class Registry:
         self._broken.append(f"A plugin from {provider!r} could not be loaded: {cause}{end}")
 
 
+_BASES = tuple(base for base, _ in INTERFACES.values())
+
+
+def _origin(plugin: type[Plugin]) -> tuple[str, str]:
+    return plugin.__module__, plugin.__qualname__
+
+
 def _fault(plugin: Any, base: type[Plugin]) -> str | None:
     if not (inspect.isclass(plugin) and issubclass(plugin, base)):
         return f"{plugin!r} is not a subclass of {base.__name__}"
     if not isinstance(getattr(plugin, "name", None), str):
         return f"{plugin.__name__} has no name"
+    if plugin.interface_version != INTERFACE_VERSION:
+        return (
+            f"{plugin.name!r} was written for version {plugin.interface_version} of the plugin "
+            f"interfaces, and this wearcast has version {INTERFACE_VERSION}. Install releases of "
+            "the two that match"
+        )
     if inspect.isabstract(plugin):
         return f"{plugin.__name__} lacks {', '.join(sorted(plugin.__abstractmethods__))}"
     return None
@@ -175,3 +207,8 @@ def current_registry() -> Registry:
         if not _default:
             _default.append(Registry())
         return _default[0]
+
+
+def register(plugin: Kind) -> Kind:
+    """Make a class known by its name, without packaging it. It works as a decorator."""
+    return current_registry().register(plugin)

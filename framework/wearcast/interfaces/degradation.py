@@ -12,6 +12,7 @@ from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime, Never
 from wearcast.life.mixture import ThresholdMixture
+from wearcast.life.simulated import SimulatedLife
 from wearcast.paths import Paths
 
 
@@ -43,9 +44,9 @@ class DegradationModel(Plugin):
 class Process(ABC):
     """A degradation model with values for its parameters.
 
-    A plugin gives `advance` and `passage`. `direction` is the way in which the level moves; it is
-    None for a process that is given by its parameters alone and serves either kind of threshold,
-    with `advance` measured toward that threshold.
+    A plugin gives `advance`, and `passage` if it knows better than simulation. `direction` is the
+    way in which the level moves; it is None for a process that is given by its parameters alone and
+    serves either kind of threshold, with `advance` measured toward that threshold.
     """
 
     def __init__(
@@ -79,15 +80,17 @@ class Process(ABC):
         result has the shape of `ages`, starts at zero, and counts in the process's `direction`.
         """
 
-    @abstractmethod
     def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
         """The time from `age` and `level` until the wear first gains `distance`.
 
         The three arrays have one shape. A distance is never negative, and zero means a life of 0.
         """
+        return SimulatedLife(self.advance, distance, age, level)
 
     def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
         """As `passage`, to an uncertain threshold. Override it to add a fast path."""
+        if type(self).passage is Process.passage:
+            return SimulatedLife(self.advance, threshold, age, level)
         return ThresholdMixture(self.passage, threshold, age, level)
 
     def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
@@ -115,6 +118,7 @@ class Process(ABC):
             life = self.random_passage(threshold, age, level)
         else:
             life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
+        life.warnings += threshold.warnings
         if threshold.reached(level).any():
             life.warnings += (f"A level at or past the {heading} threshold has no life left.",)
         return life

@@ -6,12 +6,17 @@ from typing import Any, ClassVar
 
 from wearcast.options import Options
 
+#: Rises only with a change that plugins written before it would get wrong.
+INTERFACE_VERSION = 1
+
 
 class Plugin(Options):
     """A frozen pydantic model whose fields are its options, and whose docstring is its help."""
 
     name: ClassVar[str]
     interface: ClassVar[str]
+    #: The version of the interfaces that the plugin was written for. The default stays at 1.
+    interface_version: ClassVar[int] = 1
     #: Sets of valid options, with which the contract checks build the plugin.
     examples: ClassVar[Sequence[Mapping[str, Any]]] = ({},)
 

@@ -5,7 +5,7 @@ import pickle
 import re
 import sys
 
-from wearcast.interfaces.plugin import Plugin
+from wearcast.interfaces.plugin import INTERFACE_VERSION, Plugin
 from wearcast.testing.contract import require, require_refusal
 
 
@@ -13,6 +13,13 @@ def check_name_can_be_typed(plugin: Plugin) -> None:
     require(
         re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", str(getattr(plugin, "name", ""))),
         "give the class a `name` of lower-case words joined by hyphens",
+    )
+
+
+def check_is_written_for_these_interfaces(plugin: Plugin) -> None:
+    require(
+        plugin.interface_version == INTERFACE_VERSION,
+        f"this wearcast takes plugins with interface_version = {INTERFACE_VERSION}",
     )
 
 

@@ -1,0 +1,43 @@
+"""Four public sets of degradation readings, from a folder that is not part of the project."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+import wearcast as wc
+from benchmarks import Skip
+
+FOLDER = Path(os.environ.get("WEARCAST_DATA", Path(__file__).resolve().parents[3] / "shared/data"))
+#: The level to which each set is backtested, and the loss of SurPyval 0.30's best model for it.
+SETS = {
+    "laser": (6, 0.0558),
+    "alloy-a": (1.25, 0.0203),
+    "virkler": (20, 0.0061),
+    "device-b": (-0.6, 0.0734),
+}
+
+
+def _columns(file: str, delimiter: str | None = None) -> wc.Array:
+    if not (FOLDER / file).is_file():
+        raise Skip(f"{file} is absent: set WEARCAST_DATA to the folder of the real data")
+    return np.loadtxt(FOLDER / file, delimiter=delimiter, skiprows=1, unpack=True)
+
+
+def readings(name: str) -> wc.Paths:
+    """Lasers, cracks and amplifiers (Meeker and Escobar 1998), or Virkler's cracks."""
+    if name == "virkler":
+        asset, time, value = _columns("virkler/VirklerData.csv", ",")
+        kept = sorted({str(int(number)) for number in asset})[::3]
+        rows = np.isin(asset.astype(int).astype(str), kept)
+        start = np.zeros(len(kept))  # every crack starts at 9 mm
+        asset = np.r_[np.array(kept, dtype=float), asset[rows]]
+        time, value = np.r_[start, time[rows]], np.r_[start + 9, value[rows]]
+    elif name == "device-b":
+        table = _columns("device-b/DeviceB.txt")
+        value, asset, time, _ = table[:, table[3] == 195]
+    else:
+        value, asset, time = _columns(
+            {"laser": "laser/GaAsLaser.txt", "alloy-a": "alloy-a/AlloyA.txt"}[name]
+        )
+    return wc.Paths(time, value, asset.astype(int))
