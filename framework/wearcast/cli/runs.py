@@ -1,32 +1,56 @@
-"""The commands that work on stored runs."""
+"""The commands that work on stored runs. Each needs the run file alone."""
 
+import enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from wearcast.cli.output import RUNS, Json, print_json, print_run, print_table, say
-from wearcast.report.page import Table
-from wearcast.store.folder import find_run, list_runs
+from wearcast.cli.output import RUNS, Json, print_json, print_run, print_table, say, short
+from wearcast.cli.studies import Scheduler, carry_out
+from wearcast.errors import InputError, OptionError, listing, suggest
+from wearcast.report.page import Table, number
+from wearcast.store import compare as comparing
+from wearcast.store.export import as_csv, as_xlsx
+from wearcast.store.folder import find_run, list_runs, write_beside
+from wearcast.store.tabular import sheets
 
 app = typer.Typer(no_args_is_help=True, help="Work with stored runs.")
 
 Name = Annotated[str, typer.Argument(metavar="RUN", help="A run file, or part of a run's id.")]
 Folder = Annotated[Path, typer.Option("--dir", metavar="DIR", help="Where to look for an id.")]
+Target = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="A new file, or a folder. Left out, beside the run file."),
+]
+_DIFFERENCES = 30
+
+
+class Format(enum.StrEnum):
+    CSV = "csv"
+    XLSX = "xlsx"
+    JSON = "json"
 
 
 @app.command("list")
 def list_(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="A folder of runs.")] = RUNS,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A folder of runs, as with --dir.")
+    ] = None,
+    default: Annotated[Path, typer.Option("--dir", metavar="DIR", help="The folder.")] = RUNS,
     as_json: Json = False,
 ) -> None:
     """List the runs in a folder, oldest first."""
+    folder = folder or default
     runs, problems = list_runs(folder)
     if as_json:
         print_json({"runs": runs, "warnings": problems})
         return
     if runs:
-        print_table(Table(["id", "title"], [[run["id"], run["title"]] for run in runs]))
+        # The file's name is what the other commands look for, and it may have been changed.
+        print_table(
+            Table(["run", "title"], [[Path(run["run"]).stem, run["title"]] for run in runs])
+        )
     else:
         say(f"There are no runs in {folder}.")
     for problem in problems:
@@ -37,3 +61,109 @@ def list_(
 def show(name: Name, folder: Folder = RUNS, as_json: Json = False) -> None:
     """Show the answer of a run."""
     print_run(find_run(name, folder), as_json)
+
+
+@app.command()
+def compare(first: Name, second: Name, folder: Folder = RUNS, as_json: Json = False) -> None:
+    """Show what differs between two runs: data, study, versions and answers."""
+    found = comparing.compare(find_run(first, folder), find_run(second, folder))
+    if as_json:
+        print_json(found)
+        return
+    say(f"First:   {found['runs'][0]}")
+    say(f"Second:  {found['runs'][1]}")
+    data = "are the same" if found["same_data"] else "differ"
+    numbers = "are the same" if found["same_numbers"] else "differ"
+    say(f"The data {data}. The resulting numbers {numbers}.")
+    for part in ("study", "versions", "summary"):
+        if differences := found[part]:
+            rows = [[one["key"], *_pair(*one["values"])] for one in differences[:_DIFFERENCES]]
+            more = len(differences) - len(rows)
+            caption = f"And {more:,} more, which --json lists." if more else ""
+            say()
+            print_table(Table([part, "first", "second", "change"], rows, caption))
+
+
+def _pair(*values: Any) -> list[str]:
+    one, other = values
+    numeric = [isinstance(value, int | float) and not isinstance(value, bool) for value in values]
+    shown = [
+        number(value, 6) if is_number or value is None else str(value)
+        for value, is_number in zip(values, numeric, strict=True)
+    ]
+    return [*shown, f"{number(100 * (other - one) / abs(one))} %" if all(numeric) and one else ""]
+
+
+@app.command()
+def export(
+    name: Name,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="Left out, that of --out, or else csv.")
+    ] = None,
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this table. CSV holds one, the first.")
+    ] = None,
+    out: Target = None,
+    folder: Folder = RUNS,
+    as_json: Json = False,
+) -> None:
+    """Write the results of a run as CSV, xlsx or JSON."""
+    run = find_run(name, folder)
+    implied = {f".{one}": one for one in Format}.get(out.suffix.lower()) if out else None
+    form = form or implied or Format.CSV
+    every = sheets(run)
+    if table is not None and table not in every:
+        raise InputError(f"--table: this run has no table {table!r}. {suggest(table, every)}")
+    chosen = [table] if table is not None else list(every)
+    if form is Format.JSON:
+        if table is not None:
+            raise InputError("--table goes with csv and xlsx: JSON holds the whole run")
+        content = run.to_json().encode()
+    elif form is Format.XLSX:
+        content = as_xlsx(run, {name: every[name] for name in chosen})
+    else:
+        chosen = chosen[:1]
+        content = as_csv(every[chosen[0]])
+    path = write_beside(run, content, f".{form}", out)
+    if as_json:
+        print_json({"file": str(path), "tables": chosen, "warnings": run.warnings})
+        return
+    for warning in run.warnings:
+        say(f"Warning: {warning}", "yellow")
+    say(f"Export:  {short(path)}")
+    if others := [name for name in every if name not in chosen]:
+        say(f"It holds the table {chosen[0]}. For another, add --table: {listing(others, 30)}.")
+
+
+@app.command()
+def report(name: Name, out: Target = None, folder: Folder = RUNS, as_json: Json = False) -> None:
+    """Draw the HTML report of a run again."""
+    from wearcast.report.html import render
+
+    run = find_run(name, folder)
+    path = write_beside(run, render(run).encode(errors="replace"), ".html", out)
+    if as_json:
+        print_json({"file": str(path), "warnings": run.warnings})
+    else:
+        say(f"Report:  {short(path)}")
+
+
+@app.command()
+def rerun(
+    name: Name,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Left out, the folder of the run file.")
+    ] = None,
+    scheduler: Scheduler = None,
+    folder: Folder = RUNS,
+    as_json: Json = False,
+) -> None:
+    """Run the stored study again on the stored data, as a new run."""
+    original = find_run(name, folder)
+    assert original.path is not None
+    try:
+        again = carry_out(original, out or original.path.parent, as_json, scheduler)
+    except OptionError as error:
+        raise InputError(f"{short(original.path)} cannot be run again: {error}") from None
+    if not as_json and comparing.same_numbers(original, again):
+        say(f"The numbers are exactly those of {original.id}.")

@@ -8,27 +8,42 @@ from typing import Annotated, Any
 
 import typer
 
-from wearcast import examples
+from wearcast import cluster, examples
 from wearcast.cli.output import RUNS, Json, Out, print_run, progress_bar, say, short
 from wearcast.errors import InputError, OptionError
 from wearcast.store.record import Run
 from wearcast.studies import runner
 
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")
+]
 
-def carry_out(study: Path | Mapping[str, Any] | Run, out: Path, as_json: bool) -> None:
-    # Whatever a plugin prints must not end up in the JSON.
-    with progress_bar() as progress, contextlib.redirect_stdout(sys.stderr):
-        result = runner.run(study, out, report=True, progress=progress)
+
+def carry_out(
+    study: Path | Mapping[str, Any] | Run, out: Path, as_json: bool, scheduler: str | None = None
+) -> Run:
+    try:
+        with (
+            contextlib.nullcontext() if scheduler is None else cluster.connect(scheduler) as pool,
+            progress_bar() as progress,
+            contextlib.redirect_stdout(sys.stderr),  # what a plugin prints must not spoil the JSON
+        ):
+            result = runner.run(study, out, report=True, progress=progress, executor=pool)
+    except KeyboardInterrupt:
+        print("Interrupted. The same command resumes from the finished parts.", file=sys.stderr)
+        raise typer.Exit(130) from None
     print_run(result, as_json)
+    return result
 
 
 def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     out: Out = RUNS,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Run a study file."""
-    carry_out(study, out, as_json)
+    carry_out(study, out, as_json, scheduler)
 
 
 def demo(

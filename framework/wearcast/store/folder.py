@@ -1,7 +1,9 @@
 """A folder of runs."""
 
 import dataclasses
+import itertools
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,27 @@ def store(run: Run, folder: str | os.PathLike[str], report: str | None = None) -
     return dataclasses.replace(run, path=path, summary=run.summary | {"run": str(path)})
 
 
+def write_beside(run: Run, content: bytes, suffix: str, out: Path | None) -> Path:
+    """Write a file that is made from a stored run: as `out`, in the folder `out`, or by the run.
+
+    Its name comes from the run file's name, never from its content. No other file is replaced.
+    """
+    assert run.path is not None
+    if out is not None and out.suffix and not out.is_dir():
+        names: Iterable[Path] = [out]
+    else:
+        folder, stem = out or run.path.parent, run.path.stem
+        numbered = (folder / f"{stem}-{number}{suffix}" for number in itertools.count(2))
+        names = itertools.chain([folder / f"{stem}{suffix}"], numbered)
+    for path in names:
+        if not os.path.lexists(path):
+            write_new({path: content})
+            return path.resolve()
+        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
+            return path.resolve()
+    raise InputError(f"{out} exists, and is never replaced. Choose another name, or remove it")
+
+
 def list_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
     """A line on each run in the folder, oldest first, and on each file that cannot be opened."""
     if not folder.is_dir():
@@ -48,6 +71,7 @@ def find_run(name: str, folder: Path) -> Run:
     if os.path.isfile(name) or Path(name).name != name:
         return load_run(name)
     matches = [path for path in sorted(folder.glob("*.h5")) if name in path.name]
+    matches = [path for path in matches if name in (path.stem, path.name)] or matches
     if not matches:
         raise InputError(f"{name}: there is no such file, and no run of that name in {folder}")
     if len(matches) > 1:

@@ -59,6 +59,20 @@ class Run:
         """SHA-256 of the input arrays. It does not depend on how their file was formatted."""
         return hash_arrays(self.inputs)
 
+    def tables(self) -> dict[str, Arrays]:
+        """The results as tables by name, the main one first. A data frame takes each as it is."""
+        from wearcast.store.tabular import sheets
+
+        return {name: sheet.columns for name, sheet in sheets(self).items()}
+
+    def to_json(self) -> str:
+        """All of the run but its input arrays, as strict JSON."""
+        names = ("id", "created", "study", "summary", "assumptions", "sources", "versions")
+        record = {name: getattr(self, name) for name in (*names, "results")}
+        units = {name: self.units.get(f"results/{name}") for name in self.results}
+        record["units"] = {name: unit for name, unit in units.items() if unit}
+        return json.dumps(plain(record | {"data_sha256": self.data_hash}))
+
 
 def hash_arrays(arrays: Arrays) -> str:
     digest = hashlib.sha256()

@@ -47,8 +47,8 @@ def _instances(value: Any) -> Iterator[Plugin]:
     if isinstance(value, Plugin):
         yield value
     if isinstance(value, BaseModel):
-        fields = type(value).model_fields
-        value = [getattr(value, name) for name, field in fields.items() if not field.exclude]
+        fields = type(value).model_fields  # a table in memory is too large to show, or to search
+        value = [getattr(value, name) for name, field in fields.items() if field.repr]
     elif isinstance(value, dict):
         value = list(value.values())
     if isinstance(value, list | tuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
 from wearcast.errors import OptionError
 from wearcast.options import Options
@@ -29,7 +29,7 @@ class Source(Options):
     """A file or a table in memory, with the options that settle what the file leaves open."""
 
     file: str | None = Field(None, description="a path, relative to the study's folder")
-    table: Any = Field(None, exclude=True, repr=False, description="columns held in memory")
+    table: Any = Field(None, repr=False, description="columns held in memory")
     sheet: str | None = Field(None, description="the sheet of a workbook")
     encoding: str | None = Field(None, description="of a text file, such as cp1252")
     delimiter: str | None = Field(None, description="between columns: a character, tab or space")
@@ -41,6 +41,10 @@ class Source(Options):
     @classmethod
     def _path_as_text(cls, file: Any) -> Any:
         return str(file) if isinstance(file, Path) else file
+
+    @field_serializer("table", when_used="json-unless-none")
+    def _table_in_words(self, table: Any) -> str:
+        return "in memory"  # the run stores what was read from it, and a rerun reads nothing
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
