@@ -1,6 +1,9 @@
 """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
 
 from wearcast.arrays import Array
+from wearcast.decisions.evaluation import Evaluation
+from wearcast.decisions.situation import Costs, Situation
+from wearcast.decisions.space import Searched
 from wearcast.errors import InputError, OptionError, PluginError
 from wearcast.hookspecs import hookimpl
 from wearcast.interfaces.conditions import Condition
@@ -31,8 +34,10 @@ __all__ = [
     "ByName",
     "Cancelled",
     "Condition",
+    "Costs",
     "DegradationModel",
     "ErosionModel",
+    "Evaluation",
     "HealthIndicator",
     "In",
     "InputError",
@@ -47,6 +52,8 @@ __all__ = [
     "Rate",
     "Registry",
     "Run",
+    "Searched",
+    "Situation",
     "Threshold",
     "backtest",
     "degradation",

@@ -49,6 +49,13 @@ class Process(ABC):
     serves either kind of threshold, with `advance` measured toward that threshold.
     """
 
+    #: Whether wear comes in independent, continuously distributed steps that are never negative.
+    #: A policy is then evaluated by quadrature rather than by simulation.
+    independent_wear: bool = False
+    #: The level of a new asset, and that of a failed one if the process itself knows it.
+    new_level: float = 0.0
+    failed_level: float | None = None
+
     def __init__(
         self,
         model: DegradationModel,

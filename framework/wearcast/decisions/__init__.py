@@ -1,0 +1,1 @@
+"""What policies are evaluated on, what an evaluation gives, and the search for the best one."""

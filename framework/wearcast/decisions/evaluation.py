@@ -1,0 +1,121 @@
+"""What a policy is expected to bring: its risk, its work and its cost."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from wearcast.arrays import Array, as_floats
+from wearcast.decisions.situation import Situation
+from wearcast.errors import InputError
+
+if TYPE_CHECKING:
+    from wearcast.interfaces.policy import MaintenancePolicy
+
+Status = Literal["evaluated", "optimal", "at-bound", "run-to-failure", "infeasible"]
+_SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508-1, low demand
+
+
+class Evaluation:
+    """The expected outcome of a policy.
+
+    A policy passes what it expects within a time `length`: the horizon, or in the long run one
+    cycle from new to renewal. `downtime` is the time spent failed, and is left out where a failure
+    shows at once and is mended at once. `curve(times)` is the probability of being failed.
+
+    On the result, counts are over the horizon, or in the long run per unit of time.
+
+    inspections, failures   failures are entries into the failed state, found or not
+    preventive              repairs or replacements of assets that were not found failed
+    repairs                 finished repairs by the level found; the last is the failed level
+    pfd_avg, sil            the share of time spent failed, and its band (0 is below SIL 1)
+    risk                    the share of lives that end in failure
+    failure_rate            failures per unit of time
+    mean_interval           the mean time between inspections
+    cost_rate, cost_parts   cost per unit of time, and the same by the names of `Costs`
+    standard_error          of the cost rate, if it was simulated
+    status                  "evaluated", or what `optimize` found
+    """
+
+    def __init__(
+        self,
+        policy: "MaintenancePolicy",
+        situation: Situation,
+        *,
+        length: float,
+        failures: float,
+        preventive: float = 0,
+        inspections: float = 0,
+        downtime: float | None = None,
+        repairs: Sequence[float] | None = None,
+        risk: float | None = None,
+        mean_interval: float | None = None,
+        curve: Callable[[Array], Array] | None = None,
+        simulated: bool = False,
+        standard_error: float | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        length, self.horizon = float(length), situation.horizon
+        scale = (self.horizon or 1.0) / length
+        self.policy, self._curve = policy, curve
+        self.status: Status = "evaluated"
+        self.simulated, self.standard_error = simulated, standard_error
+        self.inspections = float(inspections) * scale
+        self.failures = float(failures) * scale
+        self.preventive = float(preventive) * scale
+        by_level = (preventive, failures) if repairs is None else repairs
+        self.repairs = tuple(float(count) * scale for count in by_level)
+        self.failure_rate = float(failures) / length
+        self.pfd_avg = None if downtime is None else min(float(downtime) / length, 1.0)
+        lives = sum(self.repairs) + (self.horizon is not None)
+        self.risk = min(self.failures / lives, 1.0) if lives else 1.0
+        if risk is not None:
+            self.risk = float(risk)
+        if mean_interval is None and inspections:
+            mean_interval = length / inspections
+        self.mean_interval = None if mean_interval is None else float(mean_interval)
+        self.cost_rate: float | None = None
+        self.cost_parts: dict[str, float] = {}
+        if costs := situation.costs:
+            self.cost_parts = {
+                "inspection": costs.inspection * float(inspections) / length,
+                "preventive": costs.preventive * float(preventive) / length,
+                "corrective": costs.corrective * self.failure_rate,
+                "downtime": costs.downtime * (self.pfd_avg or 0.0),
+            }
+            self.cost_rate = math.fsum(self.cost_parts.values())
+        inherited = getattr(situation.equipment, "warnings", ())
+        self.warnings = tuple(dict.fromkeys([*inherited, *warnings]))
+
+    def __repr__(self) -> str:
+        shown = {"cost_rate": self.cost_rate, "pfd_avg": self.pfd_avg, "risk": self.risk}
+        figures = ", ".join(f"{k}={v:.4g}" for k, v in shown.items() if v is not None)
+        return f"<{self.status} {self.policy!r}: {figures}>"
+
+    @property
+    def sil(self) -> int | None:
+        """The highest safety integrity level whose low-demand limit `pfd_avg` is below."""
+        pfd = self.pfd_avg
+        return None if pfd is None else sum(pfd < limit for limit in _SIL_LIMITS)
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether `pfd` can be called."""
+        return self._curve is not None
+
+    def pfd(self, time: Any) -> Array:
+        """The probability of being failed at `time` from new, just before any inspection then."""
+        if self._curve is None:
+            raise InputError(f"the {self.policy.name} policy gives no PFD over time")
+        times = as_floats(time, "time", finite=True)
+        if (times < 0).any():
+            raise InputError(f"time cannot be negative, as {times.min():g} is")
+        return np.reshape(self._curve(times.ravel()), times.shape)[()] if times.size else times
+
+    def as_table(self) -> dict[str, Any]:
+        """The figures as plain data, as a study's summary holds them."""
+        names = "status pfd_avg sil risk failure_rate inspections failures preventive repairs"
+        names += " mean_interval cost_rate cost_parts simulated standard_error"
+        figures = {name: getattr(self, name) for name in names.split()}
+        return {"policy": self.policy.as_table(), **figures}

@@ -1,0 +1,124 @@
+"""What a maintenance policy promises."""
+
+import json
+import math
+import pickle
+from typing import Any
+
+import numpy as np
+
+from wearcast.decisions.evaluation import Evaluation
+from wearcast.decisions.situation import Costs, Situation
+from wearcast.decisions.space import Goal, axes, searchable
+from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.lookup import degradation, threshold
+from wearcast.store.record import plain
+from wearcast.testing.contract import require, require_refusal
+
+_COSTS = Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
+
+
+def _terms(policy: MaintenancePolicy) -> dict[str, Any]:
+    """Unless the policy has its own example: a gamma process with a mean life of about 10."""
+    terms = dict(policy.example_terms()) or {
+        "process": degradation("gamma").with_params(coefficient=2, rate=2),
+        "threshold": threshold("fixed", level=10),
+    }
+    return {"process": None, "costs": _COSTS, "draws": 1000} | terms
+
+
+def _situation(policy: MaintenancePolicy) -> Situation:
+    terms = _terms(policy)
+    return Situation(terms.pop("process"), terms)
+
+
+def _complete(policy: MaintenancePolicy) -> MaintenancePolicy:
+    """The policy with each open option in the middle of its range."""
+    ranges = axes(policy, _situation(policy), Goal())
+    middles = {a.name: a.value((a.position(a.low) + a.position(a.high)) / 2) for a in ranges}
+    return policy.replace(**middles)
+
+
+def _evaluate(policy: MaintenancePolicy, **changes: Any) -> Evaluation:
+    terms = _terms(policy) | changes
+    result = _complete(policy).evaluate(terms.pop("process"), **terms)
+    require(isinstance(result, Evaluation), "evaluate must return a wc.Evaluation")
+    return result
+
+
+def check_figures_are_possible(policy: MaintenancePolicy) -> None:
+    result = _evaluate(policy)
+    counts = [result.inspections, result.failures, result.preventive, *result.repairs]
+    require(
+        [0 <= count < math.inf for count in [*counts, result.pfd_avg or 0]],
+        "inspections, failures, repairs and downtime must be finite and never negative",
+    )
+    require(
+        sum(result.repairs) >= result.failures * (1 - 1e-6) or result.horizon,
+        "in the long run, every failure must be followed by a repair",
+    )
+    require(result.policy == _complete(policy), "pass `self` to wc.Evaluation")
+
+
+def check_costs_change_no_event(policy: MaintenancePolicy) -> None:
+    priced, free = _evaluate(policy), _evaluate(policy, costs=None)
+    require(priced.cost_rate is not None, "pass the situation from `self.situation` on")
+    require(
+        [priced.failures == free.failures, priced.inspections == free.inspections],
+        "the same terms must give the same events, with costs or without: "
+        "draw only from `situation.seed`",
+    )
+
+
+def check_bad_terms_are_refused(policy: MaintenancePolicy) -> None:
+    advice = "begin `evaluate` with `self.situation(process, **terms)`, which refuses "
+    require_refusal(lambda: _evaluate(policy, horizon=-1), advice + "a negative horizon")
+    require_refusal(lambda: _evaluate(policy, no_such_term=1), advice + "an unknown term")
+    terms = _terms(policy)
+    process = terms.pop("process")
+    for name in searchable(policy):
+        unset = _complete(policy).replace(**{name: None})
+        require_refusal(
+            lambda unset=unset: unset.evaluate(process, **terms),  # type: ignore[misc]
+            advice + "an open option",
+        )
+
+
+def check_a_long_horizon_nears_the_long_run(policy: MaintenancePolicy) -> None:
+    if not policy.takes_horizon:
+        return
+    endless = _evaluate(policy, horizon=None)
+    horizon = 30 / sum(endless.repairs)
+    finite = _evaluate(policy, horizon=horizon)
+    require(
+        abs(sum(finite.repairs) / 30 - 1) < 0.2,
+        "over a horizon of 30 cycles there should be about 30 repairs: pass wc.Evaluation the "
+        "totals within the horizon, with the horizon as `length`",
+    )
+
+
+def check_the_result_can_be_stored(policy: MaintenancePolicy) -> None:
+    result = _evaluate(policy)
+    json.dumps(plain(result.as_table()), allow_nan=False)
+    if result.has_curve:
+        curve = result.pfd(np.linspace(0, 3 / sum(result.repairs), 7))
+        require((curve >= 0) & (curve <= 1), "`curve` must give probabilities")
+    if "<locals>" not in type(policy).__qualname__:
+        try:
+            pickle.dumps(result)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            require(False, "the result must pickle: make `curve` a functools.partial, not a lambda")
+
+
+def check_optimize_is_no_worse(policy: MaintenancePolicy) -> None:
+    names = list(searchable(policy))
+    if not names:
+        return
+    given, terms = _evaluate(policy), _terms(policy)
+    best = given.policy.replace(**{names[0]: None}).optimize(terms.pop("process"), **terms)
+    assert best.cost_rate is not None and given.cost_rate is not None
+    require(
+        best.cost_rate <= given.cost_rate * 1.001 + 3 * (given.standard_error or 0),
+        f"searching {names[0]} gave a dearer policy than the example: "
+        "mark it with a wc.Searched whose range holds the best value",
+    )

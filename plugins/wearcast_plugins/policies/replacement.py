@@ -1,0 +1,82 @@
+"""Policies that go by age alone. A failure shows at once, and the asset is replaced at once."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+import wearcast as wc
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_LOG_ODDS = np.array([-30.0, -22, -15, -10, -7, -5, -3, -1.5, 0, 1.5, 3, 5, 7, 10, 15, 22, 30])
+
+
+class RunToFailure(wc.MaintenancePolicy):
+    """Never inspect, and replace the asset when it fails. A failure shows at once."""
+
+    name = "run-to-failure"
+
+    def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        situation = self.situation(process, **terms)
+        mean = float(situation.life.mean())
+        if not 0 < mean < np.inf:
+            raise wc.InputError(f"the mean life is {mean:g}, so there is no long-run cost")
+        return wc.Evaluation(self, situation, length=mean, failures=1)
+
+    def next_action(
+        self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
+    ) -> tuple[wc.Array, NDArray[np.bool_]]:
+        return np.full(age.shape, np.inf), np.zeros(age.shape, dtype=bool)
+
+
+class AgeReplacement(wc.MaintenancePolicy):
+    """Replace the asset at a set age, or at failure if that comes first. A failure shows at once.
+
+    The long-run cost is that of a cycle over its mean length (Barlow and Hunter, 1960). It takes a
+    degradation process with a threshold, or a plain lifetime distribution.
+    """
+
+    name = "age-replacement"
+    examples = ({"age": 7},)
+
+    age: Annotated[float | None, wc.Searched("time")] = Field(
+        default=None, gt=0, description="the age at which a working asset is replaced"
+    )
+
+    def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        situation = self.situation(process, **terms)
+        life, age = situation.life, self.chosen("age")
+        edges, served = situation.keep("time in service", lambda: _time_in_service(life))
+        last = np.searchsorted(edges, age) - 1
+        length = served[last] + _survived(life, edges[last], np.asarray(age))
+        failed, working = float(life.cdf(age)), float(life.sf(age))
+        if not length > 0:
+            raise wc.InputError("new assets fail at once, so there is no maintenance to plan")
+        return wc.Evaluation(self, situation, length=length, failures=failed, preventive=working)
+
+    def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        best = super().optimize(process, **terms)
+        if best.status == "run-to-failure":
+            best.policy = RunToFailure()
+        return best
+
+    def next_action(
+        self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
+    ) -> tuple[wc.Array, NDArray[np.bool_]]:
+        return np.maximum(self.chosen("age") - age, 0), np.ones(age.shape, dtype=bool)
+
+
+def _time_in_service(life: wc.Lifetime) -> tuple[wc.Array, wc.Array]:
+    """Ages between which the life's distribution is smooth, and the mean time served by each."""
+    quantiles = life.ppf(1 / (1 + np.exp(-_LOG_ODDS)))
+    quantiles = quantiles[np.isfinite(quantiles) & (quantiles > 0)]
+    # Past the last quantile, doubling ages keep a tail that is thin, or endless, in hand.
+    beyond = quantiles[-1:, None] * 2.0 ** np.arange(1, 12)
+    edges = np.unique([0, *quantiles, *beyond.ravel()])
+    return edges, np.concatenate([[0], np.cumsum(_survived(life, edges[:-1], edges[1:]))])
+
+
+def _survived(life: wc.Lifetime, start: wc.Array, end: wc.Array) -> Any:
+    half = (end - start) / 2
+    return half * (life.sf(start[..., None] + half[..., None] * (1 + _NODES)) @ _WEIGHTS)
