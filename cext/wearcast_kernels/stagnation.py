@@ -15,7 +15,7 @@ def speed_kept(viscous: ArrayLike, inertial: ArrayLike, stop: ArrayLike) -> NDAr
     error is below 1e-7. A negative drag, a `stop` that is not positive, or NaN gives NaN.
     """
     given = np.broadcast_arrays(*(np.asarray(x, np.float64) for x in (viscous, inertial, stop)))
-    a, b, end = (np.require(x, requirements="CA").reshape(-1) for x in given)
+    a, b, end = (np.require(x, requirements=["C", "A"]).reshape(-1) for x in given)
     kept = np.empty(a.size)
     _stagnation.arrival(a, b, end, kept, threads_for(a.size, 1000))
     return kept.reshape(given[0].shape)

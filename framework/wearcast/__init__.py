@@ -23,6 +23,7 @@ from wearcast.registry import Registry, register
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run
 from wearcast.studies.runner import run
+from wearcast.tables.impacts import wall_loss
 from wearcast.tables.readings import read_paths
 from wearcast.tables.units import In
 from wearcast.work import Cancelled
@@ -67,4 +68,5 @@ __all__ = [
     "run",
     "set_threads",
     "threshold",
+    "wall_loss",
 ]

@@ -5,7 +5,6 @@ from typing import Any
 
 from wearcast.registry import Entry
 from wearcast.store.record import plain
-from wearcast.tables.units import In
 
 
 def outline(entry: Entry) -> dict[str, Any]:
@@ -23,7 +22,7 @@ def describe(entry: Entry) -> dict[str, Any]:
             "default": None
             if field.is_required()
             else plain(field.get_default(call_default_factory=True)),
-            "unit": next((mark.unit for mark in field.metadata if isinstance(mark, In)), None),
+            "unit": plugin.unit_of(name),
             "description": field.description or "",
         }
         for name, field in plugin.model_fields.items()

@@ -18,10 +18,20 @@ def _at_most_a_right_angle(angle: float) -> float:
     return min(angle, math.pi / 2)
 
 
+def _in_pascal(stress: float) -> float:
+    # Softer than any engineering solid, so this is a Brinell number or a value in MPa.
+    if stress < 1e6:
+        raise wc.InputError(
+            f"must be at least 1 MPa, not {stress:g} Pa. Write it with its unit, as in '1.8 GPa'"
+        )
+    return stress
+
+
 Angle: TypeAlias = Annotated[float, wc.In("rad"), AfterValidator(_at_most_a_right_angle)]
 Area: TypeAlias = Annotated[float, wc.In("m2")]
 Density: TypeAlias = Annotated[float, wc.In("kg/m3")]
 Stress: TypeAlias = Annotated[float, wc.In("Pa")]
+Hardness: TypeAlias = Annotated[Stress, AfterValidator(_in_pascal)]
 
 YEAR = 365.25 * 86400
 #: From m/s.
@@ -32,9 +42,16 @@ CELSIUS = 273.15
 GRAVITY = 9.80665
 #: The density of quartz sand, kg/m3.
 QUARTZ = np.array(2650.0)
-QUARTZ.flags.writeable = False
+#: Stands for a condition that the options in force leave out of the formula.
+UNUSED = np.array(np.nan)
+QUARTZ.flags.writeable = UNUSED.flags.writeable = False
 
 
 def bore_area(diameter: float) -> float:
     """The cross-section of a round pipe."""
     return math.pi / 4 * diameter**2
+
+
+def by_mass(ratio: wc.Array, sand_rate: wc.Array, density: float, area: float) -> wc.Array:
+    """mm/year from the kilograms of wall lost to a kilogram of sand, spread over `area`."""
+    return ratio * sand_rate * (MM_PER_YEAR / (density * area))

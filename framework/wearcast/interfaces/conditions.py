@@ -3,7 +3,7 @@
 import functools
 import inspect
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
 from typing import Any
@@ -38,17 +38,17 @@ class Condition:
             raise OptionError(name, str(error).removeprefix("it ")) from None
         values.flags.writeable = False
         if values.size:
-            least, most = values.min(), values.max()
+            least = values.min()
             if least <= self.gt:
                 raise self._refusal(name, "above", self.gt, values, values <= self.gt)
             if least < self.ge:
                 raise self._refusal(name, "at least", self.ge, values, values < self.ge)
-            if most > self.le:
+            if self.le < math.inf and values.max() > self.le:
                 raise self._refusal(name, "at most", self.le, values, values > self.le)
         return values
 
     def _refusal(self, name: str, side: str, limit: float, values: Array, bad: Any) -> OptionError:
-        bound = f"{limit:g} {self.unit}".strip()
+        bound = f"{limit:g} {self.unit}".strip() if limit else "0"
         problem = f"must be {side} {bound}, not {values[bad].flat[0]:g}{position(bad)}"
         if limit and self.unit:
             problem += f". A plain number is in {self.unit}; write any other unit after it"
@@ -80,12 +80,13 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
         "impact_velocity": _C("m/s", "speed of the grains at the wall", ge=0, typical=12),
         # Nothing is produced below -100 °C, so a smaller number is a Celsius value without a unit.
         "temperature": _C("K", "temperature of the fluid", ge=173.15, typical=333.15),
-        "pressure": _C("Pa", "absolute pressure", gt=0, typical=50e5),
+        # Likewise, a number below 1000 is in bar or psi.
+        "pressure": _C("Pa", "absolute pressure", ge=1000, typical=50e5),
         "co2_fraction": _C("", "mole fraction of CO2 in the gas", ge=0, le=1, typical=0.02),
         "co2_pressure": _C("Pa", "partial pressure of CO2", ge=0, typical=1e5),
         "co2_fugacity": _C("Pa", "fugacity of CO2", ge=0, typical=0.9e5),
         "ph": _C("", "pH of the water at line conditions", ge=0, le=14, typical=5),
-        "bicarbonate": _C("mol/m3", "bicarbonate in the water", ge=0, typical=10),
+        "bicarbonate": _C("kg/m3", "bicarbonate in the water", ge=0, typical=0.6),
         "ionic_strength": _C("mol/m3", "ionic strength of the water", ge=0, typical=500),
         "glycol_fraction": _C("", "mass fraction of glycol in the water", ge=0, le=1, typical=0.3),
         "oxygen": _C("mol/m3", "oxygen dissolved in the water", ge=0, typical=0.25),
@@ -126,9 +127,13 @@ FORMULAS: Mapping[str, Callable[..., Array]] = {
 }
 
 
-@functools.lru_cache(maxsize=1024)
 def parameters(function: Callable[..., Any]) -> Mapping[str, bool]:
-    """The conditions that a function takes by name, and whether it requires each."""
+    """The conditions that a function or method takes by name, and whether it requires each."""
+    return _parameters(getattr(function, "__func__", function))
+
+
+@functools.lru_cache(maxsize=1024)
+def _parameters(function: Callable[..., Any]) -> Mapping[str, bool]:
     return {
         name: one.default is one.empty
         for name, one in inspect.signature(function).parameters.items()
@@ -136,31 +141,43 @@ def parameters(function: Callable[..., Any]) -> Mapping[str, bool]:
     }
 
 
-def sources(name: str) -> list[str]:
-    """The conditions from which `name` follows directly."""
-    return list(parameters(FORMULAS[name])) if name in FORMULAS else []
+class Formulas:
+    """How quantities that are not given follow from others: `FORMULAS`, and a model's own."""
 
+    def __init__(self, own: Mapping[str, Callable[..., Any]]) -> None:
+        self._by_name = {**FORMULAS, **own}
 
-def ancestry(name: str) -> list[str]:
-    """`name`, and every condition that can go into it."""
-    return [name, *(older for source in sources(name) for older in ancestry(source))]
+    def __contains__(self, name: str) -> bool:
+        return name in self._by_name
 
+    def _needs(self, name: str) -> list[str]:
+        return [source for source, needed in parameters(self._by_name[name]).items() if needed]
 
-def follows(name: str, given: Collection[str]) -> bool:
-    """Whether `name` is given, or can be worked out from what is."""
-    return name in given or (name in FORMULAS and all(follows(s, given) for s in sources(name)))
+    def ancestry(self, name: str) -> list[str]:
+        """`name`, and everything that can go into it."""
+        sources = parameters(self._by_name[name]) if name in self else ()
+        return [name, *(older for source in sources for older in self.ancestry(source))]
 
+    def follows(self, name: str, given: Collection[str]) -> bool:
+        """Whether `name` is given, or can be worked out from what is."""
+        if name in given:
+            return True
+        return name in self and all(self.follows(source, given) for source in self._needs(name))
 
-def work_out(name: str, values: dict[str, Array]) -> Array:
-    """The value of a condition that `follows` from `values`, to which it is added."""
-    if name not in values:
-        values[name] = FORMULAS[name](*(work_out(source, values) for source in sources(name)))
-    return values[name]
+    def work_out(self, names: Iterable[str], values: dict[str, Array]) -> dict[str, Array]:
+        """Those of `names` that follow from `values`, to which they are added."""
+        found = [name for name in names if self.follows(name, values)]
+        for name in found:
+            if name not in values:
+                formula = self._by_name[name]
+                value = np.asarray(formula(**self.work_out(parameters(formula), values)), float)
+                values[name] = value.view()
+                values[name].flags.writeable = False
+        return {name: values[name] for name in found}
 
-
-def with_alternatives(name: str) -> str:
-    """`velocity (or liquid_velocity and gas_velocity)`."""
-    if name not in FORMULAS:
-        return name
-    *first, last = map(with_alternatives, sources(name))
-    return f"{name} (or {', '.join(first)}{' and ' if first else ''}{last})"
+    def alternatives(self, name: str, given: Collection[str]) -> str:
+        """`velocity (or liquid_velocity and gas_velocity)`, leaving out what is already known."""
+        if name not in self:
+            return name
+        *first, last = (source for source in self._needs(name) if not self.follows(source, given))
+        return f"{name} (or {', '.join(first)}{' and ' if first else ''}{last})"

@@ -1,23 +1,16 @@
 """Material loss from operating conditions."""
 
+import dataclasses
 from abc import abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from wearcast.arrays import Array, common_shape
-from wearcast.errors import InputError, OptionError, suggest
-from wearcast.interfaces.conditions import (
-    VOCABULARY,
-    Condition,
-    ancestry,
-    follows,
-    parameters,
-    position,
-    with_alternatives,
-    work_out,
-)
+from wearcast.errors import InputError, OptionError, PluginError, suggest
+from wearcast.interfaces.conditions import VOCABULARY, Condition, Formulas, parameters, position
+from wearcast.interfaces.inverse import greatest
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.rate import Rate, beyond, range_warning, span
 from wearcast.tables.units import In
@@ -31,7 +24,8 @@ class ErosionModel(Plugin):
     """Material loss from operating conditions. The options describe the component.
 
     A plugin gives `mm_per_year`, whose parameters name the conditions that it needs. Callers use
-    `rate`, which converts units, refuses impossible values and checks the validated range.
+    `rate`, which converts units, refuses impossible values and checks the validated range. A method
+    named after a condition works that condition out, from others, whenever it is not given.
     """
 
     interface: ClassVar[str] = "erosion"
@@ -49,6 +43,8 @@ class ErosionModel(Plugin):
     verified: ClassVar[str] = ""
     #: The factor within which the source claims to be right, if it states one.
     error_factor: ClassVar[float | None] = None
+    #: False for a design rule that only sets a limit, and whose `rate` is a refusal.
+    gives_rate: ClassVar[bool] = True
 
     @abstractmethod
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array | Rate:
@@ -71,14 +67,16 @@ class ErosionModel(Plugin):
 
     def conditions(self) -> dict[str, Condition]:
         """Every condition that can bear on the result, with its unit and limits."""
-        known = {**VOCABULARY, **self.own_conditions}
-        names = [*self.inputs(), *(name for key in self.ranges() for name in self._behind(key))]
-        if unknown := [name for name in names if name not in known]:
-            raise InputError(
-                f"{self.name} names {unknown[0]!r}, which is neither in the shared vocabulary nor "
-                f"in its own_conditions. {suggest(unknown[0], known)}"
-            )
-        return {older: known[older] for name in names for older in ancestry(name)}
+        known, formulas = {**VOCABULARY, **self.own_conditions}, self._formulas()
+        ranged = [key for key in self.ranges() if key not in type(self).model_fields]
+        names = [older for name in (*self.inputs(), *ranged) for older in formulas.ancestry(name)]
+        for name in names:
+            if name not in known and name not in formulas:
+                raise PluginError(
+                    f"{self.name} names {name!r}, which is neither in the shared vocabulary nor "
+                    f"in its own_conditions. {suggest(name, known)}"
+                )
+        return {name: known[name] for name in names if name in known}
 
     def required(self) -> list[str]:
         """The conditions that must be given, or follow from others that are."""
@@ -86,7 +84,8 @@ class ErosionModel(Plugin):
 
     def missing(self, given: Collection[str]) -> list[str]:
         """The required conditions that neither are among these names nor follow from them."""
-        return [name for name in self.required() if not follows(name, given)]
+        formulas = self._formulas()
+        return [name for name in self.required() if not formulas.follows(name, given)]
 
     def rate(self, available: Any = None, /, **conditions: Any) -> Rate:
         """The loss rate at these conditions: numbers or arrays in SI, or text such as "60 degC".
@@ -94,20 +93,27 @@ class ErosionModel(Plugin):
         `available` is a mapping or a data frame, from which the model takes what it can use and
         ignores the rest. Keywords go before it, and one that is no condition is refused.
         """
+        return self._evaluate(*self._read(available, conditions))
+
+    def solve(
+        self, unknown: str, available: Any = None, /, *, mm_per_year: Any, **conditions: Any
+    ) -> Rate:
+        """The rate at the greatest value of one condition that keeps the loss within a limit.
+
+        The value is the result's `conditions[unknown]`, and is infinite if nothing limits it. The
+        loss must grow with it. For `velocity`, superficial velocities keep their proportions.
+        """
+        accepted = self.conditions()
+        if unknown not in accepted and (unknown != "velocity" or "gas_velocity" not in accepted):
+            hint = suggest(unknown, accepted)
+            raise InputError(f"{self.name} has no condition {unknown!r}. {hint}")
+        if unknown in conditions:
+            raise OptionError(unknown, "is what is solved for: leave it out")
         values, notes = self._read(available, conditions)
-        shape = common_shape(**{name: value.shape for name, value in values.items()})
-        with np.errstate(all="ignore"):
-            taken = {
-                name: work_out(name, values) for name in self.inputs() if follows(name, values)
-            }
-            answer = self.mm_per_year(**taken)
-            flags = list(self._flags(values, shape))
-        inner = answer if isinstance(answer, Rate) else Rate(answer)
-        outside = {name: np.broadcast_to(marked, shape) for name, marked in inner.outside.items()}
-        for name, marked, _ in flags:
-            outside[name] = marked | outside[name] if name in outside else marked
-        warnings = (*notes, *(warning for *_, warning in flags), *inner.warnings)
-        return Rate(self._checked(inner.mm_per_year, shape), outside, warnings)
+        allowed = Condition("mm/year", "", ge=0).read("mm_per_year", mm_per_year)
+        condition = accepted.get(unknown) or VOCABULARY[unknown]
+        found = greatest(lambda at: self._evaluate(at, []), unknown, condition, allowed, values)
+        return dataclasses.replace(found, warnings=(*notes, *found.warnings))
 
     @classmethod
     def facts(cls) -> Mapping[str, str]:
@@ -152,46 +158,45 @@ class ErosionModel(Plugin):
             )
         given = {name: available[name] for name in accepted if name in available} | dict(keywords)
         given = {name: v for name, v in given.items() if name in accepted and v is not None}
-        if missing := self.missing(given):
-            raise InputError(f"{self.name} needs {'; '.join(map(with_alternatives, missing))}")
         notes = [f"{self.name} takes no account of {', '.join(unused)}."] if unused else []
         return {name: accepted[name].read(name, value) for name, value in given.items()}, notes
 
-    def _behind(self, key: str) -> list[str]:
-        """The conditions that it takes to check one validated range."""
-        if key in type(self).model_fields:
-            return []
-        method = getattr(type(self), key, None)
-        return list(parameters(method)) if callable(method) else [key]
+    def _formulas(self) -> Formulas:
+        names = (*VOCABULARY, *self.own_conditions, *self.ranges())
+        methods = {name for kind in type(self).__mro__ for name in vars(kind)} & set(names)
+        return Formulas({name: getattr(self, name) for name in methods})
+
+    def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
+        values, formulas = dict(given), self._formulas()
+        if missing := self.missing(values):
+            needs = "; ".join(formulas.alternatives(name, values) for name in missing)
+            raise InputError(f"{self.name} needs {needs}")
+        shape = common_shape(**{name: value.shape for name, value in values.items()})
+        with np.errstate(all="ignore"):
+            answer = self.mm_per_year(**formulas.work_out(self.inputs(), values))
+            ranged = formulas.work_out(self.ranges(), dict(values))
+        inner = answer if isinstance(answer, Rate) else Rate(answer)
+        outside = {name: np.broadcast_to(marked, shape) for name, marked in inner.outside.items()}
+        warnings = list(notes)
+        for key, limits in self.ranges().items():
+            found = getattr(self, key) if key in type(self).model_fields else ranged.get(key)
+            found = np.asarray(() if found is None else found, dtype=np.float64)
+            if (marked := beyond(found, limits[0], limits[1])) is not None:
+                unit, marked = self._unit(key, limits), np.broadcast_to(marked, shape)
+                outside[key] = marked | outside[key] if key in outside else marked
+                warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
+        used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
+        loss = self._checked(inner.mm_per_year, shape)
+        return Rate(loss, outside, (*warnings, *inner.warnings), used)
 
     @classmethod
     def _unit(cls, key: str, limits: tuple[Any, ...]) -> str:
         if len(limits) > 2:
             return str(limits[2])
-        if field := cls.model_fields.get(key):
-            return next((mark.unit for mark in field.metadata if isinstance(mark, In)), "")
+        if key in cls.model_fields:
+            return cls.unit_of(key) or ""
         condition = cls.own_conditions.get(key) or VOCABULARY.get(key)
         return condition.unit if condition else ""
-
-    def _flags(self, values: dict[str, Array], shape: tuple[int, ...]) -> Iterator[Any]:
-        """(name, where, warning) for each range that is left, as far as `values` tell."""
-        for key, limits in self.ranges().items():
-            if (found := self._ranged(key, values)) is None:
-                continue
-            found = np.asarray(found, dtype=np.float64)
-            if (marked := beyond(found, limits[0], limits[1])) is not None:
-                unit, marked = self._unit(key, limits), np.broadcast_to(marked, shape)
-                limit = span(limits[0], limits[1], unit)
-                yield key, marked, range_warning(self.name, key, unit, found, marked, limit)
-
-    def _ranged(self, key: str, values: dict[str, Array]) -> Any:
-        if key in type(self).model_fields:
-            return getattr(self, key)
-        if not callable(method := getattr(type(self), key, None)):
-            return work_out(key, values) if follows(key, values) else None
-        known = {n: work_out(n, values) for n in parameters(method) if follows(n, values)}
-        lacking = any(needed and n not in known for n, needed in parameters(method).items())
-        return None if lacking else method(self, **known)
 
     def _checked(self, answer: Any, shape: tuple[int, ...]) -> Array:
         """The plugin's answer as an array of the caller's own, unless it is no possible rate."""

@@ -1,10 +1,12 @@
 """What all plugins have in common."""
 
 import inspect
+import itertools
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 from wearcast.options import Options
+from wearcast.tables.units import In
 
 #: Rises only with a change that plugins written before it would get wrong.
 INTERFACE_VERSION = 1
@@ -29,6 +31,14 @@ class Plugin(Options):
     def facts(cls) -> Mapping[str, str]:
         """Further lines for the help text and the catalogue, by their labels."""
         return {}
+
+    @classmethod
+    def unit_of(cls, option: str) -> str | None:
+        """The unit of an option's plain numbers, if it is marked with one."""
+        field = cls.model_fields[option]
+        members = (getattr(member, "__metadata__", ()) for member in get_args(field.annotation))
+        marks = itertools.chain(field.metadata, *members)
+        return next((mark.unit for mark in marks if isinstance(mark, In)), None)
 
     def as_table(self) -> dict[str, Any]:
         """The table that stands for this plugin in a study, defaults included."""

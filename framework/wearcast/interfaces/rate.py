@@ -1,7 +1,7 @@
 """A loss rate, and where its inputs lay outside the range in which the model was validated."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,12 +16,14 @@ class Rate:
     """Depth lost per unit of time, in the shape to which the conditions broadcast.
 
     `outside` has an entry for each input that left the validated range: true where it did, in the
-    same shape. `warnings` says so in words.
+    same shape. `warnings` says so in words. `conditions` holds those that were given and those that
+    were worked out from them, in SI.
     """
 
     mm_per_year: Array
     outside: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    conditions: Mapping[str, Array] = field(default_factory=dict, repr=False)
 
     @property
     def metres_per_second(self) -> Array:
@@ -57,10 +59,15 @@ def beyond(values: Array, low: float, high: float) -> NDArray[np.bool_] | None:
 
 
 def range_warning(
-    model: str, name: str, unit: str, values: Array, marked: NDArray[np.bool_], limits: str
+    model: str,
+    name: str,
+    unit: str,
+    values: Array,
+    marked: NDArray[np.bool_],
+    limits: Sequence[float],
 ) -> str:
     """One sentence on an input that left its validated range."""
-    text = f"{model}: {name} is outside the validated range ({limits}): "
+    text = f"{model}: {name} is outside the validated range ({span(limits[0], limits[1], unit)}): "
     if marked.size == 1 or marked.all():
         return f"{text}it is {span(values.min(), values.max(), unit)}."
     cases = f"{np.count_nonzero(marked):,} of {marked.size:,} cases"

@@ -1,15 +1,15 @@
 """What the components of DNV-RP-O501 have in common."""
 
 import math
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import Field
 
 import wearcast as wc
 from wearcast import Array
+from wearcast_plugins._materials import WALL, Material, Wall, constants
 from wearcast_plugins._quantities import MM_PER_YEAR, QUARTZ, bore_area
-from wearcast_plugins.erosion._materials import WALL, Material, Wall, constants
 
 GeometryFactor: TypeAlias = Annotated[
     float,
@@ -19,7 +19,7 @@ GeometryFactor: TypeAlias = Annotated[
     ),
 ]
 
-RANGES = {
+RANGES: dict[str, Any] = {
     "diameter": (0.01, 1),
     "velocity": (0, 200),
     "liquid_velocity": (0, 50),
@@ -36,12 +36,16 @@ RANGES = {
 }
 
 
+SOURCE = "DNV-RP-O501 (2015), as given by Hansen (2016)"
+VERIFIED = "matches pysand 2.0 to 1e-9 on every branch; the standard itself was not seen"
+
+
 class DnvComponent(wc.ErosionModel):
     """A pipe component of some material."""
 
     mechanism = "erosion"
-    source = "DNV-RP-O501 (2015), as given by Hansen (2016)"
-    verified = "matches pysand 2.0 to 1e-9 on every branch; the standard itself was not seen"
+    source = SOURCE
+    verified = VERIFIED
     validated = RANGES
 
     diameter: wc.Length = Field(gt=0, description="inner diameter")
@@ -57,8 +61,7 @@ class DnvComponent(wc.ErosionModel):
     def sand_concentration(
         self, velocity: Array, sand_rate: Array, particle_density: Array = QUARTZ
     ) -> Array:
-        flux = sand_rate * (1e6 / bore_area(self.diameter)) / (particle_density * velocity)
-        return np.where(velocity > 0, flux, 0)
+        return sand_ppm(self.diameter, velocity, sand_rate, particle_density)
 
     def head_on(self, speed: Array, sand_rate: Array, area: float, factor: float = 1) -> Array:
         """mm/year where all the sand strikes `area` at `speed`, times `factor`."""
@@ -97,3 +100,9 @@ class DnvComponent(wc.ErosionModel):
 def fines_factor(particle_diameter: Array, density: Array) -> Array:
     """C2: fine sand in a dense fluid follows the flow past an obstacle."""
     return np.minimum(1e6 / 30 * particle_diameter / np.sqrt(density), 1)
+
+
+def sand_ppm(diameter: float, velocity: Array, sand_rate: Array, particle_density: Array) -> Array:
+    """The sand's share of the flow, by volume. None is carried where there is no flow."""
+    share = sand_rate * (1e6 / bore_area(diameter)) / (particle_density * velocity)
+    return np.where(velocity > 0, share, 0)

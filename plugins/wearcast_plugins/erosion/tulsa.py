@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 import wearcast as wc
 from wearcast import Array, Length
 from wearcast_kernels.stagnation import speed_kept
-from wearcast_plugins._quantities import INCH, MM_PER_YEAR, QUARTZ, YEAR, Angle, Area, Density
+from wearcast_plugins._materials import SteelOnly
+from wearcast_plugins._quantities import INCH, QUARTZ, UNUSED, YEAR, Angle, Area, Density, by_mass
 from wearcast_plugins.erosion import _flow_patterns as patterns
 
-_UNUSED = np.array(np.nan)
 _PHASES = ("liquid_density", "gas_density", "liquid_viscosity", "surface_tension")
 _SLUG_OR_BUBBLE = {
     "gas_velocity": (3.5, 15),
@@ -35,7 +35,7 @@ _MAZUMDER_RANGES: Mapping[str, Mapping[str, Any]] = {
 }
 
 
-class _Stagnation(wc.ErosionModel):
+class _Stagnation(SteelOnly):
     """A steel fitting, in front of whose wall the flow comes to rest."""
 
     mechanism = "erosion"
@@ -88,8 +88,8 @@ class Shirazi(_Stagnation):
         particle_density: Array = QUARTZ,
     ) -> Array:
         speed = self.impact_speed(velocity, density, viscosity, particle_diameter, particle_density)
-        mass = 1.73e-6 * speed**1.623 * self.sharpness * sand_rate
-        return mass * (MM_PER_YEAR / (self.wall_density * self.area))
+        ratio = 1.73e-6 * speed**1.623 * self.sharpness
+        return by_mass(ratio, sand_rate, self.wall_density, self.area)
 
 
 class McLauryShirazi(_Stagnation):
@@ -177,10 +177,10 @@ class McLauryShirazi(_Stagnation):
         self,
         liquid_velocity: Array,
         gas_velocity: Array,
-        liquid_density: Array = _UNUSED,
-        gas_density: Array = _UNUSED,
-        liquid_viscosity: Array = _UNUSED,
-        surface_tension: Array = _UNUSED,
+        liquid_density: Array = UNUSED,
+        gas_density: Array = UNUSED,
+        liquid_viscosity: Array = UNUSED,
+        surface_tension: Array = UNUSED,
     ) -> Array:
         """The characteristic velocity."""
         choice, speeds = self.characteristic_velocity, (liquid_velocity, gas_velocity)
@@ -200,7 +200,7 @@ class McLauryShirazi(_Stagnation):
 
     def radius_factor(self, density: Array, viscosity: Array, grain: Array) -> Array | float:
         """The relief that a long radius gives, against the standard 1.5 diameters."""
-        if self.bend_radius_diameters in (None, 1.5):
+        if self.bend_radius_diameters is None or self.bend_radius_diameters == 1.5:
             return 1.0
         slope = 0.1 * density**0.4 * viscosity**0.65 / grain**0.3 + 0.015 * density**0.25 + 0.12
         return np.exp(-slope * (self.bend_radius_diameters - 1.5))

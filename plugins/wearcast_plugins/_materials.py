@@ -5,7 +5,7 @@ import math
 from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 import wearcast as wc
 from wearcast_plugins._quantities import Density
@@ -96,9 +96,31 @@ def constants(material: str | Material) -> Material:
     return MATERIALS[material] if isinstance(material, str) else material
 
 
-def steel_only(material: str | Material) -> str | Material:
-    """Refuses a wall for which a formula with steel's constants built in would be wrong."""
+def _steel(material: str | Material) -> str | Material:
     if not constants(material).is_steel:
         steels = ", ".join(name for name, known in MATERIALS.items() if known.is_steel)
         raise wc.InputError(f"this formula holds for steel alone. Choose from {steels}")
     return material
+
+
+def _carbon_steel(material: str | Material) -> str | Material:
+    if material != "carbon-steel":
+        raise wc.InputError("this formula holds for carbon-steel alone")
+    return material
+
+
+Steel: TypeAlias = Annotated[Wall, AfterValidator(_steel)]
+
+
+class SteelOnly(wc.ErosionModel):
+    """A formula with the constants of steel built in."""
+
+    material: Steel | None = Field(default=None, description="if given, it must be a steel")
+
+
+class CarbonSteelOnly(wc.ErosionModel):
+    """A formula for the corrosion of bare carbon steel."""
+
+    material: Annotated[Wall, AfterValidator(_carbon_steel)] | None = Field(
+        default=None, description="if given, it must be carbon-steel"
+    )
