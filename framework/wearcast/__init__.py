@@ -9,7 +9,7 @@ from wearcast.hookspecs import hookimpl
 from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation import DegradationModel, Process
 from wearcast.interfaces.erosion import ErosionModel, Length
-from wearcast.interfaces.indicator import HealthIndicator
+from wearcast.interfaces.indicator import HealthIndicator, HealthState
 from wearcast.interfaces.policy import MaintenancePolicy
 from wearcast.interfaces.rate import Rate
 from wearcast.interfaces.threshold import Threshold
@@ -40,6 +40,7 @@ __all__ = [
     "ErosionModel",
     "Evaluation",
     "HealthIndicator",
+    "HealthState",
     "In",
     "InputError",
     "Length",
