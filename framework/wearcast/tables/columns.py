@@ -1,7 +1,7 @@
 """Columns held in memory (lists, NumPy arrays, data frame columns) as plain NumPy arrays."""
 
 import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,19 @@ from wearcast.arrays import Array
 from wearcast.errors import InputError
 
 
-def _flat(column: Any, name: str) -> NDArray[Any]:
+class Labels(NamedTuple):
+    """Names in order of first appearance, and each row's index among them (-1 for no name)."""
+
+    codes: NDArray[np.intp]
+    names: tuple[str, ...]
+
+
+def flat(column: Any, name: str) -> NDArray[Any]:
+    """A column as an array, with None for masked entries."""
     try:
         array = np.asarray(column)
+        if array.dtype.kind == "U" and isinstance(column, list | tuple):
+            array = np.array(column, dtype=object)  # numbers among the text stay numbers
     except ValueError:
         array = np.empty((0, 0))
     if array.ndim != 1:
@@ -28,7 +38,7 @@ def _is_missing(cell: Any) -> bool:
 
 def as_numbers(column: Any, name: str) -> Array:
     """A column of numbers, with NaN for gaps."""
-    array = _flat(column, name)
+    array = flat(column, name)
     if array.dtype.kind in "iuf":
         return array.astype(np.float64)
     numbers = np.full(len(array), np.nan)
@@ -44,7 +54,7 @@ def as_numbers(column: Any, name: str) -> Array:
 
 def as_times(column: Any, name: str) -> NDArray[Any]:
     """A column of numbers (NaN for gaps), or of dates as `datetime64[us]` in UTC (NaT for gaps)."""
-    array = _flat(column, name)
+    array = flat(column, name)
     if array.dtype.kind == "M":
         return array.astype("datetime64[us]")
     if array.dtype.kind == "m":
@@ -68,20 +78,27 @@ def _date(cell: Any, name: str, row: int) -> np.datetime64:
     return np.datetime64(moment, "us")
 
 
-def as_labels(column: Any, size: int) -> tuple[NDArray[np.intp], tuple[str, ...]]:
-    """Names in order of first appearance, and each row's index among them (-1 for no name).
-
-    One name stands for all `size` rows.
-    """
-    if np.ndim(column) == 0:
-        return np.zeros(size, dtype=np.intp), (str(column),)
-    array = _flat(column, "asset")
-    if array.dtype.kind == "O":
-        array = np.array(["" if _is_missing(cell) else str(cell) for cell in array], dtype=str)
+def as_labels(column: Any, size: int) -> Labels:
+    """A column of names. One name stands for all `size` rows."""
+    if isinstance(column, Labels):
+        return column
+    if isinstance(column, str) or not hasattr(column, "__len__"):
+        return Labels(np.zeros(size, dtype=np.intp), (str(column),))
+    array = flat(column, "asset")
+    if array.dtype.kind in "OST":
+        cells = array.astype(str) if array.dtype.kind == "S" else array
+        array = np.array(["" if _is_missing(cell) else _name(cell) for cell in cells], dtype=str)
     distinct, first, index = np.unique(array, return_index=True, return_inverse=True)
     names: dict[str, int] = {}
     rank = np.full(len(distinct), -1, dtype=np.intp)
     for i in np.argsort(first):
         if not _is_missing(distinct[i]):
-            rank[i] = names.setdefault(str(distinct[i]).strip(), len(names))
-    return rank[index], tuple(names)
+            rank[i] = names.setdefault(_name(distinct[i]), len(names))
+    return Labels(rank[index], tuple(names))
+
+
+def _name(cell: Any) -> str:
+    # One gap turns a data frame's whole numbers into floats.
+    return (
+        str(cell).removesuffix(".0") if isinstance(cell, float | np.floating) else str(cell).strip()
+    )

@@ -1,6 +1,8 @@
 """Where a table comes from, and how to read it: the keys that every `[data]` table shares."""
 
-from collections.abc import Callable
+import codecs
+import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -11,6 +13,8 @@ from wearcast.options import Options
 
 if TYPE_CHECKING:
     from wearcast.tables.table import Table
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 class Column(Options):
@@ -36,26 +40,54 @@ class Source(Options):
     decimal: Literal[".", ","] | None = Field(None, description="the decimal mark")
     day_first: bool | None = Field(None, description="whether 01/02/2024 is the first of February")
     header_row: int | None = Field(None, ge=0, description="the row of headers; 0 for none")
+    serial_dates: bool | None = Field(None, description="whether times such as 45292 are dates")
 
-    @field_validator("file", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _path_as_text(cls, file: Any) -> Any:
-        return str(file) if isinstance(file, Path) else file
+    def _one_origin(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return {"table": given} if hasattr(given, "columns") else given
+        keys = dict(given)
+        file = keys.pop("file", None)
+        if isinstance(file, Mapping | list) or hasattr(file, "columns") or hasattr(file, "dtype"):
+            return keys | {"table": file}
+        if file is None:
+            if keys.get("table") is None and keys.keys() <= cls.model_fields.keys():
+                raise OptionError("file", "is required")
+            return keys
+        file = os.fspath(file) if isinstance(file, os.PathLike) else file
+        if keys.get("table") is not None:
+            raise OptionError("table", "give either file or table, not both")
+        return keys | {"file": file}
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None and not "0".encode(name):
+                raise LookupError(name)
+            return name and codecs.lookup(name).name
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not an encoding, such as utf-8 or cp1252") from None
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, name: str | None) -> str | None:
+        delimiter = name and _DELIMITERS.get(name.casefold(), name)
+        if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
+            raise ValueError(f'should be one character, "tab" or "space", not {name!r}')
+        return delimiter
 
     @field_serializer("table", when_used="json-unless-none")
     def _table_in_words(self, table: Any) -> str:
         return "in memory"  # the run stores what was read from it, and a rerun reads nothing
 
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if self.file is None and self.table is None:
-            raise OptionError("file", "is required")
-        if self.file is not None and self.table is not None:
-            raise OptionError("table", "give either file or table, not both")
-        return self
+    def named_columns(self) -> dict[str, str]:
+        """The columns that keys ask for, each with its key."""
+        return {given.column: key for key, given in self if isinstance(given, Column)}
 
     def read(self, folder: Path) -> "Table":
         """The whole table. A relative `file` is looked for in `folder`."""
-        from wearcast.tables.table import load
+        from wearcast.tables.load import load
 
         return load(self, folder)

@@ -1,94 +1,263 @@
 """A table that has been read, and its columns as numbers, times or labels."""
 
+import contextlib
 import copy
-import csv
-import hashlib
-from pathlib import Path
-from typing import Any
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.arrays import Array
-from wearcast.errors import InputError, suggest
-from wearcast.tables.columns import as_numbers, as_times
+from wearcast.errors import InputError, OptionError, listing, suggest
+from wearcast.tables import dates, limits, numbers, units, words
+from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, shown
+from wearcast.tables.columns import Labels, as_labels
+from wearcast.tables.conventions import SET_ORDER, Conventions
+from wearcast.tables.headers import matching
+from wearcast.tables.plausible import implausible
 from wearcast.tables.source import Column, Source
-from wearcast.tables.units import convert
+
+Kind = Literal["number", "date", "clock", "text", "empty"]
 
 
 class Table:
-    """Named columns, and where each row came from."""
+    """Named columns, and where each row came from. A column is interpreted when it is asked for."""
 
-    def __init__(self, cells: dict[str, NDArray[Any]], record: dict[str, Any]) -> None:
-        self._cells, self._record = cells, record
-        self.columns = tuple(cells)
-        self.warnings: list[str] = []
-        self._rows = np.arange(len(cells[self.columns[0]])) + 2
+    def __init__(self, sheet: Sheet, source: Source) -> None:
+        self._sheet, self._source = sheet, source
+        self._conventions = Conventions(sheet, source)
+        self._keep: NDArray[np.bool_] | None = None
+        self._numbers = sheet.numbers
+        self.place = sheet.place
+        self.columns = tuple(sheet.columns)
+        #: The columns that have no header in the file, and are called `column 3` or the like.
+        self.unnamed = sheet.unnamed
+        self.warnings = sheet.warnings
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._numbers)
 
     def find(self, name: str | Column) -> str:
         """The true header of a column."""
         name = name if isinstance(name, str) else name.column
-        for header in self.columns:
-            if header.strip().casefold() == name.strip().casefold():
-                return header
-        hint = suggest(name, self.columns)
-        raise InputError(f"{self._record['file']} has no column {name!r}. {hint}")
+        if name in self._sheet.columns and f"{name} #2" not in self._sheet.columns:
+            return name
+        found = matching(name, self.columns)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            choices = [f"{one} #1" if f"{one} #2" in found else one for one in found]
+            problem = f"has several columns {name!r}. Choose from {listing(map(repr, choices))}"
+        else:
+            problem = f"has no column {name!r}. {suggest(name, self.columns, 40)}"
+        raise OptionError(self._source.named_columns().get(name, ""), f"{self.place} {problem}")
+
+    def kind(self, column: str | Column) -> Kind:
+        """What most of the column's first cells hold."""
+        cells = self._sheet.columns[self._header(column)]
+        if not isinstance(cells, Text):
+            return "date" if cells.dtype.kind == "M" else "number"
+        filled = (cell for block in cells.blocks if block.strip("\n") for cell in block.split("\n"))
+        sample = list(itertools.islice(filter(None, filled), 2000))
+        kinds = [_kind(cell) for cell in itertools.islice(filter(DIGIT.search, sample), 50)]
+        if not kinds:
+            return "text" if sample else "empty"
+        return max(dict.fromkeys(kinds), key=kinds.count)
 
     def unit(self, column: str | Column) -> str | None:
-        """The column's unit, if it is known."""
-        return None if isinstance(column, str) else column.unit
+        """The column's unit, if it is known: as declared, or else as the file states it."""
+        declared = None if isinstance(column, str) else column.unit
+        return declared or self._stated_unit(self._header(column))
 
     def numbers(self, column: str | Column, to: str | None = None) -> Array:
         """The column as numbers, with NaN for gaps; in the unit `to`, if its own is known."""
-        values, unit = as_numbers(self._cells[self.find(column)], "column"), self.unit(column)
-        return convert(values, unit, to) if unit and to is not None else values
+        header, unit = self._header(column), self.unit(column)
+        values, place = self._parse_numbers(header), f"{self.place}, column {header!r}"
+        stated = self._stated_unit(header)
+        if unit and stated and units.differ(unit, stated):
+            self._warn(f"{place} was read in {unit}, as declared, though the file says {stated}.")
+        if to is None or not unit:
+            return values
+        try:
+            converted = units.convert(values, unit, to)
+        except InputError as error:
+            declare = f'Declare its unit: {{ column = "{header}", unit = "..." }}'
+            advice = f". {declare}" if unit == stated else ""
+            raise InputError(f"{place}: {error}{advice}") from None
+        if doubt := implausible(values, unit):
+            self._warn(f"{place}: {doubt}")
+        return converted
 
     def times(self, column: str | Column) -> NDArray[Any]:
-        """The column as numbers, or as dates."""
-        return as_times(self._cells[self.find(column)], self.find(column))
+        """The column as numbers, with NaN for gaps, or as dates in UTC, with NaT for gaps."""
+        header = self._header(column)
+        day, clock = self._day_and_clock(header)
+        if self.kind(day) not in ("date", "clock"):
+            return self._numbers_or_dates(header)
+        moments = self._parse_dates(day)
+        if clock and not (moments != moments.astype("M8[D]"))[~np.isnat(moments)].any():
+            self._sheet.record["time_of_day"] = clock
+            with self._placed(clock):
+                return moments + dates.parse_clocks(self._text(clock))
+        return moments
+
+    def codes(self, column: str | Column) -> Labels:
+        """The column's names as typed, and each row's index among them: `labels`, but compact."""
+        header = self._header(column)
+        self._conventions.labels.add(header)
+        cells = self._cells(header)
+        if not isinstance(cells, Text):
+            return as_labels(cells, len(cells))
+        index = np.empty(len(cells), dtype=np.intp)
+        names: dict[str, int] = {}
+        for rows, block in cells.spans():
+            part = block.split("\n")
+            known = dict.fromkeys(part, -1)
+            for cell in known:
+                # Exports write ="007" to keep a spreadsheet from dropping the zeros.
+                name = re.sub(r'^="(.*)"$', r"\1", cell.removeprefix(TYPED))
+                if len(name) > limits.NAME_CHARACTERS:
+                    place = self.where(rows.start + part.index(cell), header)
+                    limits.check(len(name), limits.NAME_CHARACTERS, "characters", place)
+                known[cell] = names.setdefault(name, len(names)) if name else -1
+            index[rows] = np.fromiter(map(known.__getitem__, part), np.intp, len(part))
+        return Labels(index, tuple(names))
 
     def labels(self, column: str | Column) -> NDArray[Any]:
-        """The column as text."""
-        return self._cells[self.find(column)].astype(str)
+        """The column as text, as it was typed."""
+        codes, names = self.codes(column)
+        return np.array([*names, ""])[codes]
 
     def where(self, row: int, column: str | Column) -> str:
         """A cell's place, as the user sees it."""
-        return f"{self._record['file']}, row {self._rows[row]}, column {self.find(column)!r}"
+        counted = "index" if self._sheet.record["format"] == "memory" else "row"
+        return f"{self.place}, {counted} {self._numbers[row]}, column {self._header(column)!r}"
 
     def take(self, keep: NDArray[np.bool_]) -> "Table":
         """The rows that a mask marks. They keep their places, and the list of warnings."""
         part = copy.copy(self)
-        part._cells = {name: cells[keep] for name, cells in self._cells.items()}
-        part._rows = self._rows[keep]
+        part._numbers, part._keep = self._numbers[keep], np.array(keep)
+        if self._keep is not None:
+            part._keep = self._keep.copy()
+            part._keep[self._keep] = keep
         return part
 
     def record(self) -> dict[str, Any]:
-        """How the table was read."""
-        return dict(self._record)
+        """How the table was read, so far."""
+        return self._sheet.record | {"rows": len(self._sheet.numbers)}
+
+    def _header(self, column: str | Column) -> str:
+        """As `find`, but a header that it gave stands for itself, even if it has a twin."""
+        return column if isinstance(column, str) and column in self.columns else self.find(column)
+
+    def _cells(self, header: str) -> Cells:
+        cells = self._sheet.columns[header]
+        if self._keep is None:
+            return cells
+        return cells.take(self._keep) if isinstance(cells, Text) else cells[self._keep]
+
+    def _text(self, header: str) -> Text:
+        cells = self._cells(header)
+        assert isinstance(cells, Text)
+        return cells
+
+    def _warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    @contextlib.contextmanager
+    def _placed(self, header: str) -> Iterator[None]:
+        try:
+            yield
+        except CellError as error:
+            raise InputError(f"{self.where(error.row, header)}: {error.problem}") from None
+
+    def _stated_unit(self, header: str) -> str | None:
+        cells = self._sheet.columns[header]
+        if isinstance(cells, Text) and (beside := numbers.unit_in_cells(cells)):
+            return beside
+        if not isinstance(cells, Text) and cells.dtype.kind == "m":
+            return "second"
+        unit = self._sheet.units.get(header) or words.split_unit(header)[1]
+        # Round brackets also hold remarks, as in `Loss (top)`.
+        remark = unit and header.endswith(f"({unit})") and not units.looks_like_unit(unit)
+        return None if remark else unit
+
+    def _parse_numbers(self, header: str) -> Array:
+        whole = self._sheet.columns[header]
+        with self._placed(header):
+            if isinstance(whole, Text):
+                mark = self._conventions.decimal(header, whole)
+                return numbers.parse_numbers(self._text(header), mark, numbers.unit_in_cells(whole))
+            cells = whole if self._keep is None else whole[self._keep]
+            if cells.dtype.kind == "M":
+                raise InputError(f"{self.place}, column {header!r} holds dates, not numbers")
+            if cells.dtype.kind == "m":
+                cells = cells / np.timedelta64(1, "s")
+            if (endless := np.isinf(cells)).any():
+                raise CellError(int(endless.argmax()), "this number is infinite")
+            return cells.astype(np.float64)
+
+    def _parse_dates(self, header: str) -> dates.Dates:
+        whole = self._sheet.columns[header]
+        if not isinstance(whole, Text):
+            return (whole if self._keep is None else whole[self._keep]).astype("M8[us]")
+        with self._placed(header):
+            cells, day_first = self._text(header), self._conventions.day_first(header, whole)
+            parsed = dates.parse_dates(cells, day_first)
+        place = f"{self.place}, column {header!r}"
+        if self._source.day_first is None and dates.may_be_year_first(cells, parsed.dates):
+            raise InputError(
+                f"{place}: dates such as {shown(next(filter(DIGIT.search, cells)))} may start or "
+                "end with the year. If they start with it, write it in full. If they end with it: "
+                f"{SET_ORDER[0].lower()}{SET_ORDER[1:]}"
+            )
+        if parsed.mixed_zones:
+            self._warn(f"{place}: only some times have a zone. The others were taken as UTC.")
+        return parsed.dates
+
+    def _day_and_clock(self, header: str) -> tuple[str, str | None]:
+        """The column of dates, and the one beside it that holds their times of day, if any."""
+        at = self.columns.index(header)
+        for first in range(max(at - 1, 0), min(at + 1, len(self.columns) - 1)):
+            for day, clock in itertools.permutations(self.columns[first : first + 2]):
+                named = words.CLOCK.issuperset(words.of(clock)[:1]) or clock in self.unnamed
+                if named and self.kind(clock) == "clock" and self.kind(day) == "date":
+                    return day, clock
+        return header, None
+
+    def _numbers_or_dates(self, header: str) -> NDArray[Any]:
+        values, asked = self._parse_numbers(header), self._source.serial_dates
+        if asked is False or np.isnan(values).all():
+            return values
+        place = f"{self.place}, column {header!r}"
+        unit = self._stated_unit(header)
+        aged = words.AGE.intersection(words.of(header)) or (unit and units.is_time_unit(unit))
+        found = None if aged and not asked else dates.from_numbers(values)
+        if asked and not found:
+            raise InputError(f"{place}: serial_dates is set, but these are not the numbers of days")
+        if not found:
+            return values
+        moments, convention = found
+        first = f"{np.nanmin(values):.15g} is {np.nanmin(moments).astype('M8[D]')}"
+        if asked or words.is_date(header):
+            self._sheet.record["dates"] = convention
+            if not asked:
+                self._warn(f"{place} was read as dates, in {convention}: {first}.")
+            return moments
+        self._warn(
+            f"{place} was read as ages, but may hold dates, in {convention}: {first}. "
+            "Set serial_dates to true or false (--serial-dates or --no-serial-dates)."
+        )
+        return values
 
 
-def load(source: Source, folder: Path) -> Table:
-    """Read the table that `source` names."""
-    if source.file is None:
-        cells = {str(name): np.asarray(source.table[name]) for name in source.table}
-        return Table(cells, {"file": "table", "sha256": None})
-    path = folder / source.file.replace("\\", "/")
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    rows: list[Any]
-    if data.startswith(b"PK"):
-        from python_calamine import CalamineWorkbook
-
-        book = CalamineWorkbook.from_path(path)
-        rows = book.get_sheet_by_name(source.sheet or book.sheet_names[0]).to_python()
-    else:
-        lines = data.decode("utf-8-sig").splitlines()
-        rows = list(csv.reader(lines, delimiter=max(" \t;,"[::-1], key=lines[0].count)))
-    body = np.array([row for row in rows[1:] if row], dtype=object)
-    cells = {str(name): body[:, i] for i, name in enumerate(rows[0])}
-    return Table(cells, {"file": path.name, "sha256": hashlib.sha256(data).hexdigest()})
+def _kind(cell: str) -> Kind:
+    if numbers.looks_like_number(cell.removeprefix(TYPED)):
+        return "number"
+    if dates.is_clock(cell):
+        return "clock"
+    return "date" if dates.looks_like_date(cell) else "text"

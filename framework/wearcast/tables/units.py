@@ -2,8 +2,9 @@
 
 import functools
 import re
+import unicodedata
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from pydantic import GetCoreSchemaHandler
@@ -40,12 +41,46 @@ _DEFINITIONS = [
     "psia = psi",
     "barg = 1e5 * pascal; offset: 101325",
     "psig = 6894.757293168361 * pascal; offset: 101325",
+    "mbara = mbar",
+    "kPaa = kPa",
+    "MPaa = MPa",
+    "mbarg = 1e2 * pascal; offset: 101325",
     "kPag = 1e3 * pascal; offset: 101325",
+    "MPag = 1e6 * pascal; offset: 101325",
     "Cv = [flow_coefficient]",
     "Kv = 1.1560992283536566 * Cv",
     # pint's own bbl is the 31.5-gallon barrel.
     "@alias oil_barrel = bbl",
 ]
+_PRESSURE = r"mbar|[bB]ar|BAR|psi|PSI|Psi|[kM]Pa"
+_SPELLINGS: list[tuple[str, Any]] = [
+    ("−", "-"),
+    (r"(?i)^(?:°|deg(?:rees?)?[ ._]*)\s*([CF])$", lambda match: f"deg{match[1].upper()}"),
+    (r"(?i)^(?:°|deg ?)K$", "K"),
+    ("°", "deg"),
+    (r"(?i)^(?:bar|psi)(?=$|[ (]*[gad]\)?$)", lambda match: match[0].lower()),
+    # To pint, the G of "bar G" is a gauss and the D of "mbar D" a debye.
+    (rf"^({_PRESSURE}) ?\(?(?i:g|gauge)\)?$", r"\1g"),
+    (rf"^({_PRESSURE}) ?\(?(?i:a|abs)\)?$", r"\1a"),
+    (rf"^({_PRESSURE}) ?\(?(?i:d|diff)\)?$", r"\1"),
+    (r"(?i)\b([sn])m\^?3\b", lambda match: f"{match[1].upper()}m3" if match[0] != "nm3" else "Nm3"),
+    (r"(?i)\bam3\b", "m3"),
+    (r"(?i)\b(m{0,2})scf(d?)\b", lambda m: f"{m[1].upper()}scf{'/day' if m[2] else ''}"),
+    (r"(?i)\b(stb|bbl)\b", lambda match: match[0].lower()),
+    (r"(?i)^b[ow]?pd$", "bbl/day"),
+    (r"/D$", "/day"),
+    (r"\b(?:hrs|Hrs|HRS)\b", "hour"),
+    (r"(?<=/)y$", "year"),
+    (r"^mpy$", "thou/year"),
+    (r"\bmils?\b", "thou"),  # pint's mil is an angle
+    (r"^pct$", "%"),
+]
+# Enough to tell a unit from a word without loading pint.
+_COMMON = re.compile(
+    r"(?:[kmμucdnMG]?(?:m|g|s|l|Pa|bar|N|W|V|A|Hz)|[SN]m|in|inch(?:es)?|ft|mils?|thou|psi|t|lb|L|K"
+    r"|(?:mbar|bar|psi|[kM]Pa)[ga]|deg[CF]?|%|percent|ppm[vw]?|dB|rpm|cP|Cv|Kv|M*scf|stb|bbl|[SNsn]l"
+    r"|h|hr|d|y|yr|min|sec|(?:second|minute|hour|day|week|month|year|cycle|micron)s?)(?:\^?-?\d)?"
+)
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 _NAME = r"(?:[^\W\d]|[%°])[\w°]*"
 _FACTOR = rf"\(?(?:1|{_NAME})\)?(?:(?:\^|\*\*)-?\d(?:\.\d+)?)?\)?"
@@ -62,11 +97,19 @@ def _registry() -> "pint.UnitRegistry[Any]":
     return registry
 
 
+def _respelled(text: str) -> str:
+    """A unit as plants write it, in the spelling that pint knows."""
+    text = " ".join(unicodedata.normalize("NFKC", text.replace("º", "°")).split())
+    for pattern, replacement in _SPELLINGS:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
 @functools.lru_cache(maxsize=512)
 def _unit(text: str) -> Any:
     registry = _registry()
-    spelled = text.strip().replace("³", "3").replace("²", "2").replace("°", "deg")
-    if len(spelled) > 60 or (spelled and not _EXPRESSION.fullmatch(spelled)):
+    spelled = _respelled(text[:100])
+    if len(text) > 60 or (spelled and not _EXPRESSION.fullmatch(spelled)):
         raise InputError(f"{text!r:.70} is not a unit")
     spelled = re.sub(r"\b([cdmk]?m|ft|in|s)([23])\b", r"\1**\2", spelled)
     try:
@@ -85,6 +128,48 @@ def convert(values: Any, unit: str, to: str) -> Array:
         return np.asarray(_registry().convert(numbers, source, target), dtype=np.float64)
     except TypeError:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'!r}") from None
+
+
+def convertible(unit: str, to: str) -> bool:
+    """Whether both are known units of one kind."""
+    try:
+        convert(1.0, unit, to)
+    except InputError:
+        return False
+    return True
+
+
+def differ(unit: str, other: str) -> bool:
+    """Whether both are known units, and contradict each other. `barg` does not contradict `bar`."""
+    if unit == other or not (looks_like_unit(unit) and looks_like_unit(other)):
+        return False
+    if not convertible(unit, other):
+        return True
+    zero, one = convert([0, 1], unit, other)
+    unstated = convertible(unit, "Pa") and not (pressure_datum(unit) and pressure_datum(other))
+    return bool(abs(one - zero - 1) > 1e-9 or (abs(zero) > 1e-9 and not unstated))
+
+
+def pressure_datum(unit: str) -> Literal["gauge", "absolute"] | None:
+    """What a unit of pressure says of its zero: `barg` and `bara` say it, `bar` does not."""
+    match = re.fullmatch(rf"(?:{_PRESSURE})([ga])", _respelled(unit))
+    return None if not match else "gauge" if match[1] == "g" else "absolute"
+
+
+def looks_like_unit(text: str) -> bool:
+    """Whether text is one of the units common in this field, or stands in square brackets."""
+    if len(text) > 30:
+        return False
+    if re.fullmatch(r"\[.*\]|[-–]|(?i:[ymd]{2,4}([-/.])[ymd]{2,3}\1[ymd]{2,4}).*", text):
+        return True
+    factors = re.split("[/*·]", _respelled(re.sub(r"^\((.*)\)$", r"\1", text)).removeprefix("1/"))
+    return all(map(_COMMON.fullmatch, factors))
+
+
+def is_time_unit(text: str) -> bool:
+    """Whether `time_unit_named` knows it."""
+    word = text.strip().casefold()
+    return word in _TIME_SYMBOLS or word.removesuffix("s") in SECONDS
 
 
 def split(text: str) -> tuple[float, str]:

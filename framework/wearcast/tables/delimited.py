@@ -1,0 +1,158 @@
+"""Text files: which delimiter they use, and their cells.
+
+The standard library splits the text. It keeps the true line of each row, and unlike a reader with
+a thread pool it still works in a forked process.
+"""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TextIO
+
+import numpy as np
+
+from wearcast.errors import InputError
+from wearcast.tables import limits
+from wearcast.tables.cells import DIGIT, TYPED, Grid, Sheet
+from wearcast.tables.files import find_encoding
+from wearcast.tables.layout import arrange, is_value
+from wearcast.tables.source import Source
+
+_CHUNK = 2**20
+_SAMPLE_LINES = 400
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
+_CLOCK = r"\d\d?:\d\d\S*(?: [AP]M\b)?"
+# Between spaces, a date keeps its time of day and a header its unit.
+_WORD = re.compile(rf'"([^"]*)"|([\d/.-]{{8,10}} {_CLOCK}|\S+(?: \[[^]]{{1,30}}\]| \(\S+\))?)')
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x1f\x8b": "compressed with gzip",
+    b"\x89HDF": "an HDF5 file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
+
+
+def read_text(data: bytes, place: str, source: Source) -> Sheet:
+    """The table in a CSV, tab-separated or space-separated file."""
+    for start, kind in _FOREIGN.items():
+        if data.startswith(start):
+            raise InputError(f"{place} is {kind}. Save the table as CSV, xlsx or Parquet")
+    remedy = 'Set encoding (--encoding), such as "cp1250", "cp1251" or "gbk", or save it as UTF-8'
+    encoding, warnings = find_encoding(data, source.encoding, place, remedy)
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding)
+    sample = list(itertools.islice(_lines(stream, place), _SAMPLE_LINES))
+    _refuse_markup("".join(sample), place)
+    hint = _EXCEL_HINT.fullmatch(sample[0]) if sample else None
+    delimiter = source.delimiter or (hint[1] if hint else _find_delimiter(sample))
+    stream.seek(0)
+    if hint:
+        stream.readline()
+    grid = _split(stream, delimiter, 2 if hint else 1, place)
+    sheet = arrange(grid, source.header_row, delimiter)
+    sheet.record = {"format": "text", "encoding": encoding, "delimiter": delimiter} | sheet.record
+    sheet.warnings[:0] = warnings
+    return sheet
+
+
+def _refuse_markup(sample: str, place: str) -> None:
+    if re.match(r'\s*(<(!doctype|html|table|\?xml|meta)|\[?\s*\{\s*")', sample[:1000], re.I):
+        raise InputError(f"{place} holds HTML, XML or JSON. Save the table as CSV or xlsx")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", sample[:10_000])) > 10:
+        raise InputError(f"{place} is not text, a workbook or a Parquet file")
+
+
+def _lines(stream: TextIO, place: str) -> Iterator[str]:
+    while line := stream.readline(limits.LINE_CHARACTERS + 1):
+        limits.check(len(line), limits.LINE_CHARACTERS, "characters in one line", place)
+        yield line
+
+
+def _words(line: str) -> list[str]:
+    line = line.removeprefix("# ")
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _find_delimiter(sample: list[str]) -> str:
+    """The delimiter that lays bare the most numbers and dates, in rows of equal length."""
+    lines = [line[:20_000] for line in sample if line.strip()]
+    lines = lines if len(lines) <= 60 else lines[-60:]
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [
+            _words(line) if delimiter == " " else next(_reader([line], delimiter)) for line in lines
+        ]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        width, regular = widths.most_common(1)[0] if widths else (0, 0)
+        values = [sum(is_value(cell.strip()) for cell in row) for row in rows if len(row) == width]
+        # Commas and spaces also stand inside numbers, so the other delimiters go first.
+        split = sum(len(row) > 1 and any(is_value(cell.strip()) for cell in row) for row in rows)
+        if delimiter not in ", " and 2 * split > sum(bool(DIGIT.search(line)) for line in lines):
+            return 10**9 + sum(values), regular
+        return sum(values), regular
+
+    if lines and all(",\t" in line for line in lines[-3:]):
+        return ","
+    return max(",;\t| ", key=merit)
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> "csv.Reader":
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
+    grid, rest = Grid(place), _lines(stream, place)
+    while chunk := stream.read(_CHUNK):
+        chunk = (chunk + next(rest, "")).replace(TYPED, "")
+        lines = chunk.removesuffix("\n").split("\n")
+        numbers = np.arange(number, number + len(lines))
+        if delimiter == " ":
+            split = _words if any(mark in chunk for mark in '":[(#') else str.split
+            grid.add_rows([split(line) for line in lines], numbers)
+        elif '"' in chunk:
+            number += _add_quoted(grid, lines, rest, delimiter, number)
+            continue
+        elif len(set(map(str.count, lines, itertools.repeat(delimiter)))) > 1:
+            grid.add_rows([line.split(delimiter) for line in lines], numbers)
+        else:
+            cells = delimiter.join(lines).split(delimiter)
+            width = len(cells) // len(lines)
+            limits.check(width, limits.COLUMNS, "columns", place)
+            grid.add_columns([cells[i::width] for i in range(width)], numbers)
+        number += len(lines)
+    return grid
+
+
+def _add_quoted(
+    grid: Grid, lines: list[str], rest: Iterator[str], delimiter: str, number: int
+) -> int:
+    """Add lines that have quotes, and any more that their last cell spans. Returns how many."""
+    reader = _reader(itertools.chain((f"{line}\n" for line in lines), rest), delimiter)
+    rows: list[list[str]] = []
+    numbers, done = [], 0
+    try:
+        while done < len(lines):
+            row = next(reader)
+            spans = reader.line_num > done + 1
+            if spans and _swallows_rows(row, len(rows[-1]) if rows else len(row), delimiter):
+                raise csv.Error
+            rows.append(row)
+            numbers.append(number + done)
+            done = reader.line_num
+    except csv.Error:
+        problem = "a quotation mark opens a cell that runs on over other rows"
+        raise InputError(f"{grid.place}, row {number + done}: {problem}. Close it") from None
+    grid.add_rows(rows, numbers)
+    return done
+
+
+def _swallows_rows(row: list[str], width: int, delimiter: str) -> bool:
+    inside = (line for cell in row if "\n" in cell for line in cell.split("\n"))
+    return any(
+        line.count(delimiter) >= max(width - 1, 1)
+        and any(is_value(cell) for cell in line.split(delimiter))
+        for line in inside
+    )

@@ -1,0 +1,223 @@
+"""Where the table lies among titles, units, notes and totals."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.errors import InputError, count, listing
+from wearcast.tables import words
+from wearcast.tables.cells import DIGIT, TYPED, Cells, Grid, Sheet, shown
+from wearcast.tables.dates import looks_like_date
+from wearcast.tables.numbers import looks_like_number
+from wearcast.tables.units import looks_like_unit
+
+Row = Sequence[str]
+
+_HEAD_ROWS = 400
+_FOOT_ROWS = 50
+_SAMPLE_CELLS = 200_000
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a date, rather than a word."""
+    if cell.startswith(TYPED):
+        return True
+    if len(cell) > 60 or not DIGIT.search(cell):
+        return False
+    return looks_like_number(cell) or looks_like_date(cell)
+
+
+def distinct_headers(names: Iterable[str]) -> list[str]:
+    """Headers made fit to name columns: a blank is `column 3`, a second `dP` is `dP #2`."""
+    seen: Counter[str] = Counter()
+    headers = []
+    for position, name in enumerate(names, start=1):
+        name = name or f"column {position}"
+        seen[name] += 1
+        headers.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return headers
+
+
+def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) -> Sheet:
+    """The table in a grid. `header_row` is a number in the file, 0 for none, None to find it."""
+    if not len(grid):
+        raise InputError(f"{grid.place} is empty")
+    numbers = grid.numbers()
+    sample = max(min(_HEAD_ROWS, _SAMPLE_CELLS // len(grid.columns)), 20)
+    if header_row is None:
+        at = _find_header(grid.between(0, sample))
+    elif header_row == 0:
+        at = -1
+    elif (at := int(np.searchsorted(numbers, header_row))) == len(grid) or numbers[at] > header_row:
+        raise InputError(f"{grid.place}: header_row is {header_row}, but that row is empty")
+    header = grid.between(at, at + 1)[0] if at >= 0 else ("",) * len(grid.columns)
+    start, units = at + 1, ("",) * len(header)
+    for row in grid.between(start, start + 3) if at >= 0 else ():
+        if _is_units(row):
+            units = row
+        elif any(map(is_value, row)) or _filled(row) == 1:
+            break
+        start += 1
+    stop = _find_foot(grid, start)
+    if start >= stop:
+        raise InputError(f"{grid.place} has no rows of data under its header")
+
+    keep = np.zeros(len(grid), dtype=bool)
+    keep[start:stop] = True
+    warnings = []
+    if stop < len(grid):
+        label = shown(next(filter(None, grid.between(stop, stop + 1)[0])))
+        left = f"{count(len(grid) - stop, 'row')} of totals or notes at the foot of {grid.place}"
+        warnings.append(f"Left out {left}, from row {numbers[stop]} ({label}).")
+    _drop_interruptions(grid, header, keep)
+    if delimiter:
+        warnings += _check_widths(grid, at, keep, delimiter)
+
+    names = [cell.removeprefix(TYPED) for cell in header]
+    names[0] = names[0].removeprefix("# ")
+    columns: dict[str, Cells] = {}
+    sheet = Sheet(grid.place, columns, numbers[keep], warnings=warnings)
+    for name, given, unit, column in zip(
+        distinct_headers(names), names, units, grid.columns, strict=True
+    ):
+        cells = column.take(keep)
+        if given or any(block.strip("\n") for block in cells.blocks):
+            columns[name] = cells
+            sheet.unnamed |= set() if given else {name}
+            if unit := re.sub(r"^[\[(](.*)[\])]$", r"\1", unit).strip(" -–"):
+                sheet.units[name] = unit
+    sheet.record = {"header_row": int(numbers[at]) if at >= 0 else 0}
+    return sheet
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    if any(is_value(cell) and cell.removeprefix(TYPED) != "1" for cell in cells):
+        return False
+    units = sum(map(looks_like_unit, cells))
+    return units > 0 and 2 * units >= sum(not is_value(cell) for cell in cells) - 1
+
+
+def _find_header(rows: list[tuple[str, ...]]) -> int:
+    """The index of the row that names the columns of numbers and dates below it, or -1."""
+    values = np.array([[is_value(cell) for cell in row] for row in rows])
+    filled = np.array([[bool(cell) for cell in row] for row in rows])
+    if not values.any():
+        return int(filled.sum(axis=1).argmax())
+    # The later rows with values are surely data, whatever stands above the table.
+    body = np.flatnonzero(values.sum(axis=1) >= min(2, values.sum(axis=1).max()))
+    body = body[len(body) // 2 :]
+    numeric, used = values[body].any(axis=0), filled[body].any(axis=0)
+    solid = values[:, numeric].sum(axis=1) >= min(2, numeric.sum())
+    broad = 2 * filled[:, used].sum(axis=1) > used.sum()
+    wordy = (filled & ~values)[:, numeric].any(axis=1)
+
+    best, most = -1, (0, 0)
+    for index, row in enumerate(rows[: body[0] + 1]):
+        lead = next(filter(None, row))
+        if not values[index].any():
+            named = broad[index] and wordy[index] and not (best >= 0 and _is_units(row))
+        else:  # assets may be named by numbers, in a column each
+            named = broad[index] and wordy[index] and not is_value(lead) and words.is_time(lead)
+            named = named and not _is_metadata(row, rows[index + 1 : index + 6], numeric)
+        # Of a header's rows the fullest counts, then the one that names a time, then the last.
+        merit = (len(set(row) - {""}), any(words.is_time(cell) for cell in row))
+        if named and (merit >= most or values[best + 1 : index].any()):
+            best, most = index, merit
+        elif (
+            not named and solid[index : index + 2].all() and (best >= 0 or solid[index:][:5].all())
+        ):
+            break
+    if best < 0:
+        first = int(broad.argmax())
+        return first if wordy[first] else -1
+    return best
+
+
+def _is_metadata(row: Row, below: list[tuple[str, ...]], numeric: NDArray[np.bool_]) -> bool:
+    """Whether a row such as `Date, 2024-03-01` stands above a header, and is not one itself."""
+    lead = next(i for i, cell in enumerate(row) if cell)
+    return not numeric[lead] or not any(is_value(other[lead]) for other in below)
+
+
+def _find_foot(grid: Grid, start: int) -> int:
+    """The index of the first of the totals and notes that end the grid."""
+    first = max(start, len(grid) - _FOOT_ROWS)
+    rows = grid.between(first, len(grid))
+    several = any(_filled(row) > 1 for row in rows)
+    stop = len(grid)
+    for row in reversed(rows):
+        lead = next(filter(None, row))
+        position = row.index(lead)
+        note = several and not any(map(is_value, row)) and _filled(row) == 1
+        # An asset may be called Total, but then it has more than one row.
+        total = any(
+            words.is_total(cell) and sum(other[i] == cell for other in rows) == 1
+            for i, cell in enumerate(row[: position + 2])
+        )
+        if not (note or total):
+            break
+        stop -= 1
+    return stop
+
+
+def _drop_interruptions(grid: Grid, header: Row, keep: NDArray[np.bool_]) -> None:
+    """Unmark comment lines, and the repeats of the header that joined files have."""
+    names = {cell for cell in header if cell and not is_value(cell)}
+    first = next((i for i, cell in enumerate(header) if cell), 0)
+    leads = names if len(names) <= 50 else {header[first]}
+    for span, block in grid.columns[first].spans():
+        if "# " not in block and not any(name in block for name in leads):
+            continue
+        suspects = [
+            i
+            for i, cell in enumerate(block.split("\n"))
+            if (cell in leads or cell.startswith("# ")) and keep[span.start + i]
+        ]
+        rows = grid.between(span.start, span.stop) if suspects else []
+        for i in suspects:
+            if rows[i] == header or (rows[i][first].startswith("# ") and _filled(rows[i]) == 1):
+                keep[span.start + i] = False
+            elif len(names.intersection(rows[i])) > 1:
+                raise InputError(
+                    f"{grid.place}, row {grid.numbers()[span.start + i]}: a second table starts "
+                    f"here, under other headers ({listing(map(shown, filter(None, rows[i])))}). "
+                    "Put all rows under one header"
+                )
+
+
+def _check_widths(grid: Grid, at: int, keep: NDArray[np.bool_], delimiter: str) -> list[str]:
+    """Refuse rows whose cells may have slipped into other columns."""
+    widths, numbers = grid.widths(), grid.numbers()
+    width = int(widths[at] if at >= 0 else np.bincount(widths[keep]).argmax())
+    short = keep & (widths < width)
+    wrong = short.copy() if delimiter == " " else np.zeros(len(grid), dtype=bool)
+    for column in grid.columns[width:]:
+        wrong |= keep & np.fromiter(map(bool, column), bool, len(grid))
+    if wrong.any():
+        row = int(wrong.argmax())
+        advice = {
+            " ": "Between spaces, every cell needs a value, and text with spaces needs quotes",
+            ",": "Put quotes around cells that contain a comma",
+        }.get(delimiter, f"Put quotes around cells that contain {delimiter!r}")
+        raise InputError(
+            f"{grid.place}, row {numbers[row]} has {count(int(widths[row]), 'cell')}, but "
+            f"{f'the header (row {numbers[at]}) has' if at >= 0 else 'most rows have'} {width}. "
+            f"{advice}; or set delimiter (--delimiter) or header_row (--header-row)"
+        )
+    if at >= 0:
+        short &= widths < max(i + 1 for i, cell in enumerate(grid.between(at, at + 1)[0]) if cell)
+    if not short.any():
+        return []
+    first = f"the first is row {numbers[short.argmax()]}"
+    return [
+        f"{grid.place} has {count(int(short.sum()), 'row')} with fewer cells than its header "
+        f"({first}). The missing cells were taken to be the last ones."
+    ]

@@ -1,0 +1,32 @@
+"""From a source to its table. A file's first bytes say what it is, whatever it is called."""
+
+import hashlib
+from pathlib import Path
+
+from wearcast.errors import InputError, OptionError
+from wearcast.tables import delimited, files, frames, limits, workbook
+from wearcast.tables.source import Source
+from wearcast.tables.table import Table
+
+
+def load(source: Source, folder: Path) -> Table:
+    """Read the table that `source` names."""
+    if source.file is None:
+        sheet = frames.read_memory(source.table, "table")
+        sheet.record = {"file": "table"} | sheet.record
+        return Table(sheet, source)
+    path = files.locate(source.file, folder)
+    try:
+        data = files.read_bytes(path, limits.FILE_BYTES)
+    except InputError as error:
+        raise OptionError("file", str(error)) from None
+    # A name that is not valid in the system's encoding could not be stored or shown.
+    name = path.name.encode(errors="surrogateescape").decode(errors="replace")
+    if data.startswith((workbook.ZIP, workbook.OLE)):
+        sheet = workbook.read_workbook(data, name, source)
+    elif data.startswith(frames.PARQUET) and b"\0" in data[:1000]:
+        sheet = frames.read_parquet(data, name)
+    else:
+        sheet = delimited.read_text(data, name, source)
+    sheet.record = {"file": name, "sha256": hashlib.sha256(data).hexdigest()} | sheet.record
+    return Table(sheet, source)

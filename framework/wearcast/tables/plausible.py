@@ -1,0 +1,34 @@
+"""Values that are unlikely in the unit that they are said to have."""
+
+import numpy as np
+
+from wearcast.arrays import Array
+from wearcast.tables.units import convert, convertible
+
+# Wellhead equipment is commonly rated for 10,000 psi, and at most for 20,000.
+_USUAL_BAR, _MOST_BAR = 690, 1380
+_CELSIUS = (-60, 250)
+
+
+def implausible(values: Array, unit: str) -> str | None:
+    """A sentence on why the values do not fit their unit, if they do not."""
+    # Zeros say nothing of the unit, and a well that is shut in gives many.
+    values = values[np.isfinite(values) & (values != 0)]
+    if not len(values):
+        return None
+    low, usual, high = np.quantile(values, [0.05, 0.5, 0.95])
+    if unit.strip().casefold() in ("%", "percent", "pct"):
+        if low > 0 and values.max() <= 1:
+            return "no value is above 1, though the unit is percent. Are they fractions of 1?"
+    elif convertible(unit, "bar"):
+        typical, top = convert([usual, high], unit, "bar")
+        if typical > _USUAL_BAR or top > _MOST_BAR:
+            return (
+                f"values reach {high:,.5g} {unit}, which is more than wellhead equipment usually "
+                "holds. Are they in a smaller unit, such as psi or kPa?"
+            )
+    elif (
+        convertible(unit, "degC") and not _CELSIUS[0] <= convert(usual, unit, "degC") <= _CELSIUS[1]
+    ):
+        return f"a typical value is {usual:,.4g} {unit}. Is the temperature on another scale?"
+    return None

@@ -1,0 +1,91 @@
+"""What headers and labels say, in the main European languages."""
+
+import re
+import unicodedata
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DATE = _set("date dates dato datum data fecha datetime timestamp dateprd tidspunkt zeitstempel")
+CLOCK = _set("time clock tid klokkeslett kl zeit uhrzeit heure hora ora tijd")
+AGE = _set(
+    "age alder alter t h hr hrs hour hours timer stunden heures horas ore uren second seconds "
+    "minute minutes day days dager dage dagar dagen tage jours dias giorni week weeks month "
+    "months year years yr jahr jahre annee annees ans anos anni jaar cycle cycles kilocycles "
+    "megacycles sykluser zyklen temps tiempo tempo runtime elapsed driftstid driftstimer "
+    "betriebsstunden laufzeit"
+)
+ASSET = _set(
+    "asset assets unit id tag name item equipment device specimen sample serial component valve "
+    "choke well wellbore pipe spool probe sensor laser pump location point cml tml navn enhet "
+    "utstyr ventil bronn anlage bauteil einheit gerat nom equipement vanne puits equipo activo "
+    "valvula pozo nombre nome valvola naam"
+)
+LEVEL = _set(
+    "value values level reading readings measurement measured wear loss degradation deviation "
+    "thickness wall depth crack length increase erosion corrosion damage drift leak leakage "
+    "powerdrop verdi slitasje tykkelse veggtykkelse tap wert messwert verschleiss dicke wanddicke "
+    "wandstarke abtrag valeur usure epaisseur perte valor desgaste espesor espessura valore usura "
+    "spessore waarde slijtage dikte"
+)
+#: Of columns that stand beside the readings, and are neither readings nor names of assets.
+ASIDE = _set(
+    "temperature temp celsius pressure flow rate speed load humidity threshold limit nominal "
+    "minimum tolerance uncertainty error sd std index row no nr comment comments note notes remark "
+    "remarks status quality flag inspector operator method source uom units kommentar merknad "
+    "bemerkung temperatur trykk druck commentaire"
+)
+_TOTAL = _set(
+    "total totals totalt totale totaal totaux subtotal sum summe summa somme suma soma somma som "
+    "gesamt gesamtergebnis insgesamt ergebnis average avg mean median min max minimum maximum "
+    "count stdev snitt gjennomsnitt gennemsnit medel mittelwert durchschnitt moyenne media "
+    "promedio gemiddelde"
+)
+
+
+def plain(text: str) -> str:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o").replace("ł", "l"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """`dP [mbar]` as `("dP", "mbar")`."""
+    match = re.fullmatch(r"(.+?) ?(?:\[([^][]*)\]|\(((?:[^()]|\(.\))*)\))", header[:200])
+    if not match:
+        return header, None
+    return match[1], (match[2] or match[3] or "").strip(" -–") or None
+
+
+def of(header: str) -> list[str]:
+    """The words of a header, without its unit: `wallLoss_2 [mm]` has wall, loss and 2."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", split_unit(header)[0][:200])
+    return re.findall(r"[^\W\d_]+|\d+", plain(name))
+
+
+def is_date(header: str) -> bool:
+    """Whether a header announces dates."""
+    # Data is a date in Italian and Portuguese, but only on its own.
+    found = of(header)
+    return found == ["data"] or any(
+        word != "data" and (word in DATE or word.endswith(("datum", "dato"))) for word in found
+    )
+
+
+def is_time(header: str) -> bool:
+    """Whether a header announces dates or ages."""
+    found = of(header)
+    if found[-1:] in (["t"], ["h"]) and len(found) > 1:
+        found = found[:-1]
+    return is_date(header) or any(word in AGE or word in CLOCK for word in found)
+
+
+def is_total(label: str) -> bool:
+    """Whether a label marks a row or a column of totals: `Sum:`, `Grand total`, `A-1 Total`."""
+    found = of(label)
+    return bool(found) and (
+        found[-1] in ("total", "subtotal", "ergebnis", "totalt")
+        or (found[0] in _TOTAL and found[1:] in ([], ["general"], ["geral"], ["all"]))
+    )
