@@ -55,3 +55,23 @@ def backtest_plugin(quick: bool, name: str) -> Iterator[Figure]:
     yield Figure("own simulation: loss", own.pinball_loss)
     yield Figure("own simulation: coverage", 100 * own.coverage, unit="%")
     yield from _on_real_data(model, quick, judged=False)
+
+
+@quality()
+def backtest_z_shaped(quick: bool) -> Iterator[Figure]:
+    """Power and sinh trends on simulated z-shaped wear, after Nystad, Gola and Hulsund (2012).
+
+    Each asset is forecast from its own record alone, at 80 and 90 % of its life.
+    """
+    truth = wc.degradation("gamma", trend="sinh")
+    process = truth.with_params(coefficient=16, steepness=0.02, inflection=130, rate=22)
+    paths = process.simulate(np.arange(0.0, 400, 5), 1 if quick else 30, seed=0)
+    limit, losses = wc.threshold("fixed", level=16), []
+    for trend in ("power", "sinh"):
+        model = wc.degradation("gamma", trend=trend)
+        result = wc.backtest(model, paths, limit, at=[0.8, 0.9][quick:], fleet="none")
+        losses.append(result.pinball_loss)
+        yield Figure(f"{trend}: median over true life", np.median(result.q50 / result.true_life))
+        yield Figure(f"{trend}: coverage", 100 * result.coverage, unit="%")
+        yield Figure(f"{trend}: loss", result.pinball_loss)
+    yield Figure("loss of sinh over power", losses[1] / losses[0], at_most=1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearcast.arrays import Array, Seed, as_floats, common_shape, generator
 from wearcast.errors import InputError
+from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime, Never
@@ -38,6 +39,10 @@ class DegradationModel(Plugin):
 
         A study sets them aside and goes on with the rest; `fit` refuses them.
         """
+        return {}
+
+    def conditions(self) -> Mapping[str, Condition]:
+        """The operating conditions that this model reads from `paths.conditions`, if any."""
         return {}
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.errors import count, listing
+from wearcast.report.backtest import backtest_sentence
 from wearcast.report.figures import COLOURS, DANGER, MUTED, literal
 from wearcast.report.page import Brief, Cell, Figure, Section, Table, number, span, titled
 from wearcast.store.record import Run
@@ -41,7 +42,7 @@ def life_brief(run: Run) -> Brief:
         "q50 is the median, and there is a 5 % chance of failure before q05, and 5 % after q95."
     )
     table = Table([*header, "reason"] if explained else header, rows, caption)
-    return Brief(_headline(assets, unit), table)
+    return Brief(f"{_headline(assets, unit)} {backtest_sentence(run)}".strip(), table)
 
 
 def _headline(assets: list[dict[str, Any]], unit: str | None) -> str:

@@ -1,5 +1,6 @@
 """The report of a prognosis study."""
 
+from wearcast.report.backtest import backtest_sections
 from wearcast.report.forecast import life_brief, life_sections, readings_section
 from wearcast.report.page import Brief, Section
 from wearcast.store.record import Run
@@ -13,4 +14,4 @@ def sections(run: Run) -> list[Section]:
     readings = {name: run.inputs[f"readings/{name}"] for name in ("asset", "age", "level")}
     column = run.sources[0].get("columns", {}).get("value")
     label = column if isinstance(column, str) else "level"
-    return [readings_section(run, readings, label), *life_sections(run)]
+    return [readings_section(run, readings, label), *life_sections(run), *backtest_sections(run)]

@@ -91,6 +91,7 @@ def forecast_assets(
             f"{count(len(aside), 'asset')} of {len(used):,} had to be set aside, so the model "
             f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}"
         )
+    outcome.warnings += limit.warnings
     outcome.warnings += [*process.warnings, *(w for _, warnings in answers for w in warnings)]
     outcome.assumptions += _assumptions(process, limit, threshold, degradation, kept)
     outcome.plugins.append(process.model)
@@ -196,7 +197,8 @@ def _assumptions(
     lines = [
         f"{process.model.summary()} Its parameters {origin}.",
         f"An asset fails when its level {moves} to {where}.{why}",
-        "Remaining life counts from each asset's last reading, and service goes on as it has.",
+        "Remaining life counts from each asset's last reading"
+        + ("." if process.model.conditions() else ", and service goes on as it has."),
     ]
     if low != high:
         lines.append("Each asset was still working at its last reading.")

@@ -6,9 +6,11 @@ from typing import Literal
 from pydantic import Field
 
 from wearcast.paths import Paths
+from wearcast.studies.backtesting import BacktestTable, add_backtest
 from wearcast.studies.base import BaseStudy, Inputs, Outcome
 from wearcast.studies.forecasting import forecast_assets
 from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
+from wearcast.studies.operating import ConditionsTable, stored_conditions
 from wearcast.tables.readings import Readings
 
 
@@ -18,8 +20,10 @@ class Study(BaseStudy):
     kind: Literal["prognosis"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
     data: Readings
+    conditions: ConditionsTable | None = None
     degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
     threshold: ThresholdTable
+    backtest: BacktestTable | None = None
 
     def read(self, folder: Path) -> Inputs:
         paths = self.data.paths(folder, self.time_unit)
@@ -28,11 +32,15 @@ class Study(BaseStudy):
         units = {"age": paths.time_unit, "level": paths.source.get("value_unit")}
         for name, array in paths.as_arrays().items():
             inputs.add(f"readings/{name}", array, units.get(name))
+        if self.conditions:
+            self.conditions.add_to(inputs, folder, paths, self.degradation.model)
         return inputs
 
     def compute(self, inputs: Inputs) -> Outcome:
         paths = Paths.from_arrays(inputs.group("readings"), inputs.locate)
-        level_unit = inputs.units.get("readings/level")
+        paths.conditions = stored_conditions(inputs, paths)
+        paths.source["value_unit"] = level_unit = inputs.units.get("readings/level")
         outcome = Outcome()
         forecast_assets(outcome, paths, self.degradation, self.threshold, self.seed, level_unit)
+        add_backtest(outcome, self.backtest, paths, self.degradation, self.threshold)
         return outcome

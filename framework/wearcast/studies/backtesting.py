@@ -1,0 +1,55 @@
+"""The `[backtest]` table, for any study that forecasts from degradation paths."""
+
+from pydantic import Field
+
+from wearcast import lookup
+from wearcast.errors import InputError, OptionError
+from wearcast.interfaces.threshold import Threshold
+from wearcast.life.backtest import Prepare, Replay, replay
+from wearcast.paths import Paths
+from wearcast.studies.base import Outcome
+from wearcast.studies.keys import Degradation
+
+_COLUMNS = ("asset", "share", "age", "true_life", "q05", "q50", "q95")
+
+
+class BacktestTable(Replay):
+    """Replay the histories, to see how the study's model would have done."""
+
+    level: float | None = Field(
+        default=None,
+        description="a fixed level in place of the threshold, where few assets have reached that",
+    )
+
+
+def add_backtest(
+    outcome: Outcome,
+    table: BacktestTable | None,
+    paths: Paths,
+    degradation: Degradation,
+    threshold: Threshold,
+    prepare: Prepare | None = None,
+) -> None:
+    """Put the forecasts and their scores in `outcome`, as `report.backtest` expects them."""
+    if table is None:
+        return
+    if table.level is not None:
+        threshold = lookup.threshold("fixed", level=table.level, direction=threshold.direction)
+    model = degradation.model if degradation.params is None else degradation.process(None)
+    try:
+        result = replay(model, paths, threshold, table, prepare)
+    except OptionError as error:
+        raise error.within("backtest") from None
+    except InputError as error:
+        raise OptionError("backtest", str(error)) from None
+    for name in _COLUMNS:
+        unit = None if name in ("asset", "share") else paths.time_unit
+        outcome.add(f"backtest/{name}", getattr(result, name), unit)
+    outcome.summary["backtest"] = scores = result.summary
+    outcome.warnings += result.warnings
+    # An asset's forecasts rise and fall together, so the assets count as the trials.
+    if result.coverage < 0.9 - 2 * (0.9 * 0.1 / scores["assets"]) ** 0.5:
+        outcome.warnings.append(
+            f"In the backtest, the 90 % intervals held the true life in only "
+            f"{100 * result.coverage:.0f} % of the forecasts. Expect those above to be too narrow."
+        )

@@ -1,0 +1,58 @@
+"""Writes the simulated readings of the examples wall-thickness and eroding-bend."""
+
+from pathlib import Path
+
+import numpy as np
+
+import wearcast as wc
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "framework/wearcast/examples"
+
+
+def write(file, header, rows):
+    lines = [header, *(",".join(map(str, row)) for row in rows)]
+    (EXAMPLES / file).write_text("\n".join(lines) + "\n")
+
+
+def wall_thickness(rng):
+    """Eight spools, each corroding as a gamma process at a rate of its own."""
+    rows = []
+    for number in range(1, 9):
+        days = np.r_[0, np.cumsum(rng.integers(150, 215, 16))]
+        mm_per_year = 0.42 * rng.lognormal(0, 0.25)
+        lost = np.cumsum(rng.gamma(8 * np.diff(days) / 365.25, mm_per_year / 8))
+        walls = rng.normal(12.7, 0.08) - np.r_[0, lost]
+        dates = np.datetime64("2017-04-03") + days
+        rows += [(f"spool-{number}", d, f"{w:.2f}") for d, w in zip(dates, walls, strict=True)]
+    write("wall-thickness/wall-thickness.csv", "spool,date,wall [mm]", rows)
+
+
+def eroding_bend(rng):
+    """Three bends that lose 1.6 times what DNV-RP-O501 predicts, with scatter."""
+    bend = wc.erosion(
+        "dnv-bend", diameter="5 in", bend_radius_diameters=1.5, geometry_factor=2, material="duplex"
+    )
+    months = np.arange(np.datetime64("2021-01"), np.datetime64("2025-02")).astype("datetime64[D]")
+    years = np.diff(months).astype(float) / 365.25
+    production, readings = [], []
+    for name, speed, onset in (("well-A", 19, 20), ("well-B", 16, 8), ("well-C", 21, 34)):
+        month = np.arange(len(months))
+        velocity = np.round(speed * (1 + 0.004 * month) * rng.lognormal(0, 0.05, len(month)), 1)
+        sand = np.round(np.where(month < onset, 40, 160) * rng.lognormal(0, 0.3, len(month)))
+        rate = bend.rate(
+            velocity=velocity,
+            sand_rate=sand / 1e6,
+            density=60,
+            viscosity=5e-5,
+            particle_diameter=250e-6,
+        )
+        lost = np.r_[0, np.cumsum(rng.gamma(1.6 * rate.mm_per_year[:-1] * years / 0.02, 0.02))]
+        production += [(name, *row) for row in zip(months, velocity, sand, strict=True)]
+        readings += [(name, months[i], f"{14 - lost[i]:.2f}") for i in range(0, len(months), 6)]
+    write("eroding-bend/production.csv", "well,month,velocity [m/s],sand [mg/s]", production)
+    write("eroding-bend/inspections.csv", "well,date,wall [mm]", readings)
+
+
+if __name__ == "__main__":
+    wall_thickness(np.random.default_rng(1))
+    eroding_bend(np.random.default_rng(2))
