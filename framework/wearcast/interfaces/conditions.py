@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.arrays import Array, as_floats
+from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError
 from wearcast.tables.units import quantity
 
@@ -33,17 +33,19 @@ class Condition:
     def read(self, name: str, given: Any) -> Array:
         """`given` as read-only numbers in this condition's unit."""
         try:
-            values = as_floats(quantity(given, self.unit, "it"), "it", finite=True).view()
+            values = quantity(given, self.unit, "it").view()
         except InputError as error:
             raise OptionError(name, str(error).removeprefix("it ")) from None
         values.flags.writeable = False
         if values.size:
-            least = values.min()
+            least, most = extremes(values)
+            if not (math.isfinite(least) and math.isfinite(most)):
+                raise OptionError(name, f"must be finite{position(~np.isfinite(values))}")
             if least <= self.gt:
                 raise self._refusal(name, "above", self.gt, values, values <= self.gt)
             if least < self.ge:
                 raise self._refusal(name, "at least", self.ge, values, values < self.ge)
-            if self.le < math.inf and values.max() > self.le:
+            if most > self.le:
                 raise self._refusal(name, "at most", self.le, values, values > self.le)
         return values
 
@@ -53,6 +55,11 @@ class Condition:
         if limit and self.unit:
             problem += f". A plain number is in {self.unit}; write any other unit after it"
         return OptionError(name, problem)
+
+
+def extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest value; NaN if any is."""
+    return (values.min(), values.max()) if values.ndim else (float(values), float(values))
 
 
 def position(marked: Any) -> str:

@@ -1,6 +1,7 @@
 """Material loss from operating conditions."""
 
 import dataclasses
+import functools
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
@@ -18,6 +19,11 @@ from wearcast.tables.units import In
 Length: TypeAlias = Annotated[float, In("m")]
 Mechanism: TypeAlias = Literal["erosion", "corrosion", "wear", "erosion-corrosion"]
 Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
+
+
+@functools.lru_cache(maxsize=256)
+def _attributes(kind: type) -> frozenset[str]:
+    return frozenset(name for base in kind.__mro__ for name in vars(base))
 
 
 class ErosionModel(Plugin):
@@ -46,6 +52,14 @@ class ErosionModel(Plugin):
     #: False for a design rule that only sets a limit, and whose `rate` is a refusal.
     gives_rate: ClassVar[bool] = True
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Without `examples`, the contract checks take each option from its validated range."""
+        super().__pydantic_init_subclass__(**kwargs)
+        needed = [key for key, field in cls.model_fields.items() if field.is_required()]
+        if cls.examples == ({},) and needed and all(key in cls.validated for key in needed):
+            cls.examples = ({key: sum(cls.validated[key][:2]) / 2 for key in needed},)
+
     @abstractmethod
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array | Rate:
         """The loss, element by element, from read-only SI arrays that broadcast together.
@@ -68,7 +82,8 @@ class ErosionModel(Plugin):
     def conditions(self) -> dict[str, Condition]:
         """Every condition that can bear on the result, with its unit and limits."""
         known, formulas = {**VOCABULARY, **self.own_conditions}, self._formulas()
-        ranged = [key for key in self.ranges() if key not in type(self).model_fields]
+        options = type(self).model_fields
+        ranged = [key for key in self.ranges() if key not in options]
         names = [older for name in (*self.inputs(), *ranged) for older in formulas.ancestry(name)]
         for name in names:
             if name not in known and name not in formulas:
@@ -162,9 +177,10 @@ class ErosionModel(Plugin):
         return {name: accepted[name].read(name, value) for name, value in given.items()}, notes
 
     def _formulas(self) -> Formulas:
-        names = (*VOCABULARY, *self.own_conditions, *self.ranges())
-        methods = {name for kind in type(self).__mro__ for name in vars(kind)} & set(names)
-        return Formulas({name: getattr(self, name) for name in methods})
+        names = _attributes(type(self)).intersection(
+            [*VOCABULARY, *self.own_conditions, *self.ranges()]
+        )
+        return Formulas({name: getattr(self, name) for name in names})
 
     def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
         values, formulas = dict(given), self._formulas()
@@ -172,15 +188,19 @@ class ErosionModel(Plugin):
             needs = "; ".join(formulas.alternatives(name, values) for name in missing)
             raise InputError(f"{self.name} needs {needs}")
         shape = common_shape(**{name: value.shape for name, value in values.items()})
-        with np.errstate(all="ignore"):
-            answer = self.mm_per_year(**formulas.work_out(self.inputs(), values))
-            ranged = formulas.work_out(self.ranges(), dict(values))
+        try:
+            with np.errstate(all="ignore"):
+                answer = self.mm_per_year(**formulas.work_out(self.inputs(), values))
+                ranged = formulas.work_out(self.ranges(), dict(values))
+        except ArithmeticError as error:
+            raise InputError(f"{self.name} has no meaningful rate: {error!r}") from error
         inner = answer if isinstance(answer, Rate) else Rate(answer)
         outside = {name: np.broadcast_to(marked, shape) for name, marked in inner.outside.items()}
         warnings = list(notes)
         for key, limits in self.ranges().items():
-            found = getattr(self, key) if key in type(self).model_fields else ranged.get(key)
-            found = np.asarray(() if found is None else found, dtype=np.float64)
+            if (found := ranged.get(key, vars(self).get(key))) is None:
+                continue
+            found = np.asarray(found, dtype=np.float64)
             if (marked := beyond(found, limits[0], limits[1])) is not None:
                 unit, marked = self._unit(key, limits), np.broadcast_to(marked, shape)
                 outside[key] = marked | outside[key] if key in outside else marked

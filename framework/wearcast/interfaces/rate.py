@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.arrays import Array
+from wearcast.interfaces.conditions import extremes
 from wearcast.tables.units import SECONDS
 
 
@@ -52,7 +53,7 @@ def span(low: float, high: float, unit: str) -> str:
 def beyond(values: Array, low: float, high: float) -> NDArray[np.bool_] | None:
     """Where `values` leave the range, by more than a change of unit explains. None if nowhere."""
     low, high = low - 1e-9 * abs(low), high + 1e-9 * abs(high)
-    if not values.size or (values.min() >= low and values.max() <= high):
+    if not values.size or all(low <= end <= high for end in extremes(values)):
         return None
     marked = np.asarray((values < low) | (values > high))
     return marked if marked.any() else None

@@ -61,11 +61,11 @@ def wall_loss(
         raise OptionError(f"columns.{name}", f"unknown condition. {suggest(name, known)}")
     for name in source.columns.keys() & shared.keys():
         raise OptionError(f"columns.{name}", "is in conditions too: give it only once")
-    chosen = {name: name for name in known if name not in shared and _has(table, name)}
-    values = {
-        name: _numbers(table, column, name, known[name])
-        for name, column in {**chosen, **source.columns}.items()
+    chosen: dict[str, str | Column] = {
+        name: name for name in known if name not in shared and _has(table, name)
     }
+    chosen.update(source.columns)
+    values = {name: _numbers(table, column, name, known[name]) for name, column in chosen.items()}
     faces, first, index, counts = np.unique(
         table.labels(source.face), return_index=True, return_inverse=True, return_counts=True
     )
@@ -74,7 +74,8 @@ def wall_loss(
     rows = law.rate(values, **shared)
     if np.shape(rows.mm_per_year) not in ((), index.shape):
         raise OptionError("conditions", "each must be one value, or one for each row")
-    loss = np.bincount(index, np.broadcast_to(rows.mm_per_year, index.shape), len(faces))
+    loss = np.zeros(len(faces))
+    np.add.at(loss, index, rows.mm_per_year)
     order = np.argsort(-loss, kind="stable")
     return WallLoss(
         faces[order], loss[order], counts[order], rows, (*table.warnings, *rows.warnings)
