@@ -24,15 +24,21 @@ def _columns(file: str, delimiter: str | None = None) -> wc.Array:
     return np.loadtxt(FOLDER / file, delimiter=delimiter, skiprows=1, unpack=True)
 
 
+def replayed(name: str, paths: wc.Paths) -> list[str]:
+    """The assets that are forecast: all, but of Virkler's 68 only every third by name."""
+    return sorted(paths.assets)[:: 3 if name == "virkler" else 1]
+
+
 def readings(name: str) -> wc.Paths:
     """Lasers, cracks and amplifiers (Meeker and Escobar 1998), or Virkler's cracks."""
     if name == "virkler":
         asset, time, value = _columns("virkler/VirklerData.csv", ",")
-        kept = sorted({str(int(number)) for number in asset})[::3]
-        rows = np.isin(asset.astype(int).astype(str), kept)
-        start = np.zeros(len(kept))  # every crack starts at 9 mm
-        asset = np.r_[np.array(kept, dtype=float), asset[rows]]
-        time, value = np.r_[start, time[rows]], np.r_[start + 9, value[rows]]
+        cracks = np.unique(asset)  # each starts at 9 mm
+        asset, time, value = (
+            np.r_[cracks, asset],
+            np.r_[0 * cracks, time],
+            np.r_[0 * cracks + 9, value],
+        )
     elif name == "device-b":
         table = _columns("device-b/DeviceB.txt")
         value, asset, time, _ = table[:, table[3] == 195]

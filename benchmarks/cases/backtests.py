@@ -6,14 +6,14 @@ import numpy as np
 
 import wearcast as wc
 from benchmarks import Figure, quality
-from benchmarks.cases._real_data import SETS, readings
+from benchmarks.cases._real_data import SETS, readings, replayed
 
 
 def _on_real_data(model: wc.DegradationModel, quick: bool, judged: bool) -> Iterator[Figure]:
     ratios, held, made = [], 0.0, 0
     for name, (level, peer) in list(SETS.items())[: 1 if quick else None]:
         paths = readings(name)
-        assets = paths.assets[: 1 if quick else None]
+        assets = replayed(name, paths)[: 1 if quick else None]
         try:
             result = wc.backtest(
                 model, paths, wc.threshold("fixed", level=level), at=0.5, assets=assets

@@ -82,6 +82,8 @@ def _headline(assets: list[dict[str, Any]], unit: str | None) -> str:
 def readings_section(run: Run, readings: Mapping[str, NDArray[Any]], label: str) -> Section:
     """`readings` holds `asset` (indices), `age` and `level`; `label` names the level."""
     caption = "The readings, with the most urgent assets in colour."
+    if "life/asset" in run.results:
+        caption += " The bar on the threshold shows when the first is due, from 5 to 95 %."
     if "band/age" in run.results:
         caption += (
             " The band holds 90 % of the assets that the model simulates from a typical start."
@@ -143,6 +145,12 @@ def _draw_readings(
             rasterized=mine.sum() > 500,
             label=name if asset in colours else None,
         )
+    for asset, colour in list(colours.items())[:1]:
+        age, level = results["assets/age"][asset], results["assets/level"][asset]
+        early, due, late = (age + results[f"assets/{name}"][asset] for name in QUANTILES)
+        axes.plot([age, due], [level, middle], ":", color=colour)
+        reach = [early, min(late, due + 2 * (due - age))]
+        axes.plot(reach, [middle, middle], color=colour, linewidth=5, alpha=0.7)
     axes.set_xlabel(titled("age", run.summary["time_unit"]))
     axes.set_ylabel(literal(label))
     figure.legend(loc="outside right upper")

@@ -172,7 +172,7 @@ def _add_band(
     last = float(paths.time.max())
     ahead = float(np.median(lives)) if len(lives) else 0.0
     end = last + (min(ahead, 2 * (last - start)) if last > start else ahead)
-    if not end > start:
+    if not end > start or process.model.conditions():  # on a clock, each has a band of its own
         return
     draws, ages = 2000, np.linspace(start, end, 80)
     grid, rng = np.broadcast_to(ages, (draws, len(ages))), np.random.default_rng(seed)

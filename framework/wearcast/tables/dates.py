@@ -32,7 +32,7 @@ _MONTHS = (
     "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia",
 )
 _WEEKDAYS = tuple(
-    "mo tu we th fr sa su di mi do so lu ma me je ve ju vi gi se te qu wo vr za zo ti on to lo".split()  # noqa: E501, SIM905
+    "mo tu we th fr sa su di mi do so lu ma me je ve ju vi gi se te qu wo vr za zo ti on to lo".split()  # noqa: SIM905
 )
 _FILLERS = frozenset(("de", "del", "of", "den", "st", "nd", "rd", "th", "er", "o", "r", "kl", "at"))
 # Hours east of UTC. CST, IST and BST each name several zones, and are left out.

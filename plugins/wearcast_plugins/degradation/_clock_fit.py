@@ -1,8 +1,8 @@
 """A clock's own parameter, estimated without choosing the process that runs on it.
 
 The estimate maximises the likelihood of a Wiener process with a power trend, which stays consistent
-for any process with such a trend (quasi-likelihood). Its standard error is the sandwich of Huber and
-White, with an asset as the cluster, because assets often differ more than that likelihood allows.
+for any process with such a trend (quasi-likelihood). Its standard error is the sandwich of Huber
+and White, with an asset as the cluster, because assets often differ more than that likelihood says.
 """
 
 import functools

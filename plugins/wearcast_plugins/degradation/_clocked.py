@@ -169,7 +169,7 @@ class _Fit(NamedTuple):
 
 
 class ClockedProcess(wc.Process):
-    """Without an asset's history, the plan counts from age zero; without one, service is typical."""
+    """Outside a forecast, a plan counts from age zero, and without a plan service is typical."""
 
     model: ClockModel
 

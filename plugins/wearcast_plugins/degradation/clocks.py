@@ -133,8 +133,8 @@ class PhysicsClock(ClockModel):
         measured, unit = abs((last - first).sum()), paths.source.get("value_unit") or "in level"
         return (
             (
-                f"The readings change by {measured / predicted:.3g} {unit} for each mm of loss that "
-                f"{self.mechanism.name} predicts, and the forecast is calibrated to that."
+                f"The readings change by {measured / predicted:.3g} {unit} for each mm of loss "
+                f"that {self.mechanism.name} predicts, and the forecast is calibrated to that."
             )
             if predicted
             else ""
