@@ -13,6 +13,8 @@ Part: TypeAlias = Annotated[wc.ErosionModel, wc.ByName()]
 class Wrapper(wc.ErosionModel):
     """Hands its own `diameter` down to each `Part` that has that option and leaves it open."""
 
+    applies_to = {}
+
     @classmethod
     def part_keys(cls) -> list[str]:
         return [

@@ -51,6 +51,9 @@ class ErosionModel(Plugin):
     error_factor: ClassVar[float | None] = None
     #: False for a design rule that only sets a limit, and whose `rate` is a refusal.
     gives_rate: ClassVar[bool] = True
+    #: The kinds of component for which other models can stand beside this one, each with the
+    #: options that choose it: {"bend": {"fitting": "elbow"}}. None is any kind, and {} is none.
+    applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = None
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

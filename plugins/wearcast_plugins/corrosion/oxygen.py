@@ -14,6 +14,8 @@ _IRON_MOLAR_MASS, _IRON_DENSITY = 0.055845, 7870
 
 
 class _OxygenLimited(CarbonSteelOnly):
+    applies_to = {}
+
     own_conditions = {
         "mass_transfer": wc.Condition(
             "m/s", "mass-transfer coefficient of oxygen to the wall", ge=0, typical=1e-4

@@ -44,6 +44,7 @@ class DnvComponent(wc.ErosionModel):
     """A pipe component of some material."""
 
     mechanism = "erosion"
+    applies_to = {}
     source = SOURCE
     verified = VERIFIED
     validated = RANGES

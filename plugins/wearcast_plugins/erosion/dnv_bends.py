@@ -38,6 +38,7 @@ class Bend(_Turn):
     """Sand erosion of the outer wall of a pipe bend (DNV-RP-O501)."""
 
     name = "dnv-bend"
+    applies_to = {"bend": {}}
     validated = RANGES | {"bend_radius_diameters": (0.5, 50)}
     examples = (
         _PIPE | {"bend_radius_diameters": 1.5, "geometry_factor": 1},
@@ -107,6 +108,7 @@ class ChokeGallery(DnvComponent):
     """
 
     name = "dnv-choke-gallery"
+    applies_to = {"choke": {}}
     error_factor = 3
     validated = RANGES | {"gallery_velocity": (0, 200, "m/s"), "radius_gaps": (0.5, 50, "")}
     examples = (
@@ -148,6 +150,7 @@ class BlindTee(DnvComponent):
     """Sand erosion of the blind end of a tee (DNV-RP-O501)."""
 
     name = "dnv-blind-tee"
+    applies_to = {"tee": {}}
     examples = (_PIPE | {"geometry_factor": 1},)
 
     geometry_factor: GeometryFactor

@@ -25,6 +25,7 @@ _PIPE = {"diameter": 0.1, "material": "duplex"}
 
 class _SteelPipe(SteelOnly):
     mechanism = "erosion"
+    applies_to = {}
     source = SOURCE
     validated = {key: limits for key, limits in RANGES.items() if key != "wall_density"}
 
@@ -40,6 +41,7 @@ class StraightPipe(_SteelPipe):
     """Sand erosion of a straight steel pipe (DNV-RP-O501)."""
 
     name = "dnv-straight-pipe"
+    applies_to = {"straight": {}}
     verified = VERIFIED
     examples = ({"diameter": 0.1},)
 
@@ -141,6 +143,7 @@ class NozzleValve(wc.ErosionModel):
 
     name = "dnv-nozzle-valve"
     mechanism = "erosion"
+    applies_to = {}
     source = "DNV GL report 2019-1237, as pysand 2.0 reads it; not part of DNV-RP-O501"
     verified = "matches pysand 2.0 to 1e-9; the report was not seen"
     validated = {"particle_diameter": (20e-6, 600e-6), "throat_velocity": (0, 200, "m/s")}

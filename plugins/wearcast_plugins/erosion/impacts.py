@@ -16,6 +16,7 @@ _NO_EXAMPLE = "no published example was found"
 
 class _ImpactLaw(wc.ErosionModel):
     mechanism = "erosion"
+    applies_to = {}
     own_conditions = {
         # The limit allows for a right angle that a CFD tool has rounded up, to 1.571.
         "impact_angle": wc.Condition(

@@ -23,6 +23,7 @@ class Api14e(wc.ErosionModel):
 
     name = "api-14e"
     mechanism = "erosion"
+    applies_to = {}
     gives_rate = False
     source = "API RP 14E, as given by Hansen (2016)"
     verified = "matches fluids 1.3.1 to 1e-6"
@@ -54,6 +55,7 @@ class SalamaVenkatesh(SteelOnly):
 
     name = "salama-venkatesh"
     mechanism = "erosion"
+    applies_to = {"bend": {}}
     source = "Salama and Venkatesh (1983), as given by Hansen (2016)"
     verified = "arithmetic only; no second source was seen"
     validated = {
@@ -84,6 +86,7 @@ class Salama(SteelOnly):
 
     name = "salama-2000"
     mechanism = "erosion"
+    applies_to = {"bend": {"fitting": "elbow"}, "tee": {"fitting": "tee"}}
     source = "Salama (2000), as given by Hansen (2016)"
     verified = "the constants 5.5 and 68 agree with another implementation; 1379 is unverified"
     validated = {

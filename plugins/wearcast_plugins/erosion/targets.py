@@ -23,6 +23,7 @@ class Haugen(wc.ErosionModel):
 
     name = "haugen"
     mechanism = "erosion"
+    applies_to = {"target": {}}
     source = "Haugen et al. (1995), as given by Hansen (2016)"
     verified = "the angle function agrees with two other implementations"
     validated = {
@@ -50,6 +51,7 @@ class SundararajanShewmon(ShearHeating):
 
     name = "sundararajan-shewmon"
     mechanism = "erosion"
+    applies_to = {"target": {}}
     source = "Sundararajan and Shewmon's simplified form, as given by Hansen (2016)"
     verified = "dimensions only; for steel at 50 m/s it lies 25 % above DNV's law"
     examples = (STEEL | {"area": "10 cm2"},)

@@ -39,6 +39,7 @@ class _Stagnation(SteelOnly):
     """A steel fitting, in front of whose wall the flow comes to rest."""
 
     mechanism = "erosion"
+    applies_to = {"bend": {"fitting": "elbow"}, "tee": {"fitting": "tee"}}
 
     diameter: Length = Field(gt=0, description="inner diameter")
     fitting: Literal["elbow", "tee"] = Field(default="elbow", description="elbow or tee")

@@ -13,6 +13,7 @@ from wearcast_plugins._quantities import MM_PER_YEAR
 
 class _Cycles(wc.ErosionModel):
     mechanism = "wear"
+    applies_to = {}
     source = "Bhushan (2000), as given by Hansen (2016)"
     verified = "arithmetic only; the source gives a life, and turning it into a depth is ours"
 

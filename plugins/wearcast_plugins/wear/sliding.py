@@ -14,6 +14,7 @@ _CONTACT = {"hardness": "2 GPa", "area": "1 cm2"}
 
 class _Contact(wc.ErosionModel):
     mechanism = "wear"
+    applies_to = {}
     source = "Bhushan (2000), as given by Hansen (2016)"
     verified = "dimensions and arithmetic only; the coefficient must come from tests"
 

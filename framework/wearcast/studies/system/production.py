@@ -1,0 +1,85 @@
+"""The highest production at which every component lasts as long as is required."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError
+from wearcast.studies.system.loss import evaluate
+from wearcast.studies.system.quantities import FLOWS, condition_of, key_of
+from wearcast.studies.system.scenario import Scenario
+from wearcast.studies.system.streams import from_source, volume_flow
+
+#: The search covers these multiples of the study's production.
+LEAST, MOST = 2.0**-10, 2.0**7
+
+
+def highest_factors(scenario: Scenario, life: float, cases: int, digits: int) -> Array:
+    """For each case, the factor on all flows and sand: 0 if none is low enough, inf if all are.
+
+    The factor is doubled or halved from 1 until the answer changes, and then bisected. What is
+    given back has itself been found to meet the life.
+    """
+    good, bad, trial = np.zeros(cases), np.full(cases, np.inf), np.ones(cases)
+    while True:
+        met = _meets(scenario, life, trial)
+        good, bad = np.where(met, np.maximum(good, trial), good), np.where(met, bad, trial)
+        settled = (good >= MOST) | (bad <= LEAST) | (bad <= good * (1 + 10.0**-digits))
+        if settled.all():
+            return np.where(good >= MOST, np.inf, good)
+        between = np.where(good == 0, bad / 2, np.where(bad == np.inf, 2 * good, (good + bad) / 2))
+        trial = np.where(settled, trial, between)
+
+
+def _meets(scenario: Scenario, life: float, factor: Array) -> NDArray[np.bool_]:
+    try:
+        evaluation = evaluate(scenario, factor[:, None])
+    except InputError as error:
+        raise InputError(
+            f"the search for the highest production stopped at {factor.max():.3g} times the "
+            f"study's: {error}"
+        ) from None
+    met = np.asarray(evaluation.lives(len(factor)).min(axis=1) >= life)
+    for blocked in evaluation.blocked(len(factor)).values():
+        met &= ~blocked
+    return met
+
+
+def highest(scenario: Scenario, life: float) -> tuple[dict[str, Any], list[str]]:
+    """The summary's `production`, and warnings."""
+    factor = float(highest_factors(scenario, life, 1, digits=7)[0])
+    answer = {"required_life_years": life, "factor": factor}
+    if factor == np.inf:
+        reason = f"The required life is met even at {MOST:g} times the production."
+        return answer | {"component": None, "limit": None, "reason": reason, "sources": []}, []
+    beyond = evaluate(scenario, max(factor * (1 + 2e-7), LEAST))
+    name, limit = scenario.wearing[int(beyond.lives().argmin())], "wall"
+    if beyond.lives().min() >= life:
+        name = next((name for name, marked in beyond.blocked().items() if marked.any()), name)
+        limit = "valve"
+    answer |= {"component": name, "limit": limit, "reason": None}
+    if factor == 0:
+        reason = f"{name!r} falls short of the required life even at {LEAST:.1%} of the production."
+        return answer | {"reason": reason, "sources": []}, []
+    there = evaluate(scenario, factor)
+    sources = [
+        _source(scenario, name, there.flows.leaving[name]) for name in scenario.network.sources
+    ]
+    known = evaluate(scenario).outside()
+    warnings = [f"At the highest production, {one}." for one in there.outside() if one not in known]
+    return answer | {"sources": sources}, warnings
+
+
+def _source(scenario: Scenario, name: str, stream: dict[str, Array]) -> dict[str, Any]:
+    """A source's greatest flows in this stream, at the conditions at which the study gives them."""
+    given = scenario.of_source(name)
+    planned = volume_flow(from_source(given))
+    factor = volume_flow(stream) / np.where(planned > 0, planned, np.inf)
+    row: dict[str, Any] = {"name": name}
+    for key in FLOWS:
+        held = next((held for held in given if key_of(held) == key), key)
+        row[key] = float(np.max(given.get(held, 0) * factor))
+        row[f"{key}_unit"] = condition_of(held, scenario.known).unit
+    return row

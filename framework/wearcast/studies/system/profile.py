@@ -1,0 +1,163 @@
+"""Production profiles: values that change in time, from a table."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import ConfigDict, Field
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError, OptionError, count, suggest
+from wearcast.studies.base import Inputs
+from wearcast.studies.system.quantities import DERIVED, FLOWS, Known, Values, key_of, meaning
+from wearcast.tables.source import Column, Source
+from wearcast.tables.units import SECONDS, time_unit_named
+
+if TYPE_CHECKING:
+    from wearcast.tables.table import Table
+
+MOST_STEPS = 100_000
+#: What is zero until a source's profile begins.
+_PRODUCED = (*FLOWS, "sand_rate")
+
+
+class Profile(Source):
+    """A table whose rows each hold until the next. Every further key names a condition's column."""
+
+    model_config = ConfigDict(extra="allow")
+
+    time: Column = Field(description="the column of dates, or of times with a unit")
+    asset: Column | None = Field(
+        default=None, description="a column of names, if the table holds other wells' rows too"
+    )
+
+    def columns(self, known: Known) -> dict[str, list[Column]]:
+        """The columns of each condition. Those of a flow are added up."""
+        found = {}
+        for key, given in (self.model_extra or {}).items():
+            if key not in (*known, *FLOWS, *DERIVED):
+                hint = suggest(key, [*known, *type(self).model_fields])
+                raise OptionError(key, f"unknown key. {hint}")
+            meaning(key, None, known)
+            several = isinstance(given, list | tuple) and key in _PRODUCED and len(given) > 0
+            try:
+                found[key] = [_column(one) for one in (given if several else [given])]
+            except OptionError as error:
+                raise error.within(key) from None
+        if not found:
+            raise OptionError("", "names no column but the time. Add one, as gas_flow = 'Gas'")
+        return found
+
+    def load(self, folder: Path, name: str, known: Known, inputs: Inputs, group: str) -> None:
+        """Add the profile of the source or component `name` to `inputs`, under `group`."""
+        table = self._rows_of(self.read(folder), name)
+        time = self._times(table)
+        order = np.argsort(time, kind="stable")
+        if (twice := np.flatnonzero(time[order][1:] == time[order][:-1])).size:
+            hint = "" if self.asset else ". If the table holds several wells, give asset"
+            place = table.where(order[twice[0] + 1], self.time)
+            raise InputError(f"{place}: this time comes twice for {name!r}{hint}")
+        inputs.add(f"{group}/time", time[order], None if time.dtype.kind == "M" else "year")
+        for key, columns in self.columns(known).items():
+            parts = [_numbers(table, key, column, known, order) for column in columns]
+            if len({held for held, _, _ in parts}) > 1:
+                raise OptionError(key, "adds a standard volume to one at line conditions")
+            held, unit, _ = parts[0]
+            inputs.add(f"{group}/values/{held}", sum(numbers for *_, numbers in parts), unit)
+        inputs.sources.append(table.record() | {"warnings": list(table.warnings)})
+
+    def _rows_of(self, table: "Table", name: str) -> "Table":
+        if self.asset is not None:
+            labels = np.char.strip(table.labels(self.asset))
+            if not np.any(labels == name):
+                raise OptionError("asset", f"no row is named {name!r}. {suggest(name, labels)}")
+            table = table.take(labels == name)
+        if not 0 < len(table) <= MOST_STEPS:
+            raise OptionError("file", f"has {len(table):,} rows; it needs 1 to {MOST_STEPS:,}")
+        return table
+
+    def _times(self, table: "Table") -> Any:
+        """Dates, or years."""
+        time = table.times(self.time)
+        if np.any(bad := ~np.isfinite(time)):
+            raise InputError(f"{table.where(int(np.argmax(bad)), self.time)}: the time is missing")
+        if time.dtype.kind == "M":
+            return time
+        if not (unit := table.unit(self.time)):
+            example = f"{{ column = {self.time.column!r}, unit = 'year' }}"
+            raise OptionError("time", f"needs a unit, as in {example}")
+        years = time * SECONDS[time_unit_named(unit)] / SECONDS["year"]
+        if not 0 <= years.min() < 1000:
+            raise InputError(
+                f"{table.where(int(np.argmin(years)), self.time)}: a time counts from the start "
+                f"of service, so it cannot be {time.min():g}. For calendar years, give dates"
+            )
+        return years
+
+
+def _column(given: Any) -> Column:
+    if isinstance(given, Column):
+        return given
+    if not isinstance(given, str | Mapping):
+        raise OptionError("", f"should name a column, not {given!r:.60}")
+    return Column(column=given) if isinstance(given, str) else Column(**given)
+
+
+def _numbers(
+    table: "Table", key: str, column: Column, known: Known, order: Any
+) -> tuple[str, str, Array]:
+    """The name to hold a column under, its unit, and its numbers in time order."""
+    unit = table.unit(column)
+    name, condition = meaning(key, unit, known)
+    if not unit and condition.unit not in ("", "%"):
+        example = f"{{ column = {column.column!r}, unit = {condition.unit!r} }}"
+        raise OptionError(key, f"its column needs a unit, as in {example}")
+    try:
+        numbers = table.numbers(column, condition.unit)[order]
+    except InputError as error:
+        raise OptionError(key, str(error)) from None
+    blank = np.isnan(numbers)
+    if blank[0]:
+        raise InputError(f"{table.where(order[0], column)}: the first value is missing")
+    if blank.any():
+        table.warnings.append(
+            f"{table.where(order[np.argmax(blank)], column)} is blank "
+            f"({count(int(blank.sum()), 'cell')} in all). The value before it holds on."
+        )
+        numbers = numbers[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+    for row in (np.argmin(numbers), np.argmax(numbers)):
+        try:
+            condition.read(key, numbers[row])
+        except OptionError as error:
+            raise InputError(f"{table.where(order[row], column)}: {key} {error.problem}") from None
+    return name, condition.unit, numbers
+
+
+def on_common_steps(
+    inputs: Inputs, groups: Mapping[str, str]
+) -> tuple[Array, dict[str, Values], dict[str, tuple[float, float]]]:
+    """When each step begins, each profile's values in it, and each one's first and last time.
+
+    Times are in years, from the earliest date if they are dates. `groups` is by owner's name.
+    """
+    times = {name: inputs.arrays[f"{group}/time"] for name, group in groups.items()}
+    if dated := [name for name, time in times.items() if time.dtype.kind == "M"]:
+        if undated := [name for name in times if name not in dated]:
+            raise InputError(
+                f"the profile of {dated[0]!r} has dates, but that of {undated[0]!r} has numbers. "
+                "Give all alike"
+            )
+        origin, second = min(time[0] for time in times.values()), np.timedelta64(1, "s")
+        times = {name: (time - origin) / second / SECONDS["year"] for name, time in times.items()}
+    start = np.unique(np.concatenate([np.zeros(1), *times.values()]))
+    if len(start) > MOST_STEPS:
+        raise InputError(f"the profiles have {len(start):,} times in all; at most {MOST_STEPS:,}")
+    values: dict[str, Values] = {}
+    for owner, time in times.items():
+        row = np.searchsorted(time, start, side="right")[None, :] - 1
+        values[owner] = {
+            name: np.where((row < 0) & (key_of(name) in _PRODUCED), 0, numbers[np.maximum(row, 0)])
+            for name, numbers in inputs.group(f"{groups[owner]}/values").items()
+        }
+    return start, values, {name: (float(t[0]), float(t[-1])) for name, t in times.items()}

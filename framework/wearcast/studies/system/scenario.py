@@ -1,0 +1,62 @@
+"""All that a system's life depends on, as arrays: for one case, or for many at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wearcast.arrays import Array
+from wearcast.errors import OptionError
+from wearcast.studies.system.keys import Component
+from wearcast.studies.system.network import FLUID, Network
+from wearcast.studies.system.quantities import Known, Values, merged
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Arrays have a row for each case and a column for each step, or one where they do not vary."""
+
+    network: Network
+    known: Known
+    #: When each step begins, in years. The last never ends.
+    start: Array
+    horizon: float
+    #: What the fluid, each source and each component is given itself.
+    values: dict[str, Values]
+    #: Each component, in the study's order: once, or for each case if its options vary.
+    variants: dict[str, list[Component]]
+    #: Factors on the rate of (component, position of the mechanism).
+    errors: dict[tuple[str, int], Array] = field(default_factory=dict)
+    #: The quantile of its threshold at which a component fails, where it is not the median.
+    chances: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def components(self) -> list[Component]:
+        return [variants[0] for variants in self.variants.values()]
+
+    @property
+    def wearing(self) -> list[str]:
+        """The names of the components that have a mechanism."""
+        return [component.name for component in self.components if component.mechanisms]
+
+    def of_source(self, name: str) -> Values:
+        return merged(self.values[FLUID], self.values[name])
+
+    def gather(self, name: str, pick: Callable[[Component], float | None]) -> Array:
+        """A number of a component, as a column. NaN stands for None."""
+        return np.array([[pick(variant)] for variant in self.variants[name]], dtype=np.float64)
+
+    def mean(self, values: Array) -> Array:
+        """The mean over the horizon, for each case."""
+        ends = np.minimum(np.append(self.start, np.inf), self.horizon)
+        return np.asarray(np.sum(values * np.diff(ends), axis=-1) / self.horizon)
+
+    def when(self, marked: Array) -> str:
+        """` from year 3.5`, for the first step that is marked. Nothing if there is one step."""
+        if marked.shape[-1] == 1:
+            return ""
+        return f" in the step from year {self.start[np.argmax(marked.any(axis=0))]:.4g}"
+
+    def fault(self, name: str, key: str, problem: str) -> OptionError:
+        """An error about a key of the source or component `name`."""
+        return OptionError(key, f"in {name!r}: {problem}").within(self.network.keys[name])

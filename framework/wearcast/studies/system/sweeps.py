@@ -1,0 +1,122 @@
+"""Sweeps: one input takes a series of values while the others stay as they are."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearcast.errors import InputError, OptionError, count
+from wearcast.options import Options
+from wearcast.studies.system import variables
+from wearcast.studies.system.loss import as_planned
+from wearcast.studies.system.scenario import Scenario
+from wearcast.studies.system.variables import Variable
+from wearcast.tables.units import convert, split
+from wearcast.work import each
+
+MOST_POINTS, MOST_SWEEPS = 200, 20
+
+
+class Sweep(Options):
+    """The values are listed, or evenly spaced from `low` to `high`, or factors on the input."""
+
+    input: str = Field(description="such as 'well 1.liquid_flow'")
+    values: tuple[Any, ...] | None = Field(default=None, description="as the study would give them")
+    factors: tuple[float, ...] | None = Field(default=None, description="on the study's value")
+    low: float | str | None = None
+    high: float | str | None = None
+    points: int | None = Field(default=None, ge=2, le=MOST_POINTS, description="10 if left out")
+
+    @model_validator(mode="after")
+    def _one_series(self) -> Self:
+        keys = {key for key, value in self if value is not None} - {"input"}
+        if keys not in ({"values"}, {"factors"}, {"low", "high"}, {"low", "high", "points"}):
+            raise InputError("give one of: values; factors; low and high, with points if you like")
+        if not 1 <= (size := len(self.series())) <= MOST_POINTS:
+            raise OptionError(min(keys), f"has {size:,} entries; it needs 1 to {MOST_POINTS}")
+        return self
+
+    def series(self) -> Sequence[Any]:
+        if self.low is None or self.high is None:
+            return self.values or self.factors or ()
+        ends = (split(end) if isinstance(end, str) else (end, "") for end in (self.low, self.high))
+        (low, unit), (high, other) = ends
+        if bool(unit) != bool(other):
+            raise OptionError("high" if unit else "low", "needs a unit, as the other end has one")
+        numbers = np.linspace(low, convert(high, other, unit), self.points or 10)
+        return [f"{x:.12g} {unit}" if unit else float(f"{x:.12g}") for x in numbers]
+
+
+def sweep(
+    scenario: Scenario, sweeps: Sequence[Sweep], known: Sequence[str]
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """The summary's `sweeps`, and warnings. `known` are the ranges that the study leaves anyway."""
+    pieces = [
+        (variable, one.factors is not None, value)
+        for position, one in enumerate(sweeps, 1)
+        for variable in [_variable(scenario, one, f"sweep[{position}]")]
+        for value in one.series()
+    ]
+    done = iter(each(partial(_point, scenario), pieces, "sweeping") if pieces else ())
+    answers, warnings = [], []
+    for position, one in enumerate(sweeps, 1):
+        points = [next(done) for _ in one.series()]
+        refused = [point for point in points if point["reason"]]
+        if len(refused) == len(points):
+            raise OptionError(f"sweep[{position}]", f"no value is possible: {refused[0]['reason']}")
+        place = f"In the sweep of {one.input}"
+        if refused:
+            warnings.append(
+                f"{place}, there is no answer for {count(len(refused), 'value')}. "
+                f"At {refused[0]['value']}: {refused[0]['reason']}"
+            )
+        outside = [clause for point in points for clause in point["outside"] if clause not in known]
+        warnings += [
+            f"{place}, {clause} at {outside.count(clause)} of {count(len(points), 'value')}."
+            for clause in dict.fromkeys(outside)
+        ]
+        lives = [point["life_years"] for point in points if not point["reason"]]
+        if len(lives) > 1 and all(life == lives[0] for life in lives):
+            warnings.append(f"{place}, no life changes.")
+        answers.append({"input": one.input, "relative": one.factors is not None, "points": points})
+    return answers, warnings
+
+
+def _variable(scenario: Scenario, one: Sweep, key: str) -> Variable:
+    try:
+        variable = variables.find(one.input, scenario)
+    except InputError as error:
+        raise OptionError(f"{key}.input", str(error)) from None
+    value = variable.value(scenario)
+    if one.factors is not None and not isinstance(value, np.ndarray):
+        raise OptionError(f"{key}.factors", f"{one.input!r} has no number in the study to multiply")
+    if one.factors is None and isinstance(value, np.ndarray) and value.size > 1:
+        raise OptionError(key, f"{one.input!r} follows a profile, so give factors")
+    plain = one.factors is None and not all(isinstance(value, str) for value in one.series())
+    if plain and "Sm3" in variable.unit(scenario):
+        raise OptionError(key, f"{one.input!r} is at standard conditions: give its values a unit")
+    return variable
+
+
+def _point(scenario: Scenario, piece: tuple[Variable, bool, Any]) -> dict[str, Any]:
+    variable, relative, value = piece
+    try:
+        if relative:
+            changed = variable.vary(scenario, value * variable.value(scenario))
+        else:
+            changed = variable.set(scenario, value)
+        evaluation = as_planned(changed)
+        losses = evaluation.losses.items()
+    except InputError as error:
+        nothing: dict[str, Any] = {"mm_per_year": {}, "life_years": {}, "outside": []}
+        return {"value": value, "status": "skipped", "reason": str(error), **nothing}
+    return {
+        "value": value,
+        "status": "ok",
+        "reason": None,
+        "mm_per_year": {name: scenario.mean(loss.mm_per_year).item() for name, loss in losses},
+        "life_years": {name: loss.life.item() for name, loss in losses},
+        "outside": list(evaluation.outside()),
+    }
