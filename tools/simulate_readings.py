@@ -1,4 +1,4 @@
-"""Writes the simulated readings of the examples wall-thickness and eroding-bend."""
+"""Writes the simulated readings of the examples wall-thickness, eroding-bend and paris-law."""
 
 from pathlib import Path
 
@@ -6,7 +6,8 @@ import numpy as np
 
 import wearcast as wc
 
-EXAMPLES = Path(__file__).resolve().parents[1] / "framework/wearcast/examples"
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "framework/wearcast/examples"
 
 
 def write(file, header, rows):
@@ -53,6 +54,16 @@ def eroding_bend(rng):
     write("eroding-bend/inspections.csv", "well,date,wall [mm]", readings)
 
 
+def cracks(rng):
+    """Ten cracks from 4 mm, by the Paris law with m = 3."""
+    cycles, rows = np.arange(0, 181, 20), []
+    for number in range(1, 11):
+        length = (4**-0.5 - 0.002 * rng.lognormal(0, 0.15) * cycles / 2) ** -2
+        rows += [(f"weld-{number}", n, f"{a:.2f}") for n, a in zip(cycles, length, strict=True)]
+    write(ROOT / "examples/paris-law/cracks.csv", "weld,kilocycles,length [mm]", rows)
+
+
 if __name__ == "__main__":
     wall_thickness(np.random.default_rng(1))
     eroding_bend(np.random.default_rng(2))
+    cracks(np.random.default_rng(4))

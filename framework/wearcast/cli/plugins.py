@@ -1,16 +1,21 @@
 """The commands that work on plugins."""
 
+import contextlib
 import json
+import shlex
+import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from wearcast.catalogue import describe, outline
-from wearcast.cli.output import Json, print_json, print_table, say
+from wearcast.cli.output import Json, print_json, print_table, say, short
 from wearcast.errors import InputError, suggest
 from wearcast.hookspecs import INTERFACES
 from wearcast.registry import Entry, current_registry
 from wearcast.report.page import Table
+from wearcast.scaffold import new_package
 
 app = typer.Typer(no_args_is_help=True, help="Work with plugins.")
 
@@ -69,6 +74,53 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
             ]
             print_table(Table(["option", "default", "unit", "meaning"], rows))
         say()
+
+
+@app.command()
+def check(name: Name, interface: Interface = None, as_json: Json = False) -> None:
+    """Run the contract checks on a plugin. The exit status is 1 if any fails."""
+    from wearcast.testing import ContractError, checks
+
+    results = []
+    with contextlib.redirect_stdout(sys.stderr):  # whatever the plugin prints
+        for one in (one for entry in _named(name, interface) for one in checks(entry.plugin)):
+            result = {"interface": one.plugin.interface, "check": one.name, "options": one.options}
+            try:
+                one()
+            except ContractError as error:
+                results.append(result | {"passed": False, "problem": str(error)})
+            else:
+                results.append(result | {"passed": True, "problem": None})
+    problems = [result["problem"] for result in results if not result["passed"]]
+    if as_json:
+        print_json({"name": name, "passed": not problems, "checks": results})
+    else:
+        for problem in dict.fromkeys(problems):
+            say(f"Failed: {problem}", "red")
+        say(f"{name} passed {len(results) - len(problems)} of {len(results)} checks.")
+    if problems:
+        raise typer.Exit(1)
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for the package.")],
+    interface: Annotated[
+        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(INTERFACES)}.")
+    ],
+    name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as my-bend.")],
+    as_json: Json = False,
+) -> None:
+    """Write a small installable package with a working plugin and its tests."""
+    files = new_package(folder, interface, name)
+    if as_json:
+        print_json({"name": name, "interface": interface, "files": files})
+        return
+    say(f"Wrote {short(folder)}. Your model is in {short(files[0])}. Next:")
+    say(
+        f"    {short(Path(sys.executable))} -m pip install --editable {shlex.quote(str(folder.absolute()))}"
+    )
+    say(f"    wearcast plugins check {name}")
 
 
 def _default(option: dict[str, Any]) -> str:

@@ -10,6 +10,8 @@ from wearcast.tables.units import In
 
 #: Rises only with a change that plugins written before it would get wrong.
 INTERFACE_VERSION = 1
+#: The pattern of a plugin's name.
+NAME = r"[a-z0-9]+(-[a-z0-9]+)*"
 
 
 class Plugin(Options):

@@ -1,6 +1,7 @@
 """Finds and runs the checks: the `check_` functions of `plugin` and of each interface's module."""
 
 import importlib
+import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,9 @@ import numpy as np
 
 from wearcast.errors import InputError
 from wearcast.interfaces.plugin import Plugin
+from wearcast.store.folder import store
+from wearcast.store.hdf5 import load_run
+from wearcast.store.record import Run, plain
 
 
 class ContractError(AssertionError):
@@ -30,6 +34,16 @@ def require_refusal(call: Callable[[], object], advice: str) -> None:
     except Exception as error:
         raise ContractError(f"{advice} (it raised {type(error).__name__})") from error
     raise ContractError(advice)
+
+
+def through_a_run_file(table: Mapping[str, Any]) -> dict[str, Any]:
+    """`table`, as it comes back from a stored run."""
+    study = {"kind": "check", "seed": 0, "table": plain(table)}
+    versions: dict[str, Any] = {"packages": {}, "plugins": []}
+    summary = {"warnings": [], "run": None}
+    run = Run("check", "2000-01-01T00:00:00+00:00", study, summary, {}, {}, {}, [], [], versions)
+    with tempfile.TemporaryDirectory() as folder:
+        return dict(load_run(str(store(run, folder).path)).study["table"])
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,16 @@
 """What plugins of every interface promise."""
 
-import json
 import pickle
 import re
 import sys
 
-from wearcast.interfaces.plugin import INTERFACE_VERSION, Plugin
-from wearcast.testing.contract import require, require_refusal
+from wearcast.interfaces.plugin import INTERFACE_VERSION, NAME, Plugin
+from wearcast.testing.contract import require, require_refusal, through_a_run_file
 
 
 def check_name_can_be_typed(plugin: Plugin) -> None:
     require(
-        re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", str(getattr(plugin, "name", ""))),
+        re.fullmatch(NAME, str(getattr(plugin, "name", ""))),
         "give the class a `name` of lower-case words joined by hyphens",
     )
 
@@ -37,11 +36,11 @@ def check_options_are_frozen_and_closed(plugin: Plugin) -> None:
 
 
 def check_options_survive_a_run_file(plugin: Plugin) -> None:
-    stored = json.loads(json.dumps(plugin.as_table(), allow_nan=False))
+    stored = through_a_run_file(plugin.as_table())
     del stored["model"]
     require(
         type(plugin)(**stored).as_table() == plugin.as_table(),
-        "the plugin must be the same when it is built again from its options as JSON",
+        "the plugin must be the same when it is built again from its options in a run file",
     )
     require(type(plugin).model_json_schema(), "every option needs a type that JSON can hold")
 
