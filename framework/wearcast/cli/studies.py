@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from wearcast import cluster, examples
-from wearcast.cli.output import RUNS, Json, Out, print_run, progress_bar, say, short
+from wearcast.cli.output import RUNS, Json, Out, harmless, print_run, progress_bar, say, short
 from wearcast.errors import InputError, OptionError
 from wearcast.store.record import Run
 from wearcast.studies import runner
@@ -32,6 +32,8 @@ def carry_out(
     except KeyboardInterrupt:
         print("Interrupted. The same command resumes from the finished parts.", file=sys.stderr)
         raise typer.Exit(130) from None
+    for found in filter(None, (source.get("found") for source in result.sources)):
+        print(harmless(found), file=sys.stderr if as_json else sys.stdout)
     print_run(result, as_json)
     return result
 
@@ -80,19 +82,25 @@ def rul(
     direction: Annotated[str | None, _text("D", "rising or falling, to the threshold.")] = None,
     time_unit: Annotated[str | None, _text("UNIT", "The unit of the times, such as hour.")] = None,
     in_service: Annotated[str | None, _text("WHEN", "Age zero: a date, number or column.")] = None,
+    layout: Annotated[str | None, _text("NAME", "long, or wide: a column for each asset.")] = None,
     sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1252.")] = None,
     delimiter: Annotated[str | None, _text("CHAR", "What stands between columns.")] = None,
     decimal: Annotated[str | None, _text("CHAR", "The decimal mark: . or ,")] = None,
+    header_row: Annotated[int | None, _text("N", "The row of headers; 0 for none.")] = None,
+    serial_dates: Annotated[
+        bool | None, typer.Option(help="Whether times such as 45292 are dates.", show_default=False)
+    ] = None,
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
     ] = None,
     out: Out = RUNS,
     as_json: Json = False,
 ) -> None:
-    """Remaining life from a table of readings."""
+    """Remaining life from a table of readings. Columns that are obvious need not be named."""
     columns = _given(asset=asset, time=time, value=value, in_service=_number_or_text(in_service))
     reading = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal)
+    reading |= _given(layout=layout, header_row=header_row, serial_dates=serial_dates)
     limit = {"model": "gamma", "mean": threshold, "sd": threshold_sd}
     study = _given(
         kind="prognosis",
@@ -105,7 +113,7 @@ def rul(
     try:
         carry_out(study, out, as_json)
     except OptionError as error:
-        raise InputError(f"{_flag(error.key)}: {error.problem}") from None
+        raise InputError(str(OptionError(_flag(error.key), error.problem))) from None
 
 
 def _given(**options: Any) -> dict[str, Any]:
@@ -123,4 +131,6 @@ def _flag(key: str) -> str:
     """The flag that stands for a study key."""
     last = key.rpartition(".")[2]
     flag = {"level": "threshold", "mean": "threshold", "sd": "threshold_sd"}.get(last, last)
-    return f"--{flag.replace('_', '-')}" if flag in rul.__annotations__ and flag != "file" else key
+    if flag == "file":
+        return ""
+    return f"--{flag.replace('_', '-')}" if flag in rul.__annotations__ else key

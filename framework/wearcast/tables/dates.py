@@ -31,9 +31,7 @@ _MONTHS = (
     "november novembre noviembre novembro listopad listopada",
     "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia",
 )
-_WEEKDAYS = tuple(
-    "mo tu we th fr sa su di mi do so lu ma me je ve ju vi gi se te qu wo vr za zo ti on to lo".split()  # noqa: SIM905
-)
+_WEEKDAY = re.compile("m[aeio]|t[ehiou]|w[eo]|fr|s[aeou]|d[io]|l[ou]|j[eu]|v[eir]|gi|qu|z[ao]|on")
 _FILLERS = frozenset(("de", "del", "of", "den", "st", "nd", "rd", "th", "er", "o", "r", "kl", "at"))
 # Hours east of UTC. CST, IST and BST each name several zones, and are left out.
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
@@ -103,7 +101,7 @@ def may_be_year_first(column: Text, dates: Dates) -> bool:
     valid = [day for day in days if day is not None]
     if len(days) < 2 or len(valid) < len(days):
         return False
-    span = (np.nanmax(dates) - np.nanmin(dates)) / np.timedelta64(1, "D")
+    span = np.ptp(dates[~np.isnat(dates)].view(np.int64)) / _DAY
     return bool(2 * (max(valid) - min(valid)) < span)
 
 
@@ -130,7 +128,7 @@ def parse_dates(column: Text, day_first: bool) -> Parsed:
         if None in known.values():
             row = next(i for i, cell in enumerate(cells) if known[cell] is None)
             raise CellError(rows.start + row, _fault(cells[row], day_first))
-        ticks[rows] = [known[cell] for cell in cells]
+        ticks[rows] = np.array([known[cell] for cell in cells])
     return Parsed(ticks.view("M8[us]"), len(zoned) > 1)
 
 
@@ -266,7 +264,7 @@ def _worded(text: str) -> tuple[str, str, str] | None:
     parts = [part for part in re.findall(r"[^\W\d]+|\d+", plain(text)) if part not in _FILLERS]
     names = [part for part in parts if not part.isdecimal()]
     digits = [part for part in parts if part.isdecimal()]
-    if len(names) == 2 and parts[0].startswith(_WEEKDAYS):
+    if len(names) == 2 and _WEEKDAY.match(parts[0]):
         del names[0]
     if len(names) != 1 or len(names[0]) < 3 or re.search(r"[^\w ,./'º-]", text):
         return None

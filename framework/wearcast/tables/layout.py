@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -141,7 +142,7 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
     return best
 
 
-def _is_metadata(row: Row, below: list[tuple[str, ...]], numeric: NDArray[np.bool_]) -> bool:
+def _is_metadata(row: Row, below: list[tuple[str, ...]], numeric: Any) -> bool:
     """Whether a row such as `Date, 2024-03-01` stands above a header, and is not one itself."""
     lead = next(i for i, cell in enumerate(row) if cell)
     return not numeric[lead] or not any(is_value(other[lead]) for other in below)

@@ -2,19 +2,33 @@
 
 import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from wearcast.errors import InputError
+from wearcast.errors import OptionError, suggest
 from wearcast.paths import Paths
+from wearcast.tables.columns import as_times
 from wearcast.tables.source import Column, Source
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from wearcast.tables.table import Table
 
-Moment = datetime.datetime | datetime.date | float
+Moment = float | datetime.date | datetime.datetime
+
+
+def _as_names(given: Any) -> Any:
+    """One name or several, of which any may have been typed as a whole number."""
+    names = [given] if isinstance(given, str | int) else given
+    if not isinstance(names, list | tuple):
+        return names
+    return [str(name) if type(name) is int else name for name in names]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
 
 
 class Selection(Source):
@@ -22,52 +36,86 @@ class Selection(Source):
 
     asset: Column | None = Field(None, description="the column of asset names")
     time: Column | None = Field(None, description="the column of dates or ages")
-    assets: tuple[str, ...] | None = Field(None, description="only these assets")
+    assets: Names | None = Field(None, description="only these assets")
     since: Moment | None = Field(None, description="only readings from this date or age on")
     until: Moment | None = Field(None, description="only readings up to this date or age")
 
     def select(self, table: "Table") -> "Table":
         """The rows that `assets`, `since` and `until` ask for."""
-        if self.assets is not None and self.asset is not None:
-            table = table.take(np.isin(table.labels(self.asset), self.assets))
-        for limit, beyond in ((self.since, np.less), (self.until, np.greater)):
-            if limit is not None and self.time is not None:
-                edge = limit if isinstance(limit, float) else np.datetime64(limit)
-                table = table.take(~beyond(table.times(self.time), edge))
-        return table
+        return self.between(self.of_assets(table, self.asset), self.time)
+
+    def of_assets(self, table: "Table", asset: str | Column | None) -> "Table":
+        """The rows that `assets` asks for, by the names in the column `asset`."""
+        if self.assets is None:
+            return table
+        if asset is None:
+            raise OptionError("assets", "needs asset, the column that holds their names")
+        codes, names = table.codes(asset)
+        return table.take(np.isin(codes, self.wanted(names, table.place)))
+
+    def wanted(self, names: "Sequence[str]", place: str) -> list[int]:
+        """The positions among `names` of the assets that `assets` asks for."""
+        from wearcast.tables.cells import tidy
+
+        position = {name: i for i, name in enumerate(names)}
+        for name in self.assets or ():
+            if tidy(name) not in position:
+                raise OptionError(
+                    "assets", f"{place} has no asset {name!r}. {suggest(name, names)}"
+                )
+        return sorted({position[tidy(name)] for name in self.assets or names})
+
+    def between(self, table: "Table", time: str | Column | None) -> "Table":
+        """The rows that `since` and `until` ask for, by the column `time`. Gaps stay."""
+        limits = {
+            key: edge for key in ("since", "until") if (edge := getattr(self, key)) is not None
+        }
+        if not limits:
+            return table
+        if time is None:
+            raise OptionError(next(iter(limits)), "needs time, the column of dates or ages")
+        times = table.times(time)
+        dated, keep = times.dtype.kind == "M", np.ones(len(times), dtype=bool)
+        for key, given in limits.items():
+            if dated == isinstance(given, float):
+                kind = "a date, such as 2024-03-01" if dated else "a number"
+                raise OptionError(key, f"should be {kind}, as the times in {table.place} are")
+            edge = as_times([given], key)[0]
+            if key == "until" and type(given) is datetime.date:
+                edge += np.timedelta64(1, "D") - np.timedelta64(1, "us")  # the whole of that day
+            keep &= ~(times < edge if key == "since" else times > edge)
+            if not (known := times[~np.isnan(times)]).size or np.isnan(times[keep]).all():
+                span = (
+                    f": they run from {_shown(known.min())} to {_shown(known.max())}"
+                    if known.size
+                    else ""
+                )
+                raise OptionError(key, f"leaves none of the readings in {table.place}{span}")
+        return table.take(keep)
+
+
+def _shown(time: Any) -> str:
+    return str(time.astype("M8[D]")) if time.dtype.kind == "M" else f"{time:g}"
 
 
 class Readings(Selection):
-    """The `[data]` table of a prognosis."""
+    """The `[data]` table of a prognosis. Columns left out are found if they are obvious."""
 
     value: Column | None = Field(None, description="the column of degradation levels")
-    in_service: float | datetime.datetime | datetime.date | str | None = Field(
+    in_service: Moment | str | None = Field(
         None, description="when age was zero: a date, a number or a column"
     )
     layout: Literal["long", "wide"] | None = Field(None, description="wide: a column an asset")
 
     def paths(self, folder: Path, time_unit: str | None = None) -> Paths:
         """The readings, checked and in order."""
-        table = self.select(self.read(folder))
-        if self.time is None or self.value is None:
-            raise InputError(f"name the time and value columns; there are {table.columns}")
-        named = {"asset": self.asset, "time": self.time, "value": self.value}
-        columns = {role: table.find(column) for role, column in named.items() if column}
-        start: Any = self.in_service
-        return Paths(
-            table.times(self.time),
-            table.numbers(self.value),
-            table.labels(self.asset) if self.asset else None,
-            in_service=table.times(start) if isinstance(start, str) else start,
-            time_unit=time_unit,
-            warnings=table.warnings,
-            locate=lambda row, role: table.where(row, columns.get(role, columns["time"])),
-            source=table.record() | {"columns": columns},
-        )
+        from wearcast.tables.gather import gather
+
+        return Paths(**gather(self, self.read(folder), time_unit))
 
 
 def read_paths(
-    file: str | Path,
+    file: Any,
     *,
     asset: Any = None,
     time: Any = None,
@@ -76,6 +124,10 @@ def read_paths(
     time_unit: str | None = None,
     **reading_options: Any,
 ) -> Paths:
-    """Read degradation readings from a file."""
+    """Read degradation readings from a file, or from a table in memory such as a data frame.
+
+    `asset`, `time` and `value` name its columns; those left out are found if they are obvious.
+    The other options are the keys of a study's `[data]` table, such as `sheet` and `decimal`.
+    """
     keys = {"file": file, "asset": asset, "time": time, "value": value, "in_service": in_service}
     return Readings(**keys, **reading_options).paths(Path(), time_unit)

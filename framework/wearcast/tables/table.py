@@ -4,7 +4,7 @@ import contextlib
 import copy
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -31,6 +31,7 @@ class Table:
         self._conventions = Conventions(sheet, source)
         self._keep: NDArray[np.bool_] | None = None
         self._numbers = sheet.numbers
+        self._kinds: dict[str, Kind] = {}
         self.place = sheet.place
         self.columns = tuple(sheet.columns)
         #: The columns that have no header in the file, and are called `column 3` or the like.
@@ -57,15 +58,9 @@ class Table:
 
     def kind(self, column: str | Column) -> Kind:
         """What most of the column's first cells hold."""
-        cells = self._sheet.columns[self._header(column)]
-        if not isinstance(cells, Text):
-            return "date" if cells.dtype.kind == "M" else "number"
-        filled = (cell for block in cells.blocks if block.strip("\n") for cell in block.split("\n"))
-        sample = list(itertools.islice(filter(None, filled), 2000))
-        kinds = [_kind(cell) for cell in itertools.islice(filter(DIGIT.search, sample), 50)]
-        if not kinds:
-            return "text" if sample else "empty"
-        return max(dict.fromkeys(kinds), key=kinds.count)
+        if (header := self._header(column)) not in self._kinds:
+            self._kinds[header] = _kind_of_column(self._sheet.columns[header])
+        return self._kinds[header]
 
     def unit(self, column: str | Column) -> str | None:
         """The column's unit, if it is known: as declared, or else as the file states it."""
@@ -131,13 +126,30 @@ class Table:
         codes, names = self.codes(column)
         return np.array([*names, ""])[codes]
 
+    def spelled(self, column: str | Column) -> list[str]:
+        """The column's cells as they stand, uninterpreted."""
+        cells = self._cells(self._header(column))
+        text = cells if isinstance(cells, Text) else Text.of(cells)
+        return [cell.removeprefix(TYPED) for cell in text]
+
+    def clock_beside(self, column: str | Column) -> str | None:
+        """The column that holds the times of day for this column of dates, if there is one."""
+        return self._day_and_clock(self._header(column))[1]
+
     def where(self, row: int, column: str | Column) -> str:
         """A cell's place, as the user sees it."""
+        return self.locator()(row, self._header(column))
+
+    def locator(self) -> Callable[[int, str], str]:
+        """`where` for true headers, which does not keep the cells in memory."""
         counted = "index" if self._sheet.record["format"] == "memory" else "row"
-        return f"{self.place}, {counted} {self._numbers[row]}, column {self._header(column)!r}"
+        place, numbers = self.place, self._numbers
+        return lambda row, header: f"{place}, {counted} {numbers[row]}, column {header!r}"
 
     def take(self, keep: NDArray[np.bool_]) -> "Table":
         """The rows that a mask marks. They keep their places, and the list of warnings."""
+        if keep.all():
+            return self
         part = copy.copy(self)
         part._numbers, part._keep = self._numbers[keep], np.array(keep)
         if self._keep is not None:
@@ -261,3 +273,14 @@ def _kind(cell: str) -> Kind:
     if dates.is_clock(cell):
         return "clock"
     return "date" if dates.looks_like_date(cell) else "text"
+
+
+def _kind_of_column(cells: Cells) -> Kind:
+    if not isinstance(cells, Text):
+        return "date" if cells.dtype.kind == "M" else "number"
+    filled = (cell for block in cells.blocks if block.strip("\n") for cell in block.split("\n"))
+    sample = list(itertools.islice(filter(None, filled), 2000))
+    kinds = [_kind(cell) for cell in itertools.islice(filter(DIGIT.search, sample), 50)]
+    if not kinds:
+        return "text" if sample else "empty"
+    return max(dict.fromkeys(kinds), key=kinds.count)

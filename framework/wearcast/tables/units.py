@@ -169,6 +169,8 @@ def looks_like_unit(text: str) -> bool:
 def is_time_unit(text: str) -> bool:
     """Whether `time_unit_named` knows it."""
     word = text.strip().casefold()
+    if text == "A":  # amperes
+        return False
     return word in _TIME_SYMBOLS or word.removesuffix("s") in SECONDS
 
 

@@ -1,0 +1,198 @@
+"""From a table, long or wide, to the arguments of `Paths`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wearcast.errors import InputError, OptionError, listing
+from wearcast.tables import units, words
+from wearcast.tables.columns import Labels, as_times
+from wearcast.tables.dates import looks_like_date
+from wearcast.tables.headers import matching
+from wearcast.tables.readings import Readings
+from wearcast.tables.roles import Finder, Roles
+from wearcast.tables.source import Column
+from wearcast.tables.table import Table
+
+
+def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any]:
+    """The readings that `keys` ask for. Nothing that is returned keeps the table's cells alive."""
+    given = _given_columns(keys, table)
+    complete = {"asset", "time", "value"} <= given.keys()
+    roles = Finder(table, given).roles(keys.layout)
+    if not roles.wide:
+        table = _without_totals(keys.of_assets(table, roles.asset), roles)
+    table = keys.between(table, roles.time)
+
+    times, start = table.times(roles.time), _in_service(keys, table, given.get("in_service"))
+    if times.dtype.kind != "M":
+        scale, time_unit = _time_scale(table, keys.time, roles.time, time_unit)
+        if scale != 1:
+            times, start = times * scale, _scaled(start, scale)
+    columns = given | {"asset": roles.asset, "time": roles.time, "value": roles.value}
+    named = {role: header for role, header in columns.items() if header}
+    found = (_wide if roles.wide else _long)(keys, table, roles, named)
+    repeats = len(found["value"]) // len(table)
+    if repeats > 1:
+        times = np.tile(times, repeats)
+        start = np.tile(start, repeats) if np.ndim(start) else start
+    source = table.record() | {"layout": "wide" if roles.wide else "long", "columns": named}
+    source["value_unit"] = found.pop("unit")
+    if not complete:
+        source["found"] = f"Took {roles.in_words()}."
+    timing = {"time": times, "in_service": start, "time_unit": time_unit}
+    return found | timing | {"warnings": table.warnings, "source": source}
+
+
+def _given_columns(keys: Readings, table: Table) -> dict[str, str | None]:
+    given: dict[str, str | None] = {}
+    for role in ("asset", "time", "value"):
+        column: Column | None = getattr(keys, role)
+        if column is None:
+            continue
+        if keys.layout == "wide" and role != "time":
+            raise OptionError(role, "does not apply to a wide table, where each column is an asset")
+        header = None if role == "asset" and not column.column else table.find(column)
+        if twin := next((other for other, taken in given.items() if taken == header), None):
+            raise OptionError(role, f"{header!r} is already the column for {twin}")
+        given[role] = header
+    start = keys.in_service
+    if isinstance(start, str) and (matching(start, table.columns) or not looks_like_date(start)):
+        try:
+            given["in_service"] = table.find(start)
+        except OptionError as error:
+            raise error.within("in_service") from None
+    return given
+
+
+def _in_service(keys: Readings, table: Table, header: str | None) -> Any:
+    if header:
+        return table.times(header)
+    if not isinstance(keys.in_service, str):
+        return keys.in_service
+    try:
+        return as_times([keys.in_service], "in_service")[0]
+    except InputError:
+        problem = f"should be a date such as 2024-03-01, not {keys.in_service!r}"
+        raise OptionError("in_service", problem) from None
+
+
+def _time_scale(
+    table: Table, column: Column | None, header: str, time_unit: str | None
+) -> tuple[float, str | None]:
+    """The factor from a column of ages to `time_unit`, and the unit that they are then in."""
+    declared = column.unit if column else None
+    if declared:
+        try:
+            declared = units.time_unit_named(declared)
+        except InputError as error:
+            raise OptionError("time.unit", str(error)) from None
+    unit = declared or table.unit(header)
+    if time_unit is None or not unit or not units.is_time_unit(unit):
+        return 1.0, time_unit or declared
+    scale = units.duration(f"1 {unit}", time_unit)
+    if scale != 1 and not declared:
+        change = f"from {unit}, as the file states, to the time_unit, {time_unit}"
+        table.warnings.append(f"{table.place}, column {header!r} was converted {change}.")
+    return scale, time_unit
+
+
+def _scaled(start: Any, scale: float) -> Any:
+    return start * scale if np.asarray(start).dtype.kind == "f" else start
+
+
+def _without_totals(table: Table, roles: Roles) -> Table:
+    """Leave out the subtotals between assets, which have names such as `A-1 Total`."""
+    if not roles.asset:
+        return table
+    codes, names = table.codes(roles.asset)
+    totals = [i for i, name in enumerate(names) if words.is_total(name)]
+    if not totals:
+        return table
+    # An asset that is called Total has its rows together; subtotals stand apart.
+    drop = np.zeros(len(codes), dtype=bool)
+    untimed = np.isnan(table.times(roles.time))
+    for total in totals:
+        rows = np.flatnonzero(codes == total)
+        own = names[total].rpartition(" ")[0] in names
+        last = (codes[rows - 1] != np.take(codes, rows + 1, mode="wrap")).all()
+        drop[rows] = own or untimed[rows].all() or (last and (np.diff(rows) > 2).all())
+    if drop.any():
+        first = table.where(int(drop.argmax()), roles.asset)
+        table.warnings.append(f"Left out rows of subtotals, the first at {first}.")
+    return table.take(~drop)
+
+
+def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
+    assert roles.value
+    column = keys.value or roles.value
+    values, unit = table.numbers(column), table.unit(column)
+    unit = _unit_column(table, roles, np.isfinite(values)) or unit
+    labels = table.codes(roles.asset) if roles.asset else None
+    if labels:
+        _warn_of_lookalikes(table, labels.names)
+    elif len(values) > 4 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-9, atol=0):
+        place = table.where(len(values) - 1, roles.value)
+        table.warnings.append(f"{place} is the sum of the rows above. If it is a total, remove it.")
+    where = table.locator()
+
+    def locate(row: int, role: str) -> str:
+        return where(row, named.get(role, roles.time))
+
+    return {"value": values, "asset": labels, "locate": locate, "unit": unit}
+
+
+def _unit_column(table: Table, roles: Roles, read: Any) -> str | None:
+    """The unit in a column such as `UOM`, which must be the same in every row."""
+    for header in table.columns:
+        if header not in roles and words.of(header) in (["unit"], ["units"], ["uom"]):
+            codes, names = table.codes(header)
+            used = np.unique(codes[read & (codes >= 0)])
+            if not len(used) or not all(units.looks_like_unit(names[i]) for i in used):
+                continue
+            for other in used[1:]:
+                if units.differ(names[used[0]], names[other]):
+                    place = table.where(int((read & (codes == other)).argmax()), header)
+                    both = f"{names[other]}, but others are in {names[used[0]]}"
+                    raise InputError(f"{place}: this reading is in {both}. Use one unit")
+            return names[int(used[0])]
+    return None
+
+
+def _warn_of_lookalikes(table: Table, names: tuple[str, ...]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (other := seen.setdefault(name.casefold().replace(" ", ""), name)) != name:
+            both = f"{other!r} and {name!r} differ only in case or spaces"
+            table.warnings.append(f"{table.place}: {both}, and were read as two assets.")
+            return
+
+
+def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
+    names = [words.split_unit(each)[0] if table.unit(each) else each for each in roles.wide]
+    if len(set(names)) < len(names):
+        names = list(roles.wide)
+    wanted = keys.wanted(names, table.place)
+    headers = [roles.wide[i] for i in wanted]
+    for header in headers:
+        table.find(header)  # refuses an asset that has two columns
+    stated = list(dict.fromkeys(filter(None, map(table.unit, headers))))
+    if any(units.differ(stated[0], other) for other in stated[1:]):
+        raise InputError(f"{table.place}: the assets' units differ ({listing(stated)}). Use one")
+    others = [header for header in table.columns if header not in (*roles.wide, *named.values())]
+    if others := [header for header in others if table.kind(header) == "number"]:
+        table.warnings.append(f"{table.place}: not read as assets: {listing(map(repr, others))}.")
+    codes = np.repeat(np.arange(len(headers)), len(table))
+    return {
+        "value": np.concatenate([table.numbers(header) for header in headers]),
+        "asset": Labels(codes, tuple(names[i] for i in wanted)),
+        "locate": _wide_locator(table.locator(), len(table), headers, named),
+        "unit": next(iter(stated), None),
+    }
+
+
+def _wide_locator(
+    where: Callable[[int, str], str], rows: int, headers: list[str], named: dict[str, str]
+) -> Callable[[int, str], str]:
+    return lambda row, role: where(row % rows, named.get(role, headers[row // rows]))

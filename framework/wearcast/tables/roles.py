@@ -1,0 +1,199 @@
+"""Which columns hold the assets, the times and the readings, where that is obvious."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wearcast.errors import InputError, listing
+from wearcast.tables import units, words
+from wearcast.tables.table import Table
+
+_SAMPLE_ROWS = 20_000
+
+
+class Roles(NamedTuple):
+    """Headers by role. A wide table has `wide`, a column for each asset, and no `value`."""
+
+    time: str
+    value: str | None = None
+    asset: str | None = None
+    wide: tuple[str, ...] = ()
+
+    def in_words(self) -> str:
+        if self.wide:
+            each = listing(map(repr, self.wide))
+            return f"times from {self.time!r} and an asset from each of {each}"
+        assets = f"assets from {self.asset!r}, " if self.asset else ""
+        alone = "" if self.asset else ", all of one asset"
+        return f"{assets}times from {self.time!r} and readings from {self.value!r}{alone}"
+
+
+class Finder:
+    """Fills the roles that the user left open, from the headers and the first rows."""
+
+    def __init__(self, table: Table, given: dict[str, str | None]) -> None:
+        """`given` has headers by role. An asset of None says that there is only one."""
+        self._table = table.take(np.arange(len(table)) < _SAMPLE_ROWS)
+        self._given = given
+        headed = len(table.unnamed) < len(table.columns)
+        self._free = [
+            header
+            for header in table.columns
+            if header not in given.values() and not (headed and self._is_index(header))
+        ]
+
+    def roles(self, layout: str | None) -> Roles:
+        time = self._given.get("time") or self._time()
+        self._free = [header for header in self._free if header != time]
+        if layout == "wide":
+            if not (each := self._asset_columns()):
+                raise self._unclear("columns hold the assets' readings", "layout")
+            return Roles(time, wide=each)
+        value = self._given.get("value")
+        asset = self._given["asset"] if "asset" in self._given else self._asset(time)
+        self._free = [header for header in self._free if header != asset]
+        if not (layout or value or "asset" in self._given or asset) and self._looks_wide(time):
+            return Roles(time, wide=self._asset_columns())
+        return Roles(time, value or self._value(asset), asset)
+
+    def _is_index(self, header: str) -> bool:
+        """Whether a column is the row numbers that a data frame writes under no header."""
+        if header != "column 1" and header != "Unnamed: 0":
+            return False
+        names = set(self._table.spelled(header))
+        return len(names) == len(self._table) and all(map(str.isdecimal, names)) and "1" in names
+
+    def _of_kind(self, *kinds: str) -> list[str]:
+        return [header for header in self._free if self._table.kind(header) in kinds]
+
+    def _varies(self, header: str, within: str | None = None) -> bool:
+        return self._combinations(header, within) > self._combinations(within)
+
+    def _combinations(self, *headers: str | None) -> int:
+        columns = [self._table.spelled(header) for header in headers if header]
+        return len(set(zip(*columns, strict=True))) if columns else 1
+
+    def _time(self) -> str:
+        dated = self._of_kind("date")
+        aged = [header for header in self._of_kind("number", "text") if self._is_time(header)]
+        assets = [header for header in self._free if _says(header, words.ASSET)]
+        asset = self._given.get("asset") or next(iter(assets), None)
+        # The date of installation is no time of a reading.
+        found = _narrowed(dated + aged, lambda header: self._varies(header, asset))
+        found = _narrowed(found, lambda header: self._table.kind(header) != "text")
+        if len(found) != 1:
+            raise self._unclear("column holds the dates or ages", "time", found)
+        return found[0]
+
+    def _is_time(self, header: str) -> bool:
+        unit = self._table.unit(header)
+        if unit and units.is_time_unit(unit):
+            return True
+        return words.is_time(header) and not _says(header, words.LEVEL | words.ASIDE)
+
+    def _asset(self, time: str) -> str | None:
+        names = [header for header in self._of_kind("text", "number") if self._has_names(header)]
+        named = [header for header in names if _says(header, words.ASSET)]
+        repeats = self._combinations(time, self._table.clock_beside(time)) < len(self._table)
+        others = [
+            header
+            for header in names
+            if self._table.kind(header) == "text" or (repeats and self._varies(header))
+            if not _says(header, words.ASIDE | words.LEVEL)
+        ]
+        found = _narrowed(named, self._varies)
+        if not any(map(self._varies, found)):
+            found = [header for header in others if self._varies(header)] or found[:1]
+            found = _narrowed(found, lambda header: self._table.kind(header) == "text")
+            if found and found[0] not in named and (not repeats or len(found) > 1):
+                self._doubt(found)
+                return None
+        # A name and a number for the same assets are as good as each other.
+        if len(found) > 1 and self._combinations(*found) > min(map(self._combinations, found)):
+            raise self._unclear("column holds the assets' names", "asset", found)
+        found = _narrowed(found, lambda header: self._table.kind(header) == "text")
+        return min(found, default=None)
+
+    def _has_names(self, header: str) -> bool:
+        """Whether a column may name the asset of each row."""
+        cells = self._table.spelled(header)
+        names = set(cells) - {""}
+        if not names or len(names) > max(1, 0.8 * len(cells)) or self._table.unit(header):
+            return False
+        if all(map(units.looks_like_unit, names)) and not all(map(str.isupper, names)):
+            return False
+        if self._table.kind(header) == "text":
+            return _says(header, words.ASSET) or 2 * cells.count("") < len(cells)
+        # `Valve 2` and `Pipe wall` head readings, not names.
+        if any(map(str.isdecimal, words.of(header))) and header not in self._table.unnamed:
+            return False
+        whole = all(not name.replace(",", ".").partition(".")[2].strip("0") for name in names)
+        return not _says(header, words.LEVEL) and (whole or words.of(header)[-1:] in _NAME_ENDS)
+
+    def _doubt(self, found: list[str]) -> None:
+        advice = 'Set asset (--asset) to its column, or to "" if there is only one'
+        doubt = f"{self._table.place}: {listing(map(repr, found))} may hold the names of assets"
+        if not {"time", "value"} <= self._given.keys():
+            raise InputError(f"{doubt}. {advice}")
+        self._table.warnings.append(f"{doubt}, but all rows were read as one asset. {advice}.")
+
+    def _asset_columns(self) -> tuple[str, ...]:
+        """The columns of a wide table. One that holds nothing but gaps is an asset too."""
+        return tuple(
+            header
+            for header in self._of_kind("number", "empty", "text")
+            if not words.is_total(header) and not _is_aside(header)
+        )
+
+    def _looks_wide(self, time: str) -> bool:
+        """Whether the headers beside the time are plainly the names of like things."""
+        each = [header for header in self._asset_columns() if self._table.kind(header) == "number"]
+        if len(each) < 2 or self._table.unnamed.intersection(each):
+            return False
+        parts = [words.of(header) or [""] for header in each]
+        coded = all(any(part.isdecimal() or len(part) == 1 for part in name) for name in parts)
+        alike = len({name[0] for name in parts}) == 1 and not _says(each[0], words.LEVEL)
+        once = self._combinations(time, self._table.clock_beside(time)) > 0.8 * len(self._table)
+        return (coded or alike) and once and len(set(map(self._table.unit, each))) == 1
+
+    def _value(self, asset: str | None) -> str:
+        found = _narrowed(self._of_kind("number"), lambda header: self._varies(header, asset))
+        found = [header for header in found if not _is_aside(header) and not self._is_time(header)]
+        found = _narrowed(found, lambda header: _says(header, words.LEVEL))
+        found = found or [header for header in self._free if _says(header, words.LEVEL)]
+        if len(found) != 1:
+            wide = "" if asset else ', or layout (--layout) to "wide" if each column is an asset'
+            raise self._unclear("column holds the readings", "value", found, wide)
+        return found[0]
+
+    def _unclear(
+        self, what: str, key: str, found: list[str] | None = None, more: str = ""
+    ) -> InputError:
+        table = self._table
+        every = listing(
+            (f"{header!r} ({_KINDS[table.kind(header)]})" for header in table.columns), 40
+        )
+        likely = f": {listing(map(repr, found))}?" if found else "."
+        return InputError(
+            f"{table.place}: it is not obvious which {what}{likely} Set {key} (--{key}){more}. "
+            f"The columns are {every}"
+        )
+
+
+_KINDS = {"number": "numbers", "date": "dates", "clock": "times of day", "text": "text"}
+_KINDS["empty"] = "empty"
+_NAME_ENDS = (["id"], ["asset"], ["tag"], ["name"], ["point"], ["location"])
+
+
+def _says(header: str, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(words.of(header))
+
+
+def _is_aside(header: str) -> bool:
+    return _says(header, words.ASIDE) and not _says(header, words.ASSET)
+
+
+def _narrowed(headers: list[str], test: Callable[[str], bool]) -> list[str]:
+    """Those that pass the test, or all if none does."""
+    return list(filter(test, headers)) or headers
