@@ -118,7 +118,7 @@ class Paths:
         change = self.value[later] - self.value[later - 1]
         return Increments(self.time[later - 1], self.time[later], change, self.owner[later], later)
 
-    def select(self, readings: NDArray[np.bool_]) -> "Paths":
+    def select(self, readings: NDArray[np.bool_] | slice) -> "Paths":
         """The readings that a mask marks, at the same ages. Assets left with none are dropped."""
         part = self.replace()
         kept, part.owner = np.unique(self.owner[readings], return_inverse=True)

@@ -5,7 +5,7 @@ import errno
 import os
 import time
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from wearcast.errors import InputError
@@ -14,7 +14,7 @@ _ABANDONED_AFTER = 24 * 3600  # seconds
 
 
 def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
-    """Write all of these files or none. They appear in the order given."""
+    """Write all of these files or none. Once all are on the disk, they appear in this order."""
     temporary = {path: path.parent / f".wearcast-{uuid.uuid4().hex}.partial" for path in contents}
     placed: list[Path] = []
     path = next(iter(contents))
@@ -29,13 +29,11 @@ def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
             _rename_without_replacing(temporary[path], path)
             placed.append(path)
             _sync_folder(path.parent)
-        placed.clear()
     except OSError as error:
+        _remove(reversed(placed))
         raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
     finally:
-        for leftover in (*temporary.values(), *placed):
-            with contextlib.suppress(OSError):
-                leftover.unlink()
+        _remove(temporary.values())
 
 
 def sweep(folder: Path) -> None:
@@ -44,6 +42,12 @@ def sweep(folder: Path) -> None:
         with contextlib.suppress(OSError):
             if time.time() - leftover.stat().st_mtime > _ABANDONED_AFTER:
                 leftover.unlink()
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def _rename_without_replacing(source: Path, target: Path) -> None:

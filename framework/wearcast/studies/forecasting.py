@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,12 @@ from wearcast.interfaces.degradation import Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.paths import Paths
 from wearcast.studies.base import Outcome
+from wearcast.studies.fleet import fleet_quantiles
 from wearcast.studies.keys import Degradation
-from wearcast.work import each, note
+from wearcast.work import note
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 _CHANCES = np.array(list(QUANTILES.values()))[:, None]
-_ASSETS_IN_A_PART = 2000
 _CURVES = 6  # only the most urgent assets get a whole distribution
 
 
@@ -52,13 +51,13 @@ def forecast_assets(
 
     note("fitting")
     process = degradation.process(kept)
-    answers = each(partial(_forecast_part, process, limit), _parts(kept), "forecasting")
     life = np.full((len(QUANTILES), len(used)), np.nan)
-    life[:, used] = np.concatenate([quantiles for quantiles, _ in answers], axis=1)
+    life[:, used], faults, cautions = fleet_quantiles(process, limit, kept, _CHANCES)
+    unanswered = aside | dict(zip(np.flatnonzero(used)[list(faults)], faults.values(), strict=True))
     age, level = paths.latest()
     failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
     life[:, failed] = 0
-    status, reason = _verdicts(life, failed, aside, process, limit)
+    status, reason = _verdicts(life, failed, unanswered, process, limit)
     if (status == "skipped").all():
         raise InputError(f"No asset could be forecast. {reason[0]}")
 
@@ -92,7 +91,7 @@ def forecast_assets(
             f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}"
         )
     outcome.warnings += limit.warnings
-    outcome.warnings += [*process.warnings, *(w for _, warnings in answers for w in warnings)]
+    outcome.warnings += [*process.warnings, *cautions]
     outcome.assumptions += _assumptions(process, limit, threshold, degradation, kept)
     outcome.plugins.append(process.model)
     return Forecasts(process, limit, kept)
@@ -102,20 +101,6 @@ def urgency(status: NDArray[np.str_], earliest: Array) -> NDArray[np.intp]:
     """The failed first, then by earliest likely failure, and the unknown before the safe."""
     rank = np.select([status == "failed", status == "ok", status == "skipped"], [0, 1, 2], 3)
     return np.lexsort((np.nan_to_num(earliest, nan=np.inf), rank))
-
-
-def _parts(paths: Paths) -> list[Paths]:
-    if len(paths.assets) <= _ASSETS_IN_A_PART:
-        return [paths]
-    part = paths.owner // _ASSETS_IN_A_PART
-    return [paths.select(part == number) for number in range(part[-1] + 1)]
-
-
-def _forecast_part(
-    process: Process, limit: Threshold, paths: Paths
-) -> tuple[Array, tuple[str, ...]]:
-    life = process.forecast(paths, limit)
-    return life.ppf(_CHANCES), life.warnings
 
 
 def _verdicts(
