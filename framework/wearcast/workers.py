@@ -10,7 +10,6 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 from wearcast.errors import PluginError
-from wearcast.hookspecs import INTERFACES, hookimpl
 from wearcast.interfaces.plugin import Plugin
 from wearcast.registry import Entry, Registry
 
@@ -32,6 +31,19 @@ class _Offer(NamedTuple):
         plugin = entry.plugin
         named = plugin.interface, plugin.name, f"{plugin.__module__}:{plugin.__qualname__}"
         return cls(*named, entry.provider, entry.version, plugin in needed)
+
+    def fetch(self) -> Entry:
+        what = f"the {self.interface} plugin {self.name!r} from {self.provider!r}"
+        try:
+            plugin = pkgutil.resolve_name(self.location)
+        except Exception as error:
+            raise PluginError(f"a worker lacks {what} ({error}). {_ADVICE}") from None
+        if self.version and (here := _version(self.provider)) not in (None, self.version):
+            raise PluginError(
+                f"a worker has {what} in version {here}, and this run uses {self.version}. "
+                f"{_ADVICE}"
+            )
+        return Entry(plugin, self.provider, self.version)
 
 
 class Workers(Executor):
@@ -85,7 +97,7 @@ def _refuse(cause: str) -> None:
 def _open(sealed: bytes, offers: tuple[_Offer, ...], version: str) -> Any:
     if (here := _version("wearcast")) != version:
         raise PluginError(f"a worker has wearcast {here}, and this run uses {version}. {_ADVICE}")
-    with _registry(offers).active():
+    with _Mirror(offers).active():
         try:
             call = pickle.loads(sealed)
         except (ImportError, AttributeError) as error:
@@ -93,27 +105,24 @@ def _open(sealed: bytes, offers: tuple[_Offer, ...], version: str) -> Any:
         return call()
 
 
-@functools.lru_cache(maxsize=8)
-def _registry(offers: tuple[_Offer, ...]) -> Registry:
-    """The run's registry, as far as this process can import its plugins."""
-    registry = Registry(installed=False)
-    for offer in offers:
-        what = f"the {offer.interface} plugin {offer.name!r} from {offer.provider!r}"
-        try:
-            plugin = pkgutil.resolve_name(offer.location)
-        except Exception as error:
+class _Mirror(Registry):
+    """The run's registry in another process, which imports each plugin as it is asked for."""
+
+    def __init__(self, offers: tuple[_Offer, ...]) -> None:
+        super().__init__(installed=False)
+        self._offers = offers
+        for offer in offers:
             if offer.needed:
-                raise PluginError(f"a worker lacks {what} ({error}). {_ADVICE}") from None
-            continue
-        here = _version(offer.provider) if offer.needed and offer.version else None
-        if here not in (None, offer.version):
-            raise PluginError(
-                f"a worker has {what} in version {here}, and this run uses {offer.version}. "
-                f"{_ADVICE}"
-            )
-        hook = {INTERFACES[offer.interface][1]: hookimpl(lambda plugin=plugin: [plugin])}
-        registry.add_provider(type("Hooks", (), hook), offer.provider, offer.version)
-    return registry
+                offer.fetch()
+
+    def entries(self, interface: str | None = None) -> list[Entry]:
+        return [offer.fetch() for offer in self._offers if interface in (None, offer.interface)]
+
+    def find(self, interface: str, name: str) -> Entry:
+        for offer in self._offers:
+            if (offer.interface, offer.name) == (interface, name):
+                return offer.fetch()
+        return super().find(interface, name)
 
 
 @functools.cache

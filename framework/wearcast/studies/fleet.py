@@ -1,5 +1,6 @@
 """The forecasts of a fleet, in parts, so that memory stays low and a bad asset stops no other."""
 
+import textwrap
 from functools import partial
 
 import numpy as np
@@ -44,7 +45,8 @@ def _forecast(process: Process, limit: Threshold, chances: Array, paths: Paths) 
     except Exception as error:
         why = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     if size == 1:
-        return np.full((len(chances), 1), np.nan), {0: f"No forecast: {why.rstrip('.')}."}, []
+        reason = f"No forecast: {textwrap.shorten(why, 400, placeholder=' …').rstrip('.')}."
+        return np.full((len(chances), 1), np.nan), {0: reason}, []
     halves = _between(paths, 0, size // 2), _between(paths, size // 2, size)
     return _joined([_forecast(process, limit, chances, half) for half in halves])
 
