@@ -20,6 +20,7 @@ from wearcast.lookup import ByName, degradation, erosion, indicator, policy, thr
 from wearcast.options import Options
 from wearcast.paths import Paths
 from wearcast.registry import Registry, register
+from wearcast.schemas import schema
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run
 from wearcast.studies.runner import run
@@ -67,6 +68,7 @@ __all__ = [
     "read_paths",
     "register",
     "run",
+    "schema",
     "set_threads",
     "threshold",
     "wall_loss",

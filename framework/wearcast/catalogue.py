@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from wearcast.registry import Entry
+from wearcast.schemas import schema
 from wearcast.store.record import plain
 
 
@@ -31,5 +32,5 @@ def describe(entry: Entry) -> dict[str, Any]:
         "help": inspect.getdoc(plugin) or "",
         "facts": dict(plugin.facts()),
         "options": options,
-        "schema": plugin.model_json_schema(),
+        "schema": schema(plugin.interface, plugin.name),
     }

@@ -16,6 +16,8 @@ from wearcast.interfaces.policy import MaintenancePolicy
 from wearcast.interfaces.threshold import Threshold
 from wearcast.registry import current_registry
 
+PLUGIN_TABLE = "x-wearcast-plugin"
+
 
 def degradation(name: str, /, **options: Any) -> DegradationModel:
     """A degradation model, which gives a `Process` by `fit` or `with_params`."""
@@ -55,13 +57,20 @@ class ByName:
     def __get_pydantic_core_schema__(
         self, base: type[Plugin], handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        table = core_schema.dict_schema(core_schema.str_schema())
         return core_schema.no_info_plain_validator_function(
             lambda given: self.build(base, given),
-            json_schema_input_schema=core_schema.union_schema([table, core_schema.str_schema()]),
+            json_schema_input_schema=self.input_schema(base),
             serialization=core_schema.plain_serializer_function_ser_schema(
                 lambda plugin: plugin.as_table()
             ),
+        )
+
+    def input_schema(self, base: type[Plugin], **beside: Any) -> CoreSchema:
+        """A name or a table, marked for `wearcast.schema`. `beside` holds further keys' schemas."""
+        mark = {"interface": base.interface, "default": self.default, "beside": beside}
+        return core_schema.union_schema(
+            [core_schema.dict_schema(core_schema.str_schema()), core_schema.str_schema()],
+            metadata={"pydantic_js_updates": {PLUGIN_TABLE: mark}},
         )
 
     def build(self, base: type[Plugin], given: Any) -> Plugin:

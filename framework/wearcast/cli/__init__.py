@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from wearcast.cli import plugins, runs, studies
-from wearcast.cli.output import harmless
+from wearcast.cli.output import Json, harmless, print_json
 from wearcast.errors import InputError
+from wearcast.schemas import schema
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -23,6 +24,16 @@ app.command()(studies.rul)
 app.command()(studies.run)
 app.add_typer(runs.app, name="runs")
 app.add_typer(plugins.app, name="plugins")
+
+
+@app.command("schema")
+def _schema(
+    kind: Annotated[str, typer.Argument(help="A kind of study, or an interface.")],
+    name: Annotated[str | None, typer.Argument(help="After an interface, a plugin's name.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Print the JSON Schema of a study, or of a plugin's options."""
+    print_json(schema(kind, name))
 
 
 def _print_version(asked: bool) -> None:

@@ -117,9 +117,8 @@ def new(
         print_json({"name": name, "interface": interface, "files": files})
         return
     say(f"Wrote {short(folder)}. Your model is in {short(files[0])}. Next:")
-    say(
-        f"    {short(Path(sys.executable))} -m pip install --editable {shlex.quote(str(folder.absolute()))}"
-    )
+    install = [short(Path(sys.executable)), "-m", "pip", "install", "-e", str(folder.absolute())]
+    say(f"    {shlex.join(install)}")
     say(f"    wearcast plugins check {name}")
 
 

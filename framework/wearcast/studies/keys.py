@@ -62,9 +62,9 @@ class Degradation(NamedTuple):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        table = core_schema.dict_schema(core_schema.str_schema())
+        table = ByName(DEFAULT_MODEL).input_schema(DegradationModel, params={"type": "object"})
         return core_schema.no_info_plain_validator_function(
             cls.parse,
-            json_schema_input_schema=core_schema.union_schema([table, core_schema.str_schema()]),
+            json_schema_input_schema=table,
             serialization=core_schema.plain_serializer_function_ser_schema(cls.as_table),
         )
