@@ -40,6 +40,8 @@ class Registry:
         self._manager.add_hookspecs(hookspecs)
         self._pending = list(metadata.entry_points(group="wearcast")) if installed else []
         self._entries: dict[str, dict[str, list[Entry]]] = {name: {} for name in INTERFACES}
+        # A hook is first called when its interface is needed, so that a host loads no more.
+        self._unasked: dict[str, list[tuple[object, str, str]]] = {name: [] for name in INTERFACES}
         self._broken: list[str] = []
         self._lock = threading.RLock()
 
@@ -57,8 +59,8 @@ class Registry:
                 if caller.name not in hook_names:
                     hint = suggest(caller.name, hook_names)
                     self._report(provider, f"there is no hook {caller.name!r}. {hint}")
-            for interface in INTERFACES:
-                self._collect(interface, hooks, provider, version)
+            for providers in self._unasked.values():
+                providers.append((hooks, provider, version))
 
     def register(self, plugin: Kind) -> Kind:
         """Add a class that no package offers. It replaces its own earlier definition alone."""
@@ -67,10 +69,9 @@ class Registry:
             raise PluginError(f"{plugin!r:.60} is not a plugin: derive a class from one of {bases}")
         if fault := _fault(plugin, INTERFACES[plugin.interface][0]):
             raise PluginError(fault)
-        self._load()
         entry = Entry(plugin, plugin.__module__, "")
         with self._lock:
-            names = self._entries[plugin.interface]
+            names = self._of(plugin.interface)
             rivals = [c for c in names.get(plugin.name, []) if _origin(c.plugin) != _origin(plugin)]
             if rivals:
                 raise PluginError(_clash([*rivals, entry]))
@@ -79,7 +80,6 @@ class Registry:
 
     def entries(self, interface: str | None = None) -> list[Entry]:
         """Every plugin, or those of one interface, by name."""
-        self._load()
         return [
             entry
             for kind in ([interface] if interface else INTERFACES)
@@ -90,13 +90,11 @@ class Registry:
     @property
     def problems(self) -> list[str]:
         """A sentence for each provider or plugin that is broken, and each name claimed twice."""
-        self._load()
-        every = (claims for names in self._entries.values() for claims in names.values())
+        every = [claims for interface in INTERFACES for claims in self._of(interface).values()]
         return self._broken + [_clash(claims) for claims in every if len(claims) > 1]
 
     def find(self, interface: str, name: str) -> Entry:
         """The one plugin of this name."""
-        self._load()
         known = self._of(interface)
         claims = known.get(name, []) if isinstance(name, str) else []
         if len(claims) > 1:
@@ -124,19 +122,22 @@ class Registry:
         if interface not in INTERFACES:
             hint = suggest(interface, INTERFACES)
             raise InputError(f"there is no interface named {interface!r}. {hint}")
-        return self._entries[interface]
+        with self._lock:
+            self._load()
+            while self._unasked[interface]:
+                self._collect(interface, *self._unasked[interface].pop(0))
+            return self._entries[interface]
 
     def _load(self) -> None:
-        with self._lock:
-            while self._pending:
-                point = self._pending.pop(0)
-                provider = point.dist.name if point.dist else point.name
-                try:
-                    hooks = point.load()
-                except (Exception, SystemExit) as error:
-                    self._report(provider, error)
-                else:
-                    self.add_provider(hooks, provider, point.dist.version if point.dist else "")
+        while self._pending:
+            point = self._pending.pop(0)
+            provider = point.dist.name if point.dist else point.name
+            try:
+                hooks = point.load()
+            except (Exception, SystemExit) as error:
+                self._report(provider, error)
+            else:
+                self.add_provider(hooks, provider, point.dist.version if point.dist else "")
 
     def _collect(self, interface: str, hooks: object, provider: str, version: str) -> None:
         base, hook = INTERFACES[interface]

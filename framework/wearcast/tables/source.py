@@ -28,6 +28,10 @@ class Column(Options):
     def _spelled_out(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         return validate({"column": given} if isinstance(given, str) else given)
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, handler(schema)]}
+
 
 class Source(Options):
     """A file or a table in memory, with the options that settle what the file leaves open."""
