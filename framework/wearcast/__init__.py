@@ -1,6 +1,7 @@
 """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
 
 from wearcast.arrays import Array
+from wearcast.chains import transient
 from wearcast.decisions.evaluation import Evaluation
 from wearcast.decisions.situation import Costs, Situation
 from wearcast.decisions.space import Searched
@@ -71,5 +72,6 @@ __all__ = [
     "schema",
     "set_threads",
     "threshold",
+    "transient",
     "wall_loss",
 ]
