@@ -8,20 +8,38 @@ from wearcast.arrays import Array
 from wearcast.errors import InputError
 
 _NODES = 2048
+_BLOCKS = 24  # over which the rate is judged
+_STEPS = (12, 40)  # the fewest and the most that a degradation model is given
 
 
 @dataclass(frozen=True)
 class Track:
-    """A steady rise with shocks, read with noise. Each `_sd` includes the adjustment's error."""
+    """A steady rise with shocks, read with noise. All spreads include the adjustment's error."""
 
     level: Array
     level_sd: float  # at the last reading
     change_sd: float  # from the first reading to the last
     rate: float
-    rate_sd: float
+    rates: tuple[float, float]  # the 5 % and 95 % quantiles of the rate
     shock: float  # a variance for each unit of time
     noise: float  # a variance for each reading
     weight: Array  # of each reading: 1, or less for an outlier
+
+    def steps(self, time: Array, value: Array) -> tuple[Array, Array]:
+        """A few points of the path whose steps scatter as the wear does, ending at today's level.
+
+        A mean of w readings loses w/3 shock variances from each step, and keeps 2/w variances of
+        noise. Where the two are equal, the means form a walk with the true shocks and no noise.
+        """
+        size, pace = len(time), np.ptp(time) / (len(time) - 1)
+        window = np.sqrt(6 * self.noise / (self.shock * pace)) if self.shock else 1.0
+        points = min(int(np.clip(size / window, *_STEPS)), size)
+        width = int(np.clip(round(window), 1, size // points))
+        starts = np.linspace(0, size - width, points).round().astype(np.intp)
+        rows = starts[:-1, None] + np.arange(width)
+        cleaned = self.level + self.weight * (value - self.level)
+        ages, levels = time[rows].mean(axis=1), cleaned[rows].mean(axis=1)
+        return np.append(ages, time[-1]), np.append(levels, self.level[-1])
 
 
 def scatter(values: Array) -> float:
@@ -37,26 +55,39 @@ def track(time: Array, value: Array, errors: Array) -> Track:
         raise InputError(f"a level and a rate need at least 4 readings, not {len(time)}")
     elapsed, weight = (time - time[0])[None], _weights(time, value)
     walk = kalman.fit(time, elapsed, value, 1 / weight)
-    # The level is linear in the readings, so the error of the rate and of the adjustment reach it
-    # by the same route.
+    # The level is linear in the readings, so the errors of the drift and of the adjustment reach
+    # it by the same route.
     series = np.vstack([value, errors])
-    rates = walk.regress(elapsed, series).T
     smoothed, variance = walk.smooth(np.vstack([series, elapsed]))
     lag = elapsed[0] - smoothed[-1]
-    levels = smoothed[:-1] + rates * lag
-    causes = np.vstack([levels[1:], np.sqrt(walk.covariance[0]) * lag])
-    return Track(
-        level=levels[0],
-        level_sd=float(np.sqrt(variance[-1] + np.sum(causes[:, -1] ** 2))),
-        change_sd=float(
-            np.sqrt(variance[0] + variance[-1] + np.sum((causes[:, -1] - causes[:, 0]) ** 2))
-        ),
-        rate=float(rates[0, 0]),
-        rate_sd=float(np.sqrt(walk.covariance[0, 0] + np.sum(rates[1:] ** 2))),
-        shock=walk.shock,
-        noise=walk.noise,
-        weight=weight,
-    )
+    levels = smoothed[:-1] + walk.regress(elapsed, series).T * lag
+    first, last = np.vstack([levels[1:, [0, -1]], np.sqrt(walk.covariance[0]) * lag[[0, -1]]]).T
+    level_sd = float(np.sqrt(variance[-1] + last @ last))
+    change_sd = float(np.sqrt(variance[0] + variance[-1] + np.sum((last - first) ** 2)))
+    rate, margin = _rate(elapsed[0], series, weight)
+    rates = (rate - margin, rate + margin)
+    return Track(levels[0], level_sd, change_sd, rate, rates, walk.shock, walk.noise, weight)
+
+
+def _rate(time: Array, series: Array, weight: Array) -> tuple[float, float]:
+    """The rate of the first series, and its one-sided 95 % margin.
+
+    It rests on the means of long blocks. In field data most daily shocks fade within weeks, and
+    taking them as lasting would hide any trend.
+    """
+    from scipy import special
+
+    from wearcast_kernels import kalman
+
+    blocks = min(_BLOCKS, len(time))
+    starts = np.linspace(0, len(time), blocks + 1).astype(np.intp)[:-1]
+    sums = np.add.reduceat(weight * np.vstack([time, series]), starts, axis=1)
+    ages, *means = sums / np.add.reduceat(weight, starts)
+    walk = kalman.fit(ages, [ages], means[0])
+    rates = walk.regress([ages], means)[0]
+    kept = (2 + (blocks / len(time)) ** 2) / 3  # the share of a walk's variance that means keep
+    sd = np.sqrt(walk.covariance[0, 0] / kept + rates[1:] @ rates[1:])
+    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd)
 
 
 def _weights(time: Array, value: Array) -> Array:
@@ -93,4 +124,4 @@ def nadaraya_watson(time: Array, value: Array, bandwidth: float | None = None) -
         spread = ndimage.gaussian_filter1d(binned, fineness, mode="constant", truncate=6)
         return np.interp(place * fineness, np.arange(len(spread)), spread)
 
-    return around(value) / around(1.0)
+    return np.asarray(around(value) / around(1.0))

@@ -6,7 +6,7 @@ from wearcast.errors import InputError, suggest
 from wearcast.store.files import write_new
 from wearcast.store.folder import check_folder
 
-DEFAULT = "wall-thickness"
+DEFAULT = "choke"
 _HERE = Path(__file__).parent
 
 

@@ -132,9 +132,8 @@ class HealthIndicator(Plugin):
     def fit(self, columns: Any) -> HealthState:
         """The state from any mapping of names to columns, such as a data frame."""
         record = self._record(columns)
-        gap = np.any([np.isnan(record[name]) for name in ("time", *self.needs)], axis=0)
-        left_out, usable = {}, np.ones(len(gap), dtype=bool)
-        for reason, marked in {"missing value": gap, **self.objections(record)}.items():
+        left_out, usable = {}, np.ones(len(record["time"]), dtype=bool)
+        for reason, marked in self._unusable(record).items():
             if (marked := marked & usable).any():
                 left_out[reason], usable = np.flatnonzero(marked), usable & ~marked
         tally = "; ".join(f"{why}: {count(len(rows), 'row')}" for why, rows in left_out.items())
@@ -152,6 +151,14 @@ class HealthIndicator(Plugin):
         state.rows, state.left_out = rows, left_out
         state.warnings += (f"Left out ({tally}).",) if tally else ()
         return state
+
+    def unusable(self, columns: Any) -> dict[str, NDArray[np.bool_]]:
+        """The rows that `fit` would leave out, marked by reason."""
+        return self._unusable(self._record(columns))
+
+    def _unusable(self, record: Mapping[str, Array]) -> dict[str, NDArray[np.bool_]]:
+        gaps = np.array([np.isnan(record[name]) for name in ("time", *self.needs)])
+        return {"missing value": gaps.any(axis=0), **self.objections(record)}
 
     def _record(self, columns: Any) -> dict[str, Array]:
         if isinstance(columns, np.ndarray):

@@ -96,12 +96,16 @@ def readings_section(run: Run, readings: Mapping[str, NDArray[Any]], label: str)
     )
 
 
+def lives_section(run: Run) -> list[Section]:
+    """The distribution of the remaining life, if any asset has one."""
+    if "life/asset" not in run.results:
+        return []
+    caption = "The remaining life of the most urgent assets, from their last readings."
+    return [Section("Remaining life", [Figure(caption, partial(_draw_lives, run), 3.3)])]
+
+
 def life_sections(run: Run) -> list[Section]:
     """The distribution of the remaining life, and the model behind it."""
-    found = []
-    if "life/asset" in run.results:
-        caption = "The remaining life of the most urgent assets, from their last readings."
-        found.append(Section("Remaining life", [Figure(caption, partial(_draw_lives, run), 3.3)]))
     rows = [
         [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
         for name, value in run.summary["params"].items()
@@ -109,7 +113,7 @@ def life_sections(run: Run) -> list[Section]:
     if run.summary["log_likelihood"] is not None:
         rows.append(["log-likelihood", number(run.summary["log_likelihood"], 6)])
     table = Table(["parameter", "value"], rows, "Parameters are in the units of the data.")
-    return [*found, Section(f"Model: {run.summary['model']}", [table])]
+    return [*lives_section(run), Section(f"Model: {run.summary['model']}", [table])]
 
 
 def _colours(run: Run) -> dict[int, str]:

@@ -158,7 +158,7 @@ class OpeningAdjusted(wc.HealthIndicator):
     def _curves(
         self, record: Mapping[str, wc.Array], basis: Basis, choice: Choice, **keys: Any
     ) -> Curves:
-        upper = np.linalg.qr(choice.upper, mode="r")
+        upper = np.asarray(np.linalg.qr(choice.upper, mode="r"))
         inverse = np.linalg.inv(upper[:-1, :-1])
         size = sum(term.basis != "step" for term in choice.terms)
         coefficients = inverse[:size, :size] @ upper[:size, -1]

@@ -20,7 +20,7 @@ class SmoothedCurves(opening_adjusted.Curves):
     @property
     def shocks(self) -> wc.Array:
         """The lasting part of each step, without the noise of its two readings."""
-        return np.diff(self.walk.smooth([self._unexplained()])[0][0])
+        return np.diff(self.walk.smooth([self._unexplained()])[0].ravel())
 
     def estimated(self, opening: float | None) -> tuple[wc.Array, wc.Array]:
         series = np.vstack([self._deviation, self._basis.levels(self._terms)])

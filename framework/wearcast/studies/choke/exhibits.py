@@ -1,0 +1,39 @@
+"""The arrays from which the report draws one choke."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wearcast import tracking
+from wearcast.arrays import Array
+from wearcast.store.record import Arrays
+from wearcast.studies.choke.outlook import Outlook
+
+_OPENINGS, _AGES = 25, 80
+
+
+def exhibits(record: Mapping[str, Array], outlook: Outlook) -> Arrays:
+    """By group: the `readings`, and where the indicator has them a `surface` and a `comparison`."""
+    state, zero, age = outlook.state, outlook.zero, record["time"]
+    opening = record.get("opening", np.full(len(age), np.nan))
+    deviation, low, high = record["deviation"] - zero, *state.band()
+    found: Arrays = {}
+    if state.opening is not None and np.ptp(opening) > 0:
+        grid = np.linspace(opening.min(), opening.max(), _OPENINGS)
+        ages, surface = np.linspace(age[0], age[-1], _AGES), state.surface(grid) - zero
+        if "baseline" not in record:
+            # The learned baseline is the first curve, so the surface too starts from zero.
+            first = np.array([state.adjusted(h)[0][0] for h in grid]) - state.value[0]
+            deviation = deviation - np.interp(opening, grid, first)
+            surface -= first[:, None]
+            found |= {"baseline/opening": grid, "baseline/cv": zero + first}
+        found["surface/opening"], found["surface/age"] = grid[None], ages[None]
+        found["surface/level"] = np.array([[np.interp(ages, age, row) for row in surface]])
+    readings = {"age": age, "opening": opening, "cv": record["cv"], "deviation": deviation}
+    readings |= {"deviation_trend": tracking.nadaraya_watson(age, deviation)}
+    readings |= {"adjusted": state.value - zero, "q05": low - zero, "q95": high - zero}
+    readings |= {"trend": state.trend() - zero, "level": outlook.track.level - zero}
+    found |= {f"readings/{name}": values for name, values in readings.items()}
+    for name in ("candidate", "parameters", "error", "verdict") if state.comparison else ():
+        found[f"comparison/{name}"] = np.array([row[name] for row in state.comparison])
+    return found

@@ -1,0 +1,71 @@
+"""From one choke's readings of deviation to its level, its rate and the path to forecast from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearcast import tracking
+from wearcast.arrays import Array
+from wearcast.errors import InputError, OptionError
+from wearcast.interfaces.indicator import HealthIndicator, HealthState
+from wearcast.interfaces.threshold import Threshold
+
+FEWEST_READINGS = 10
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`zero` is what the state's values hold beside wear: Cv itself, if no baseline was known."""
+
+    state: HealthState
+    track: tracking.Track
+    zero: float
+    level_sd: float
+    age: Array
+    path: Array
+    warnings: tuple[str, ...]
+
+    @property
+    def level(self) -> float:
+        return float(self.path[-1])
+
+    def erodes(self, threshold: Threshold) -> bool:
+        """Whether the rate is clearly positive, or the level has clearly come a long way.
+
+        Wear that came in one burst gives an uncertain rate, yet must not pass for no wear.
+        """
+        start, now = self.track.level[[0, -1]] - self.zero
+        if now - start <= 1e-9 * np.abs(self.track.level).max():
+            return False
+        way = (float(threshold.ppf(0.5)) - start) / 3
+        return self.track.rates[0] > 0 or bool(now - start > max(way, 3 * self.track.change_sd))
+
+
+def look(
+    record: Mapping[str, Array], state: HealthState, smoothing: HealthIndicator | None
+) -> Outlook:
+    """`state` is the indicator's, from this record."""
+    # Whether there is a trend is judged before smoothing, which would make one of mere noise.
+    rough = HealthState(record["time"], record["deviation"]) if state.smoothed else state
+    track, known = rough.track, "baseline" in record
+    zero = 0.0 if known else float(track.level[0])
+    smooth = state if state.smoothed else None
+    if smoothing is not None:
+        try:
+            smooth = smoothing.fit({"time": state.time, "deviation": state.value})
+        except OptionError as error:
+            raise error.within("smoothing") from None
+    age, path = (smooth.time, smooth.value) if smooth else track.steps(rough.time, rough.value)
+    sd = track.level_sd if known else track.change_sd
+    warnings = state.warnings + (smooth.warnings if smooth else ())
+    return Outlook(state, track, zero, sd, age, path - zero, warnings)
+
+
+def check_enough(readings: int, left_out: Mapping[str, int]) -> None:
+    if readings < FEWEST_READINGS:
+        tally = ", ".join(f"{why}: {rows:,}" for why, rows in left_out.items())
+        raise InputError(
+            f"It has {readings} usable rows, and needs {FEWEST_READINGS}."
+            + (f" Left out: {tally}." if tally else "")
+        )

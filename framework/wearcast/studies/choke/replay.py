@@ -1,0 +1,51 @@
+"""A backtest of chokes, in which the whole estimate is made again from what was known."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from wearcast.arrays import Array
+from wearcast.errors import InputError, OptionError
+from wearcast.paths import Paths
+from wearcast.studies.backtesting import BacktestTable, add_backtest
+from wearcast.studies.base import Outcome
+from wearcast.studies.choke.outlook import check_enough, look
+from wearcast.studies.choke.well import Findings, Method, Well, as_paths, no_trend, screened
+
+
+def backtest_wells(
+    outcome: Outcome,
+    table: BacktestTable,
+    method: Method,
+    wells: Sequence[Well],
+    found: Sequence[Findings],
+) -> None:
+    """A choke's end is where its Kalman-smoothed level crosses the threshold."""
+    if table.fleet not in (None, "none"):
+        raise OptionError("backtest.fleet", "must be none: each choke is fitted on its own")
+    if method.soft_sensor is not None:
+        raise OptionError("backtest", "cannot replay a soft sensor, which knows later well tests")
+    records = {
+        well.name: screened(method, well)
+        for well, one in zip(wells, found, strict=True)
+        if "readings/age" in one.arrays
+    }
+    readings, names = outcome.group("readings"), outcome.arrays["assets/asset"]
+    paths = Paths(
+        readings["age"], readings["level"], names[readings["asset"]], time_unit=method.time_unit
+    )
+    prepare = partial(_as_known, method, records)
+    alone = table.replace(fleet="none")
+    add_backtest(outcome, alone, paths, method.degradation, method.threshold, prepare)
+
+
+def _as_known(method: Method, records: Mapping[str, Mapping[str, Array]], known: Paths) -> Paths:
+    (name,) = known.assets
+    until = np.searchsorted(records[name]["time"], known.time[-1], side="right")
+    check_enough(int(until), {})
+    record = {key: column[:until] for key, column in records[name].items()}
+    outlook = look(record, method.indicator.fit(record), method.smoothing)
+    if method.degradation.params is None and not outlook.erodes(method.threshold):
+        raise InputError(no_trend(outlook, method))
+    return as_paths(name, outlook, method.time_unit)
