@@ -42,11 +42,12 @@ class Race:
 
     The answers must be equal to `rtol` and `atol`, unless `agree(ours, baseline)` is given, which
     then decides. A baseline too slow for the whole work does the first `share` of it: its time is
-    divided by that, and it is compared with the leading rows of our answer.
+    divided by that, and it is compared with the leading rows of our answer. Work that has no
+    alternative has no baseline, and is only timed.
     """
 
     ours: Callable[[], Any]
-    baseline: Callable[[], Any]
+    baseline: Callable[[], Any] | None = None
     rtol: float = 1e-9
     atol: float = 0.0
     agree: Callable[[Any, Any], bool] | None = None
@@ -89,7 +90,7 @@ Decorator = Callable[[Callable[..., Any]], Case]
 
 def speed(
     *,
-    against: str,
+    against: str = "",
     size: int,
     quick: int,
     target: float | None = None,

@@ -57,23 +57,30 @@ def run(case: Case, *, quick: bool, plugin: str | None = None) -> Result:
 def _race(build: Callable[[int], Race], course: Course, quick: bool) -> Iterator[Figure]:
     size = course.quick if quick else course.size
     race = build(size)
-    _check(race)
+    if race.baseline is not None:
+        _check(race)
+    sides = [race.ours, race.baseline] if race.baseline else [race.ours]
     with _one_thread():
-        ours_alone, theirs_alone = _in_turn([race.ours, race.baseline], quick)
-    ours, theirs = _in_turn([race.ours, race.baseline], quick)
-    # A quick run is too small for its ratio to be held to a target.
-    target, aim = (None, None) if quick else (course.target, course.aim)
-    yield Figure("ratio, all threads", theirs / race.share / ours, target, aim=aim, unit="×")
-    yield Figure("ratio, one thread", theirs_alone / race.share / ours_alone, unit="×")
+        alone = _in_turn(sides, quick)
+    together = _in_turn(sides, quick)
+    if race.baseline:
+        # A quick run is too small for its ratio to be held to a target.
+        target, aim = (None, None) if quick else (course.target, course.aim)
+        ratio = together[1] / race.share / together[0]
+        yield Figure("ratio, all threads", ratio, target, aim=aim, unit="×")
+        yield Figure("ratio, one thread", alone[1] / race.share / alone[0], unit="×")
     yield Figure("size", size)
-    yield Figure("our time", ours * 1e3, unit="ms")
-    yield Figure("baseline's time", theirs / race.share * 1e3, unit="ms")
+    yield Figure("our time", together[0] * 1e3, unit="ms")
+    if race.baseline:
+        yield Figure("baseline's time", together[1] / race.share * 1e3, unit="ms")
+    else:
+        yield Figure("our time, one thread", alone[0] * 1e3, unit="ms")
     memory = _peak(race.ours)
     yield Figure("our peak memory", memory / 1e6, unit="MB")
-    if race.share == 1:
-        yield Figure("baseline's peak memory", _peak(race.baseline) / 1e6, unit="MB")
-    else:
+    if race.share != 1:
         yield Figure("share of the work that the baseline did", race.share)
+    elif race.baseline:
+        yield Figure("baseline's peak memory", _peak(race.baseline) / 1e6, unit="MB")
     if course.grows:
         larger = build(10 * size).ours
         growth = _peak(larger) / max(memory, 1)

@@ -14,7 +14,7 @@ import h5py
 from benchmarks.case import Figure
 from benchmarks.measure import Result
 from wearcast import InputError
-from wearcast_kernels import threads
+from wearcast_kernels import gamma, threads
 
 FORMAT = "wearcast benchmarks 1"
 
@@ -26,6 +26,7 @@ def circumstances() -> dict[str, str]:
         "processor": _processor(),
         "cores": str(os.cpu_count()),
         "threads": str(threads.get_threads()),
+        "vectors": gamma.vector_path(),
         "system": f"{platform.system()} {platform.machine()}",
         "python": platform.python_version(),
     }
