@@ -21,7 +21,8 @@ class OptionError(InputError):
 
     def within(self, table: str) -> "OptionError":
         """The same fault, as seen from the table that holds this one."""
-        return OptionError(".".join(filter(None, [table, self.key])), self.problem)
+        key = ".".join(filter(None, [table, self.key]))
+        return OptionError(key.replace(".[", "["), self.problem)
 
 
 class PluginError(InputError):

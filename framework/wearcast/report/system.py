@@ -27,16 +27,24 @@ def brief(run: Run) -> Brief:
         unknown = None if part["status"] == "skipped" else math.inf
         lives = [unknown if part[key] is None else part[key] for key in ("life_years", *spread)]
         facts = [part[key] for key in ("name", "status", "mm_per_year", "wall_mm")]
-        flagged = any(mechanism["outside"] for mechanism in part["mechanisms"])
-        rows.append([*facts, part["minimum_wall_mm"], *lives, "outside" if flagged else ""])
+        rows.append([*facts, part["minimum_wall_mm"], *lives])
+    header += spread
+    flagged = [any(mechanism["outside"] for mechanism in part["mechanisms"]) for part in parts]
+    if any(flagged):
+        header.append("validated range")
+        rows = [[*row, "outside" if flag else ""] for row, flag in zip(rows, flagged, strict=True)]
     caption = (
         f"In the order of failure. The loss is the mean over {_years(summary['horizon_years'])}."
     )
     if spread:
         caption += " There is a 5 % chance of failure before q05, and 5 % after q95."
-    return Brief(
-        " ".join(_headline(run, parts)), Table([*header, *spread, "validated range"], rows, caption)
-    )
+    return Brief(" ".join(_headline(run, parts)), Table(header, rows, caption))
+
+
+def _at_most(factor: float) -> str:
+    """In percent, and rounded down, since more would not be safe."""
+    step = 10.0 ** (math.floor(math.log10(factor)) - 2) if factor else 1
+    return f"{number(100 * step * math.floor(factor / step + 1e-9))} %"
 
 
 def _years(time: float | None) -> str:
@@ -73,11 +81,11 @@ def _production_sentence(production: dict[str, Any]) -> str:
         return f"A life of {life} is required. {production['reason']}"
     cause = "the wall" if production["limit"] == "wall" else "the capacity"
     sentence = (
-        f"To last {life}, production can be at most {number(100 * production['factor'])} % of the "
+        f"To last {life}, production can be at most {_at_most(production['factor'])} of the "
         f"study's, limited by {cause} of {production['component']}"
     )
     if production.get("q05") is not None:
-        sentence += f"; to do so with 95 % probability, {number(100 * production['q05'])} %"
+        sentence += f"; to do so with 95 % probability, {_at_most(production['q05'])}"
     return f"{sentence}."
 
 

@@ -64,7 +64,7 @@ def _logarithmic(axes: Any, which: str, values: Any) -> None:
 
 def layout(run: Run) -> Places:
     """Each one stands a row below its lowest inlet, and in the order of its inlets."""
-    inlets = {source["name"]: [] for source in run.study["source"]}
+    inlets: dict[str, list[str]] = {source["name"]: [] for source in run.study["source"]}
     inlets |= {part["name"]: part["inlets"] for part in run.study["component"]}
     rows: dict[str, int] = {}
     for name in graphlib.TopologicalSorter(inlets).static_order():

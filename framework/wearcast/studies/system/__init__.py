@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from wearcast.errors import InputError, OptionError
 from wearcast.studies.base import BaseStudy, Inputs, Outcome
 from wearcast.studies.system import caveats, comparison, production, quantities, results, sampling
-from wearcast.studies.system.keys import Component, Source, named
+from wearcast.studies.system.keys import Component, Source, Value, named
 from wearcast.studies.system.loss import as_planned
 from wearcast.studies.system.network import FLUID, Network
 from wearcast.studies.system.profile import on_common_steps
@@ -18,7 +18,6 @@ from wearcast.studies.system.sampling import DEFAULT_SAMPLES, MOST_SAMPLES, Unce
 from wearcast.studies.system.scenario import Scenario
 from wearcast.studies.system.sweeps import MOST_SWEEPS, Sweep, sweep
 from wearcast.tables.units import duration, split
-from wearcast.work import note
 
 
 def _with_unit(given: Any) -> Any:
@@ -39,7 +38,7 @@ class Study(BaseStudy):
     horizon: Time = Field(default="30 year", description="the time that the answer covers")
     required_life: Time | None = Field(default=None, description="asks for the highest production")
     samples: int | None = Field(default=None, ge=100, le=MOST_SAMPLES, description="to draw")
-    fluid: dict[str, Any] = Field(default={}, description="conditions that all sources share")
+    fluid: dict[str, Value] = Field(default={}, description="conditions that all sources share")
     source: tuple[Source, ...] = ()
     component: tuple[Component, ...]
     uncertain: tuple[Uncertain, ...] = ()
@@ -69,7 +68,8 @@ class Study(BaseStudy):
         return inputs
 
     def compute(self, inputs: Inputs) -> Outcome:
-        scenario, spans = self._scenario(inputs)
+        scenario = self._scenario(inputs)
+        life = duration(self.required_life, "year") if self.required_life else None
         evaluation, outcome = as_planned(scenario), Outcome()
         results.add_plain(outcome, scenario, evaluation)
         entries, others = comparison.compare(scenario, evaluation)
@@ -80,14 +80,12 @@ class Study(BaseStudy):
             *evaluation.warnings(),
             *comparison.disagreements(entries),
             *caveats.of_sources(scenario, evaluation),
-            *caveats.of_profiles(scenario, evaluation, spans),
+            *caveats.of_profiles(scenario, max(scenario.horizon, life or 0)),
             *caveats.of_equipment(scenario, evaluation),
         ]
         outcome.summary["sweeps"], warnings = sweep(scenario, self.sweep, [*evaluation.outside()])
         outcome.warnings += warnings
-        life = duration(self.required_life, "year") if self.required_life else None
         if life is not None:
-            note("searching for the highest production")
             outcome.summary["production"], warnings = production.highest(scenario, life)
             outcome.warnings += warnings
         if size := self._sample_size(scenario):
@@ -103,14 +101,13 @@ class Study(BaseStudy):
         asked = self.uncertain or any(errors) or sampling.random_thresholds(scenario)
         return self.samples or (DEFAULT_SAMPLES if asked else 0)
 
-    def _scenario(self, inputs: Inputs) -> tuple[Scenario, dict[str, tuple[float, float]]]:
-        """The study as arrays, and the first and last time of each profile."""
+    def _scenario(self, inputs: Inputs) -> Scenario:
         network = Network(self.source, self.component)
-        start, varying, spans = on_common_steps(inputs, self._groups())
+        start, varying, times = on_common_steps(inputs, self._groups())
         values = {name: v | varying.get(name, {}) for name, v in self._constants(network).items()}
         variants = {component.name: [component] for component in self.component}
         horizon = duration(self.horizon, "year")
-        return Scenario(network, self._known(), start, horizon, values, variants), spans
+        return Scenario(network, self._known(), start, horizon, values, variants, times)
 
     def _known(self) -> Known:
         return quantities.known_to(model for part in self.component for model in part.models)
@@ -133,8 +130,9 @@ class Study(BaseStudy):
         values = {FLUID: _read(self.fluid, quantities.of_stream(self._known()), FLUID)}
         for node, known in self._nodes():
             try:
-                table = "conditions" if isinstance(node, Component) else ""
-                values[node.name] = _read(node.given, known, table)
+                values[node.name] = {}
+                for table, given in node.constants.items():
+                    values[node.name] |= _read(given, known, table)
                 _check_profile(node, known)
             except OptionError as error:
                 raise named(error, node.name).within(network.keys[node.name]) from None

@@ -1,6 +1,6 @@
 """What the reader of a system study must know: its warnings and its assumptions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -69,15 +69,15 @@ def of_sources(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
             yield f"{name!r} gives sand but no flow{scenario.when(dry)}."
 
 
-def of_profiles(
-    scenario: Scenario, evaluation: Evaluation, spans: Mapping[str, tuple[float, float]]
-) -> Iterator[str]:
-    until = min(scenario.horizon, evaluation.lives().max())
-    for name, (first, last) in spans.items():
-        if first > 0 and name in scenario.network.sources:
-            yield f"The profile of {name!r} begins in year {first:.4g}; till then it is shut."
-        if last < until - 1.01:
-            yield f"The profile of {name!r} ends in year {last:.4g}; its last row holds after that."
+def of_profiles(scenario: Scenario, until: float) -> Iterator[str]:
+    """`until` is the last time that matters, in years."""
+    for name, time in scenario.profiles.items():
+        profile = f"The profile of {name!r}"
+        if time[0] > 0:
+            before = "it is shut" if name in scenario.network.sources else "its first row holds"
+            yield f"{profile} begins in year {time[0]:.4g}; till then {before}."
+        if time[-1] + 1.01 * np.diff(time).max(initial=0) < until:
+            yield f"{profile} ends in year {time[-1]:.4g}; its last row holds after that."
 
 
 def of_samples(scenario: Scenario, evaluation: Evaluation, samples: Samples) -> Iterator[str]:

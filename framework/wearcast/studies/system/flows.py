@@ -44,6 +44,9 @@ def solve(scenario: Scenario, production: Array | float = 1.0) -> Flows:
             sources[name] = streams.from_source(scenario.of_source(name))
         except InputError as error:
             raise scenario.fault(name, "", f"{error}. Give it here or in [fluid]") from None
+        if name in scenario.profiles:
+            begun = scenario.start[None, :] >= scenario.profiles[name][0]
+            sources[name] = streams.scaled(sources[name], begun.astype(np.float64))
     for component in scenario.components:
         if component.sets_flow:
             factor = _flow_factor(scenario, component.name, sources)

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import (
+    BeforeValidator,
     ConfigDict,
     Field,
     ValidationInfo,
@@ -13,16 +15,17 @@ from pydantic import (
 )
 
 from wearcast.errors import InputError, OptionError
-from wearcast.interfaces.erosion import ErosionModel
+from wearcast.interfaces.erosion import ErosionModel, Length
 from wearcast.interfaces.threshold import Threshold
 from wearcast.options import Options
 from wearcast.studies.system.bound import Bound
 from wearcast.studies.system.profile import Profile
 from wearcast.studies.system.quantities import VALVE
 from wearcast.studies.system.valve import Valve
-from wearcast.tables.units import In, quantity
+from wearcast.tables.units import quantity
 
-Length = Annotated[float, In("m")]
+#: A value whose type only the models know. A NumPy number becomes one that a run can store.
+Value = Annotated[Any, BeforeValidator(lambda x: x.item() if isinstance(x, np.generic) else x)]
 
 
 class Node(Options):
@@ -36,6 +39,16 @@ class Node(Options):
             super().__init__(**options)
         except OptionError as error:
             raise named(error, options.get("name")) from None
+
+    @property
+    def constants(self) -> dict[str, dict[str, Any]]:
+        """The conditions that do not change in time, by the table that holds them."""
+        return {"": dict(self.model_extra or {})}
+
+    @property
+    def given(self) -> list[str]:
+        """The keys of its constants."""
+        return [key for table in self.constants.values() for key in table]
 
     @property
     def varying(self) -> list[str]:
@@ -53,10 +66,6 @@ class Source(Node):
 
     model_config = ConfigDict(extra="allow")
 
-    @property
-    def given(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
-
 
 class Component(Node):
     """A piece of equipment. What leaves its inlets adds up, and passes through it."""
@@ -69,9 +78,9 @@ class Component(Node):
         default=0.0, description="the wall at which it fails: a length, or a threshold's table"
     )
     mechanisms: tuple[Bound, ...] = Field(default=(), description="their losses add up")
-    conditions: dict[str, Any] = Field(default={}, description="that hold here alone")
+    conditions: dict[str, Value] = Field(default={}, description="that hold here alone")
     valve: Valve | None = None
-    compare: dict[str, Any] = Field(
+    compare: dict[str, Value] = Field(
         default={}, description="options for the models that are shown beside its own"
     )
 
@@ -106,6 +115,8 @@ class Component(Node):
         outside = bore + 2 * wall if wall and bore else None
         sizes = {"wall": wall, "outer_diameter": outside, "direction": "falling"}
         bound = Bound.of(Threshold, given, sizes)
+        if bound.plugin.direction is None:
+            bound = bound._replace(plugin=bound.plugin.replace(direction="falling"))
         if bound.plugin.direction != "falling":
             raise OptionError("direction", "must be 'falling': the level is the remaining wall")
         if getattr(bound.plugin, "unit", "m") != "m":
@@ -137,10 +148,9 @@ class Component(Node):
         return self
 
     @property
-    def given(self) -> dict[str, Any]:
-        """Its constant conditions, and its valve's settings."""
-        settings = {key: getattr(self.valve, key, None) for key in VALVE}
-        return self.conditions | {key: v for key, v in settings.items() if v is not None}
+    def constants(self) -> dict[str, dict[str, Any]]:
+        settings = {key: v for key in VALVE if (v := getattr(self.valve, key, None)) is not None}
+        return {"conditions": self.conditions, "valve": settings}
 
     @property
     def settings(self) -> list[str]:

@@ -44,7 +44,7 @@ class Evaluation:
     def outside(self) -> dict[str, NDArray[np.bool_]]:
         """A clause for each input that leaves a validated range, and the cases in which it does."""
         return {
-            f"{key} of {name!r} is outside the validated range of {model}": marked.any(axis=-1)
+            f"{key} of {name!r} is outside the validated range of {model}": np.array(marked.any(-1))
             for name, loss in self.losses.items()
             for model, rate in zip(loss.models, loss.mechanisms, strict=True)
             for key, marked in rate.outside.items()
@@ -127,7 +127,8 @@ def _allowance(scenario: Scenario, name: str) -> Array:
     chances = scenario.chances[name]
     if len(variants) == 1:
         return np.asarray(wall - variants[0].least_wall(chances))
-    return wall - np.array([v.least_wall(p) for v, p in zip(variants, chances, strict=True)])
+    least: Array = np.array([v.least_wall(p) for v, p in zip(variants, chances, strict=True)])
+    return wall - least
 
 
 def time_to_lose(allowance: Array, rate: Array, start: Array) -> Array:
@@ -169,6 +170,4 @@ def _advice(
             )
     needs += "" if roots == [missing] else f", which follows from {' and '.join(roots)}"
     lacking = next((source for source in feeds if roots[0] not in given[source]), next(iter(feeds)))
-    return (
-        f"{needs}. Give it in [fluid], in the source {lacking!r}, or in the component's conditions"
-    )
+    return f"{needs}. Give it in [fluid], in the source {lacking!r}, or in its own conditions"

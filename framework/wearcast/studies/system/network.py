@@ -103,7 +103,5 @@ class Network:
                     f"the flow of {name!r} between them. If it splits, give each its share."
                 )
             if not takers and name in self.sources:
-                warnings.append(
-                    f"The source {name!r} is no component's inlet, so it wears nothing."
-                )
+                warnings.append(f"The source {name!r} is not the inlet of any component.")
         return warnings

@@ -11,6 +11,7 @@ from wearcast.studies.system.loss import evaluate
 from wearcast.studies.system.quantities import FLOWS, condition_of, key_of
 from wearcast.studies.system.scenario import Scenario
 from wearcast.studies.system.streams import from_source, volume_flow
+from wearcast.work import note
 
 #: The search covers these multiples of the study's production.
 LEAST, MOST = 2.0**-10, 2.0**7
@@ -24,6 +25,7 @@ def highest_factors(scenario: Scenario, life: float, cases: int, digits: int) ->
     """
     good, bad, trial = np.zeros(cases), np.full(cases, np.inf), np.ones(cases)
     while True:
+        note("searching for the highest production")
         met = _meets(scenario, life, trial)
         good, bad = np.where(met, np.maximum(good, trial), good), np.where(met, bad, trial)
         settled = (good >= MOST) | (bad <= LEAST) | (bad <= good * (1 + 10.0**-digits))
@@ -50,7 +52,7 @@ def _meets(scenario: Scenario, life: float, factor: Array) -> NDArray[np.bool_]:
 def highest(scenario: Scenario, life: float) -> tuple[dict[str, Any], list[str]]:
     """The summary's `production`, and warnings."""
     factor = float(highest_factors(scenario, life, 1, digits=7)[0])
-    answer = {"required_life_years": life, "factor": factor}
+    answer: dict[str, Any] = {"required_life_years": life, "factor": factor}
     if factor == np.inf:
         reason = f"The required life is met even at {MOST:g} times the production."
         return answer | {"component": None, "limit": None, "reason": reason, "sources": []}, []

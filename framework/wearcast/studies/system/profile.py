@@ -10,7 +10,14 @@ from pydantic import ConfigDict, Field
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, count, suggest
 from wearcast.studies.base import Inputs
-from wearcast.studies.system.quantities import DERIVED, FLOWS, Known, Values, key_of, meaning
+from wearcast.studies.system.quantities import (
+    AMOUNTS,
+    DERIVED,
+    FLOWS,
+    Known,
+    Values,
+    meaning,
+)
 from wearcast.tables.source import Column, Source
 from wearcast.tables.units import SECONDS, time_unit_named
 
@@ -18,8 +25,6 @@ if TYPE_CHECKING:
     from wearcast.tables.table import Table
 
 MOST_STEPS = 100_000
-#: What is zero until a source's profile begins.
-_PRODUCED = (*FLOWS, "sand_rate")
 
 
 class Profile(Source):
@@ -40,7 +45,7 @@ class Profile(Source):
                 hint = suggest(key, [*known, *type(self).model_fields])
                 raise OptionError(key, f"unknown key. {hint}")
             meaning(key, None, known)
-            several = isinstance(given, list | tuple) and key in _PRODUCED and len(given) > 0
+            several = isinstance(given, list | tuple) and key in AMOUNTS and len(given) > 0
             try:
                 found[key] = [_column(one) for one in (given if several else [given])]
             except OptionError as error:
@@ -136,8 +141,8 @@ def _numbers(
 
 def on_common_steps(
     inputs: Inputs, groups: Mapping[str, str]
-) -> tuple[Array, dict[str, Values], dict[str, tuple[float, float]]]:
-    """When each step begins, each profile's values in it, and each one's first and last time.
+) -> tuple[Array, dict[str, Values], dict[str, Array]]:
+    """When each step begins, each profile's values in it, and the times of each one's own rows.
 
     Times are in years, from the earliest date if they are dates. `groups` is by owner's name.
     """
@@ -155,9 +160,7 @@ def on_common_steps(
         raise InputError(f"the profiles have {len(start):,} times in all; at most {MOST_STEPS:,}")
     values: dict[str, Values] = {}
     for owner, time in times.items():
-        row = np.searchsorted(time, start, side="right")[None, :] - 1
-        values[owner] = {
-            name: np.where((row < 0) & (key_of(name) in _PRODUCED), 0, numbers[np.maximum(row, 0)])
-            for name, numbers in inputs.group(f"{groups[owner]}/values").items()
-        }
-    return start, values, {name: (float(t[0]), float(t[-1])) for name, t in times.items()}
+        row = np.maximum(np.searchsorted(time, start, side="right")[None, :] - 1, 0)
+        columns = inputs.group(f"{groups[owner]}/values")
+        values[owner] = {name: numbers[row] for name, numbers in columns.items()}
+    return start, values, times

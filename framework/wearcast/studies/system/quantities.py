@@ -21,6 +21,8 @@ FLOWS = {
     "liquid_flow": Condition("m3/s", "volume flow of oil and water", ge=0),
     "gas_flow": Condition("m3/s", "volume flow of free gas", ge=0),
 }
+#: What adds up at a junction, and scales with the production.
+AMOUNTS = (*FLOWS, "sand_rate")
 VALVE = {
     "opening": Condition("%", "valve travel", ge=0, le=100),
     "outlet_pressure": Condition("Pa", "absolute pressure after the valve", ge=1000),

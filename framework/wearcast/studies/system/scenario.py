@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.errors import OptionError
@@ -25,6 +26,8 @@ class Scenario:
     values: dict[str, Values]
     #: Each component, in the study's order: once, or for each case if its options vary.
     variants: dict[str, list[Component]]
+    #: The times of each profile's own rows, in years, by the name of its source or component.
+    profiles: dict[str, Array]
     #: Factors on the rate of (component, position of the mechanism).
     errors: dict[tuple[str, int], Array] = field(default_factory=dict)
     #: The quantile of its threshold at which a component fails, where it is not the median.
@@ -51,8 +54,8 @@ class Scenario:
         ends = np.minimum(np.append(self.start, np.inf), self.horizon)
         return np.asarray(np.sum(values * np.diff(ends), axis=-1) / self.horizon)
 
-    def when(self, marked: Array) -> str:
-        """` from year 3.5`, for the first step that is marked. Nothing if there is one step."""
+    def when(self, marked: NDArray[np.bool_]) -> str:
+        """` in the step from year 3.5`, for the first that is marked, if there are steps."""
         if marked.shape[-1] == 1:
             return ""
         return f" in the step from year {self.start[np.argmax(marked.any(axis=0))]:.4g}"

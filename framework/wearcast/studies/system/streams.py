@@ -12,6 +12,7 @@ import numpy as np
 from wearcast.arrays import Array
 from wearcast.errors import InputError
 from wearcast.studies.system.quantities import (
+    AMOUNTS,
     FLOWS,
     STANDARD_PRESSURE,
     STANDARD_TEMPERATURE,
@@ -19,8 +20,6 @@ from wearcast.studies.system.quantities import (
 )
 
 NOTHING = np.zeros((1, 1))
-#: What adds up at a junction.
-AMOUNTS = (*FLOWS, "sand_rate")
 #: Each property that mixes, and the amount by which it is weighted.
 _CARRIED_BY = {
     **dict.fromkeys(["liquid_density", "liquid_viscosity", "surface_tension"], "liquid_flow"),
@@ -113,7 +112,7 @@ def joined(streams: Sequence[Values]) -> Values:
 
 
 def pressure_range(streams: Sequence[Values]) -> tuple[Array, Array]:
-    """The lowest and the highest pressure among the streams that flow; the lowest of all at rest."""
+    """The lowest and the highest pressure of the streams that flow; at rest, the lowest of all."""
     live = [np.where(volume_flow(stream) > 0, stream["pressure"], np.nan) for stream in streams]
     at_rest = functools.reduce(np.minimum, (stream["pressure"] for stream in streams))
     low, high = functools.reduce(np.fmin, live), functools.reduce(np.fmax, live)

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from wearcast.errors import InputError, OptionError, count
 from wearcast.options import Options
 from wearcast.studies.system import variables
+from wearcast.studies.system.keys import Value
 from wearcast.studies.system.loss import as_planned
 from wearcast.studies.system.scenario import Scenario
 from wearcast.studies.system.variables import Variable
@@ -23,7 +24,9 @@ class Sweep(Options):
     """The values are listed, or evenly spaced from `low` to `high`, or factors on the input."""
 
     input: str = Field(description="such as 'well 1.liquid_flow'")
-    values: tuple[Any, ...] | None = Field(default=None, description="as the study would give them")
+    values: tuple[Value, ...] | None = Field(
+        default=None, description="as the study would give them"
+    )
     factors: tuple[float, ...] | None = Field(default=None, description="on the study's value")
     low: float | str | None = None
     high: float | str | None = None
@@ -77,8 +80,8 @@ def sweep(
             f"{place}, {clause} at {outside.count(clause)} of {count(len(points), 'value')}."
             for clause in dict.fromkeys(outside)
         ]
-        lives = [point["life_years"] for point in points if not point["reason"]]
-        if len(lives) > 1 and all(life == lives[0] for life in lives):
+        lives = [list(point["life_years"].values()) for point in points if not point["reason"]]
+        if len(lives) > 1 and np.allclose(lives, lives[0], rtol=1e-9, atol=0):
             warnings.append(f"{place}, no life changes.")
         answers.append({"input": one.input, "relative": one.factors is not None, "points": points})
     return answers, warnings
