@@ -10,7 +10,7 @@ import numpy as np
 
 from wearcast.decisions.evaluation import Evaluation
 from wearcast.decisions.situation import Situation
-from wearcast.decisions.space import CEILINGS, Axis, Goal, axes
+from wearcast.decisions.space import CEILINGS, Axis, Goal, axes, in_order
 from wearcast.errors import InputError, OptionError
 from wearcast.work import note
 
@@ -32,8 +32,8 @@ def optimize(policy: "MaintenancePolicy", situation: Situation, goal: Goal) -> E
     with situation.shared():
         search = _Search(policy, situation, goal)
         if not search.axes:  # nothing to choose, but the ceilings may still be missed
-            if search.evaluate(()) is None and search.refusal:
-                raise search.refusal
+            if search.evaluate(()) is None:
+                raise search.refusals[0]
             return search.verdict()
         for start in search.valleys():
             search.descend(start)
@@ -46,7 +46,7 @@ class _Search:
         self.policy, self.situation, self.goal = policy, situation, goal
         self.axes = axes(policy, situation, goal)
         self.tried: dict[Point, Evaluation | None] = {}
-        self.refusal: InputError | None = None
+        self.refusals: list[InputError] = []
         self.spacing = 0.0  # of the scan, as a share of a range
 
     def evaluate(self, point: Point) -> Evaluation | None:
@@ -54,11 +54,14 @@ class _Search:
         if point not in self.tried:
             note("searching", len(self.tried), max(2 * _SCAN, len(self.tried) + 1))
             options = {axis.name: value for axis, value in zip(self.axes, point, strict=True)}
-            try:
-                trial = self.policy.replace(**options)
-                self.tried[point] = trial.evaluate(self.situation.equipment, **self.situation.terms)
-            except InputError as error:
-                self.tried[point], self.refusal = None, error
+            self.tried[point] = None
+            if in_order(self.policy, options):
+                try:
+                    trial = self.policy.replace(**options)
+                    found = trial.evaluate(self.situation.equipment, **self.situation.terms)
+                    self.tried[point] = found
+                except InputError as error:
+                    self.refusals.append(error)
         return self.tried[point]
 
     def rank(self, point: Point) -> tuple[float, float]:
@@ -90,15 +93,16 @@ class _Search:
 
         few = [int(axis.count) for axis in self.axes if axis.count <= _FEW]
         free = max(len(self.axes) - len(few), 1)
-        points = min(max(round((_SCAN / math.prod(few)) ** (1 / free)), _FEW), 150)
-        if math.prod(axis.count for axis in self.axes) <= 3 * _SCAN:
-            points = 3 * _SCAN
+        middle = self.evaluate(tuple(axis.middle for axis in self.axes))
+        trials = _SCAN // 3 if middle and middle.simulated else _SCAN
+        points = min(max(round((trials / math.prod(few)) ** (1 / free)), _FEW), 150)
+        if math.prod(axis.count for axis in self.axes) <= 3 * trials:
+            points = 3 * trials
         values = [axis.values(points) for axis in self.axes]
         grid = list(itertools.product(*values))
         merit = np.reshape([self.merit(point) for point in grid], [len(v) for v in values])
         if all(found is None for found in self.tried.values()):
-            assert self.refusal is not None
-            raise self.refusal
+            raise self.refusals[-1] if self.refusals else OptionError("bounds", "leave no policy")
         reach = [1 if axis.count <= _FEW else 3 for axis in self.axes]
         lowest = np.flatnonzero((merit == minimum_filter(merit, reach, mode="nearest")).ravel())
         # A plateau counts once.
@@ -202,6 +206,11 @@ class _Search:
             found.status, notes = "at-bound" if ends else "optimal", ends
             if not self.axes:
                 found.status, notes = "evaluated", ["No option was left open to search."]
+        if len(self.refusals) > len(self.tried) / 20:
+            notes.append(
+                f"{len(self.refusals):,} of the {len(self.tried):,} policies tried could not be "
+                f"evaluated, and one of them may be better. The last: {self.refusals[-1]}."
+            )
         costs = self.situation.costs
         if found.pfd_avg and costs and not costs.downtime and self.goal.max_pfd is None:
             notes.append(

@@ -97,6 +97,10 @@ class Situation:
         found: Kept = self._kept[key]
         return found
 
+    def duration(self, time: str) -> float:
+        """A time such as "30 day", in `time_unit`."""
+        return duration(time, self.time_unit)
+
     @property
     def process(self) -> Process:
         """The degradation process."""

@@ -27,10 +27,12 @@ class Searched:
 
     `Annotated[float | None, Searched("time")]`. The kind sets the range: a `time` is searched on
     the scale of the asset's life, a `level` from new to the threshold, and a `probability` from
-    near 0 to near 1. A function of the situation may give (low, high) instead.
+    near 0 to near 1. A function of the situation may give (low, high) instead. `at_most` names
+    an option that this one is not to pass when both are searched.
     """
 
     kind: Literal["time", "level", "probability"] | Callable[[Situation], tuple[float, float]]
+    at_most: str | None = None
 
 
 class Goal(Options):
@@ -81,6 +83,10 @@ class Axis:
         return _multiple(round(value / self.step), self.step) if self.step else value
 
     @property
+    def middle(self) -> float:
+        return self.value((self.position(self.low) + self.position(self.high)) / 2)
+
+    @property
     def count(self) -> float:
         """How many values are allowed."""
         if self.step:
@@ -100,6 +106,16 @@ def searchable(policy: "MaintenancePolicy") -> dict[str, Searched]:
     """The marked options, by name."""
     fields = type(policy).model_fields.items()
     return {name: m for name, field in fields for m in field.metadata if isinstance(m, Searched)}
+
+
+def in_order(policy: "MaintenancePolicy", options: dict[str, float]) -> bool:
+    """Whether searched values keep to their `at_most`."""
+    marks = searchable(policy)
+    return all(
+        value <= options.get(marks[name].at_most or name, value)
+        for name, value in options.items()
+        if name in marks
+    )
 
 
 def axes(policy: "MaintenancePolicy", situation: Situation, goal: Goal) -> list[Axis]:

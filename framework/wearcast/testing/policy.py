@@ -35,8 +35,7 @@ def _situation(policy: MaintenancePolicy) -> Situation:
 def _complete(policy: MaintenancePolicy) -> MaintenancePolicy:
     """The policy with each open option in the middle of its range."""
     ranges = axes(policy, _situation(policy), Goal())
-    middles = {a.name: a.value((a.position(a.low) + a.position(a.high)) / 2) for a in ranges}
-    return policy.replace(**middles)
+    return policy.replace(**{axis.name: axis.middle for axis in ranges})
 
 
 def _evaluate(policy: MaintenancePolicy, **changes: Any) -> Evaluation:

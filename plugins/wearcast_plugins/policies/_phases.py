@@ -1,0 +1,214 @@
+"""The exact solution of a Markov chain that inspections interrupt.
+
+Between inspections the chain runs by its generator. An inspection moves the state by a matrix,
+and what it finds picks the next phase of the schedule, which has its own interval.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+import wearcast as wc
+from wearcast_kernels import markov
+
+MOST_INTERVALS = 500_000  # that may begin within a horizon
+MOST_RECURRENT = 3000  # pairs of a phase and a state in the long run
+_MOST_HELD = 20_000_000  # probabilities
+_MOST_CURVE_SOLVES = 5_000_000
+#: The columns of a tally. Repairs follow, by level.
+DOWNTIME, INSPECTIONS, FAILURES, REPAIRS = range(4)
+
+
+class Inspection(NamedTuple):
+    """`moves[finding]` takes a state to the next; `tally` is what it brings, by state."""
+
+    moves: Sequence[wc.Array]
+    tally: wc.Array
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`tally` is what each state brings in a unit of time. The chain starts in state 0."""
+
+    generator: wc.Array
+    tally: wc.Array
+    inspections: Sequence[Inspection]
+
+    @cached_property
+    def entries(self) -> wc.Array:
+        """Unit rows for the states in which an interval can begin, which are often few."""
+        entered = sum(move.sum(0) for kind in self.inspections for move in kind.moves)
+        states = np.union1d([0], np.flatnonzero(entered))
+        return np.asarray(states[:, None] == np.arange(len(self.generator)), dtype=np.float64)
+
+
+class Phase(NamedTuple):
+    """An interval, the index of the inspection that ends it, and the next phase by finding."""
+
+    interval: float
+    following: Sequence[int]
+    inspection: int = 0
+
+
+class Totals(NamedTuple):
+    length: float
+    tally: wc.Array
+    mean_interval: float | None
+
+
+class Schedule:
+    """A chain under a list of phases, starting in the first. Calling it gives the PFD by time."""
+
+    def __init__(self, chain: Chain, phases: Sequence[Phase]) -> None:
+        self.chain, entries = chain, chain.entries
+        self.end = np.inf  # of the time for which the phases are laid out
+        self.intervals = np.array([phase.interval for phase in phases], dtype=np.float64)
+        kinds = list(dict.fromkeys((phase.interval, phase.inspection) for phase in phases))
+        lengths = np.array([interval for interval, _ in kinds])
+        at_end, mean = self._solve(entries, lengths)
+        matrices, first, tallies = [], {}, {}
+        for kind, ending, during in zip(kinds, at_end, mean, strict=True):
+            inspection, first[kind] = chain.inspections[kind[1]], len(matrices)
+            matrices += [ending @ move @ entries.T for move in inspection.moves]
+            tallies[kind] = kind[0] * during @ chain.tally + ending @ inspection.tally
+        self.matrices = np.array(matrices)
+        self.tallies = np.array([tallies[phase.interval, phase.inspection] for phase in phases])
+        self.links = np.array(
+            [
+                (m, to, first[phase.interval, phase.inspection] + finding)
+                for m, phase in enumerate(phases)
+                for finding, to in enumerate(phase.following)
+            ]
+        )
+
+    def totals(self, horizon: float | None) -> Totals:
+        """Within the horizon, or in the long run within a mean interval."""
+        if horizon is None:
+            finished = self._long_run()
+        else:
+            walk = self._walk(horizon, "horizon")
+            finished = walk.finished
+        length = float(finished.sum(1) @ self.intervals)
+        tally = np.einsum("me,met->t", finished, self.tallies)
+        mean_interval = length / tally[INSPECTIONS] if tally[INSPECTIONS] else None
+        if horizon is not None:
+            cut = walk.start + self.intervals[walk.mode] > horizon + self._slack(horizon)
+            left = np.maximum(horizon - walk.start[cut], 0)
+            mean = self._solve((walk.mass[cut] @ self.chain.entries)[:, None], left)[1]
+            length, tally = horizon, tally + left @ mean[:, 0] @ self.chain.tally
+        return Totals(length, tally, mean_interval)
+
+    def __call__(self, times: wc.Array) -> wc.Array:
+        order, failed = np.argsort(times), self.chain.tally[:, DOWNTIME]
+        ordered, slack = times[order], self._slack(times.max())
+        if ordered[-1] > self.end + slack:
+            raise wc.OptionError("time", "should lie within the horizon")
+        walk = self._walk(ordered[-1], "time")
+        first = np.searchsorted(ordered, walk.start + slack, side="right")
+        first[0] = 0
+        last = np.searchsorted(ordered, walk.start + self.intervals[walk.mode] + slack, "right")
+        counts = last - first
+        if counts.sum() > _MOST_CURVE_SOLVES:
+            raise wc.OptionError("time", "this schedule branches too much for so many times")
+        interval = np.repeat(np.arange(len(counts)), counts)
+        at = np.arange(len(interval)) - np.repeat(np.cumsum(counts) - last, counts)
+        pfd, size = np.zeros(len(times)), _MOST_HELD // (20 * len(failed))
+        for i in range(0, len(at), size):
+            which, when = interval[i : i + size], at[i : i + size]
+            start = (walk.mass[which] @ self.chain.entries)[:, None]
+            chances = self._solve(start, ordered[when] - walk.start[which], mean=False)[0]
+            pfd += np.bincount(order[when], chances[:, 0] @ failed, len(times))
+        return np.minimum(pfd, 1)
+
+    def _solve(self, start: wc.Array, times: wc.Array, mean: bool = True) -> tuple[wc.Array, ...]:
+        try:
+            return markov.solve(self.chain.generator, start, times, mean=mean)
+        except ValueError as error:
+            raise wc.InputError(f"an interval is too long for these rates: {error}") from None
+
+    def _slack(self, end: float) -> float:
+        """Times this close count as one, so that 3 × 0.1 falls within a horizon of 0.3."""
+        return float(min(1e-10 * end, 1e-3 * self.intervals.min()))
+
+    def _walk(self, end: float, key: str) -> markov.Walk:
+        size, walk = len(self.chain.entries), None
+        most = min(MOST_INTERVALS, _MOST_HELD // size, 100 * _MOST_HELD // size**2)
+        if end / self.intervals.max() <= most:
+            start = np.eye(1, size)[0]
+            walk = markov.walk(
+                self.intervals,
+                self.links,
+                self.matrices,
+                start,
+                end,
+                tolerance=self._slack(end),
+                most=most,
+            )
+        if walk is None:
+            raise wc.OptionError(
+                key,
+                f"{end:g} would take more than {most:,} steps, with intervals down to "
+                f"{self.intervals.min():g}. Shorten it, use intervals that are multiples of one "
+                "another, or leave the horizon out for the long run",
+            )
+        return walk
+
+    def _long_run(self) -> wc.Array:
+        """How often an interval begins in each phase and state."""
+        from scipy import sparse
+        from scipy.sparse import csgraph
+
+        size = len(self.chain.entries)
+        link, row, column = np.nonzero(self.matrices[self.links[:, 2]])
+        source, target = self.links[link, 0] * size + row, self.links[link, 1] * size + column
+        chances = self.matrices[self.links[link, 2], row, column]
+        steps = sparse.csr_array((chances, (source, target)), (len(self.intervals) * size,) * 2)
+        reached = csgraph.breadth_first_order(steps, 0, return_predecessors=False)
+        group = csgraph.connected_components(steps, connection="strong")[1]
+        closed = np.setdiff1d(group[reached], group[source[group[source] != group[target]]])
+        states = np.flatnonzero(group == closed[0])
+        if len(closed) > 1:
+            raise wc.OptionError("horizon", "is required, as this chain has no single long run")
+        if len(states) > MOST_RECURRENT:
+            raise wc.OptionError(
+                "horizon", f"is required, as the long run has over {MOST_RECURRENT:,} states"
+            )
+        place, inside = np.searchsorted(states, [source, target]), group[source] == closed[0]
+        dense = np.zeros((len(states), len(states)))
+        np.add.at(dense, tuple(place[:, inside]), chances[inside])
+        shares = np.zeros(steps.shape[0])
+        try:
+            shares[states] = markov.stationary(dense)
+        except ValueError:
+            raise wc.OptionError("horizon", "is required at rates as extreme as these") from None
+        return shares.reshape(-1, size)
+
+
+def evaluation(
+    policy: wc.MaintenancePolicy,
+    situation: wc.Situation,
+    schedule: Schedule,
+    assets: int = 1,
+    warnings: Sequence[str] = (),
+) -> wc.Evaluation:
+    """The outcome of a schedule for a group of `assets`."""
+    length, tally, mean_interval = schedule.totals(situation.horizon)
+    repairs = tally[REPAIRS:]
+    lives = repairs.sum() + (assets if situation.horizon else 0)
+    return wc.Evaluation(
+        policy,
+        situation,
+        length=length,
+        downtime=tally[DOWNTIME],
+        inspections=tally[INSPECTIONS],
+        failures=tally[FAILURES],
+        preventive=repairs[:-1].sum(),
+        repairs=repairs.tolist(),
+        risk=min(tally[FAILURES] / lives, 1) if lives else tally[DOWNTIME] / length,
+        mean_interval=mean_interval,
+        curve=schedule,
+        warnings=warnings,
+    )
