@@ -16,7 +16,7 @@ _PILOT_STEPS = np.r_[0, np.geomspace(2.0**-16, 1, 65)]
 # In units of the time by which nine in ten of the failures have come.
 _STEPS = np.r_[np.linspace(0, 1, 161), np.geomspace(1, 100, 61)[1:]]
 # The ranks of the simulated lives that are kept: every one in the tails, fewer between.
-_RANKS = np.unique(np.round((_PATHS - 1) * np.sin(np.linspace(0, np.pi / 2, 201)) ** 2)).astype(int)
+_RANKS = np.array(sorted({round((_PATHS - 1) * np.sin(i * np.pi / 400) ** 2) for i in range(201)}))
 _CHANCES = np.r_[0, (_RANKS + 0.5) / _PATHS, 1]
 
 
