@@ -7,7 +7,7 @@ import numpy as np
 from wearcast.arrays import Array
 from wearcast.errors import InputError
 
-_NODES = 2048
+_UNBINNED = 400
 _BLOCKS = 24  # over which the rate is judged
 _STEPS = (12, 40)  # the fewest and the most that a degradation model is given
 
@@ -62,32 +62,37 @@ def track(time: Array, value: Array, errors: Array) -> Track:
     lag = elapsed[0] - smoothed[-1]
     levels = smoothed[:-1] + walk.regress(elapsed, series).T * lag
     first, last = np.vstack([levels[1:, [0, -1]], np.sqrt(walk.covariance[0]) * lag[[0, -1]]]).T
-    level_sd = float(np.sqrt(variance[-1] + last @ last))
-    change_sd = float(np.sqrt(variance[0] + variance[-1] + np.sum((last - first) ** 2)))
-    rate, margin = _rate(elapsed[0], series, weight)
+    rate, margin, fading = _long_run(elapsed[0], series, weight, walk.noise)
+    ends = variance[[0, -1]] + fading
+    level_sd = float(np.sqrt(ends[1] + last @ last))
+    change_sd = float(np.sqrt(ends.sum() + np.sum((last - first) ** 2)))
     rates = (rate - margin, rate + margin)
     return Track(levels[0], level_sd, change_sd, rate, rates, walk.shock, walk.noise, weight)
 
 
-def _rate(time: Array, series: Array, weight: Array) -> tuple[float, float]:
-    """The rate of the first series, and its one-sided 95 % margin.
+def _long_run(time: Array, series: Array, weight: Array, noise: float) -> tuple[float, float, Array]:
+    """The rate, its one-sided 95 % margin, and the variance at each end of shocks that will fade.
 
-    It rests on the means of long blocks. In field data most daily shocks fade within weeks, and
-    taking them as lasting would hide any trend.
+    These rest on the means of long blocks. In field data most daily shocks fade within weeks, and
+    taking them as lasting would hide any trend. Blocks that needed much adjustment count less.
     """
     from scipy import special
 
     from wearcast_kernels import kalman
 
     blocks = min(_BLOCKS, len(time))
+    share = blocks / len(time)
     starts = np.linspace(0, len(time), blocks + 1).astype(np.intp)[:-1]
     sums = np.add.reduceat(weight * np.vstack([time, series]), starts, axis=1)
-    ages, *means = sums / np.add.reduceat(weight, starts)
-    walk = kalman.fit(ages, [ages], means[0])
-    rates = walk.regress([ages], means)[0]
-    kept = (2 + (blocks / len(time)) ** 2) / 3  # the share of a walk's variance that means keep
+    ages, means = np.split(sums / np.add.reduceat(weight, starts), [1])
+    doubt = np.sum(means[1:] ** 2, axis=0)
+    noisiness = 1 + doubt / max(np.quantile(doubt, 0.25), 0.02 * doubt.max(), 1e-300)
+    walk = kalman.fit(ages[0], ages, means[0], noisiness)
+    rates = walk.regress(ages, means)[0]
+    kept = (2 + share**2) / 3  # the share of a walk's variance that the steps of means keep
     sd = np.sqrt(walk.covariance[0, 0] / kept + rates[1:] @ rates[1:])
-    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd)
+    fading = np.maximum(walk.noise * noisiness[[0, -1]] - noise * share, 0)
+    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd), fading
 
 
 def _weights(time: Array, value: Array) -> Array:
@@ -108,14 +113,14 @@ def nadaraya_watson(time: Array, value: Array, bandwidth: float | None = None) -
     width = (np.ptp(time) / 30 or 1.0) if bandwidth is None else bandwidth
     if not width > 0:
         raise InputError(f"bandwidth must be positive, not {bandwidth!r}")
-    if len(time) <= _NODES // 4:
+    if len(time) <= _UNBINNED:
         weights = np.exp(-0.5 * ((time[:, None] - time) / width) ** 2)
         return np.asarray(weights @ value / weights.sum(axis=1))
     from scipy import ndimage
 
     # Closing up gaps that no weight spans bounds the grid, however narrow the kernel is.
     place = np.cumsum(np.minimum(np.diff(time, prepend=time[0]) / width, 10))
-    fineness = int(np.clip(100 * _NODES / (place[-1] + 1), 4, 100))
+    fineness = int(np.clip(2e5 / (place[-1] + 1), 4, 40))  # nodes in a bandwidth
     node, share = np.divmod(place * fineness, 1)
     nodes = np.concatenate([node, node + 1]).astype(np.intp)
 

@@ -18,15 +18,16 @@ def exhibits(record: Mapping[str, Array], outlook: Outlook) -> Arrays:
     opening = record.get("opening", np.full(len(age), np.nan))
     deviation, low, high = record["deviation"] - zero, *state.band()
     found: Arrays = {}
-    if state.opening is not None and np.ptp(opening) > 0:
-        grid = np.linspace(opening.min(), opening.max(), _OPENINGS)
+    if state.opening is not None and np.ptp(np.quantile(opening, [0.005, 0.995])) > 0:
+        grid = np.linspace(*np.quantile(opening, [0.005, 0.995]), _OPENINGS)
         ages, surface = np.linspace(age[0], age[-1], _AGES), state.surface(grid) - zero
         if "baseline" not in record:
             # The learned baseline is the first curve, so the surface too starts from zero.
-            first = np.array([state.adjusted(h)[0][0] for h in grid]) - state.value[0]
-            deviation = deviation - np.interp(opening, grid, first)
-            surface -= first[:, None]
-            found |= {"baseline/opening": grid, "baseline/cv": zero + first}
+            wide = np.concatenate([[opening.min()], grid, [opening.max()]])
+            first = np.array([state.adjusted(h)[0][0] for h in wide]) - state.value[0]
+            deviation = deviation - np.interp(opening, wide, first)
+            surface -= first[1:-1, None]
+            found |= {"baseline/opening": grid, "baseline/cv": zero + first[1:-1]}
         found["surface/opening"], found["surface/age"] = grid[None], ages[None]
         found["surface/level"] = np.array([[np.interp(ages, age, row) for row in surface]])
     readings = {"age": age, "opening": opening, "cv": record["cv"], "deviation": deviation}

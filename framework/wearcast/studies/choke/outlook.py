@@ -39,7 +39,7 @@ class Outlook:
         if now - start <= 1e-9 * np.abs(self.track.level).max():
             return False
         way = (float(threshold.ppf(0.5)) - start) / 3
-        return self.track.rates[0] > 0 or bool(now - start > max(way, 3 * self.track.change_sd))
+        return self.track.rates[0] > 0 or bool(now - start > max(way, 1.645 * self.track.change_sd))
 
 
 def look(

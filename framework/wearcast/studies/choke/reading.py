@@ -154,7 +154,7 @@ def _absolute(table: "Table", column: Column, key: str) -> Array:
 
 
 def _flow(table: "Table", column: Column, phase: str) -> tuple[Array, str]:
-    """A volume in Sm3, or a rate in Sm3/s. A liquid's actual volume is taken as its standard one."""
+    """A volume in Sm3, or a rate in Sm3/s. A liquid's actual volume counts as standard."""
     unit = _unit(table, column, phase, "Sm3/d")
     for target in ("Sm3", "Sm3/s", *(("m3", "m3/s") if phase != "gas" else ())):
         if units.convertible(unit, target):

@@ -11,7 +11,8 @@ from wearcast.paths import Paths
 from wearcast.studies.backtesting import BacktestTable, add_backtest
 from wearcast.studies.base import Outcome
 from wearcast.studies.choke.outlook import check_enough, look
-from wearcast.studies.choke.well import Findings, Method, Well, as_paths, no_trend, screened
+from wearcast.studies.choke.well import Findings, Method, Well, as_paths, screened
+from wearcast.studies.choke.wording import no_trend
 
 
 def backtest_wells(
@@ -47,5 +48,5 @@ def _as_known(method: Method, records: Mapping[str, Mapping[str, Array]], known:
     record = {key: column[:until] for key, column in records[name].items()}
     outlook = look(record, method.indicator.fit(record), method.smoothing)
     if method.degradation.params is None and not outlook.erodes(method.threshold):
-        raise InputError(no_trend(outlook, method))
+        raise InputError(no_trend(outlook, method.threshold, method.time_unit))
     return as_paths(name, outlook, method.time_unit)

@@ -96,15 +96,16 @@ def in_service(
     still = (flows == 0).any(axis=0) & ~(np.abs(flows) > 0).any(axis=0)
     shut = (hours == 0) | still | (columns.get("opening", whole) == 0)
     impossible = (hours < 0) | (hours > whole * 25 / 24 + 1e-9)  # a day has 25 when clocks go back
+    # A well that injected before it produced was on stream, but not through this choke.
+    begun = np.logical_or.accumulate((flows > 0).any(axis=0))
     rows.strike("shut in", shut)
+    rows.strike("no production yet", ~begun)
     rows.strike("missing value", np.isnan(hours))
     rows.strike("impossible hours", impossible)
     rows.strike("part day", hours < min_uptime * whole)
     for phase in volumes:
         columns[phase] = columns[phase] / np.where(hours > 0, 3600 * hours, np.nan)
 
-    # A well that injected before it produced was on stream, but not through this choke.
-    begun = np.logical_or.accumulate((flows > 0).any(axis=0))
     uptime = np.where(np.isnan(hours) | impossible, 1.0, hours / whole)
     gained = np.where(present & begun & ~shut & ~repeat, uptime * counted, 0.0)
     first = int(present.argmax())
@@ -155,8 +156,11 @@ def steady_openings(rows: Rows, spike: float) -> None:
         rows.strike_kept("opening spike", leap > max(spike, 3 * usual))
 
 
-def lasting_drops(value: Array, least: float) -> list[int]:
-    """The readings at which the level fell at once, by `least` or more, and stayed down."""
+def lasting_drops(value: Array, opening: Array | None, least: float) -> list[int]:
+    """The readings at which the level fell at once, by `least` or more, and stayed down.
+
+    A drop that came with a large move of the opening is more likely an error of the adjustment.
+    """
     from scipy import ndimage
 
     near, far = 7, 31
@@ -166,8 +170,12 @@ def lasting_drops(value: Array, least: float) -> list[int]:
     at = np.arange(near, len(value) - near + 1)
     before, after = around[at - near // 2 - 1], around[at + near // 2]
     drop = before - after
+    steady = np.ones(len(at), dtype=bool)
+    if opening is not None:
+        setting = ndimage.median_filter(opening, near, mode="nearest")
+        steady = np.abs(setting[at + near // 2] - setting[at - near // 2 - 1]) < 15
     found: list[int] = []
-    for i in np.flatnonzero(drop > max(6 * scatter(drop), least)).tolist():
+    for i in np.flatnonzero(steady & (drop > max(6 * scatter(drop), least))).tolist():
         if drop[i] < drop[max(i - near, 0) : i + near].max() or (found and at[i] - found[-1] < far):
             continue
         row = int(at[i])

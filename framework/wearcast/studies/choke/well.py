@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, count, listing
+from wearcast.errors import InputError, OptionError, count
 from wearcast.interfaces.indicator import HealthIndicator, HealthState
 from wearcast.interfaces.threshold import Threshold
 from wearcast.paths import Paths
 from wearcast.store.record import Arrays, plain
 from wearcast.studies.base import Outcome
-from wearcast.studies.choke import screening
+from wearcast.studies.choke import screening, wording
 from wearcast.studies.choke.exhibits import exhibits
 from wearcast.studies.choke.keys import PHASES, Period, Valve
 from wearcast.studies.choke.outlook import Outlook, check_enough, look
@@ -176,8 +176,9 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
     record = rows.record()
     outlook = look(record, state, method.smoothing)
     used = np.flatnonzero(rows.kept)
-    least = 0.2 * abs(float(method.threshold.ppf(0.5)))
-    drops = [rows.label(used[i]) for i in screening.lasting_drops(state.value, least)]
+    limit = float(method.threshold.ppf(0.5))
+    drops = screening.lasting_drops(state.value, record.get("opening"), limit / 5)
+    replacements = [rows.label(used[i]) for i in drops]
     found.row |= {
         "age": float(state.time[-1]),
         "level": outlook.level,
@@ -185,7 +186,7 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
         "rate": outlook.track.rate,
         "largest_rate": max(outlook.track.rates[1], 0.0),
         "reference_opening": np.nan if state.opening is None else state.opening,
-        "possible_replacements": drops,
+        "possible_replacements": replacements,
         "indicator_params": plain(state.params),
     }
     found.arrays |= exhibits(record, outlook)
@@ -195,26 +196,7 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
         found.arrays |= {"baseline/opening": opening, "baseline/cv": vendor_cv(well.curve, opening)}
 
     found.warnings += outlook.warnings
-    if not well.curve:
-        found.warnings.append(
-            "Without a vendor's curve, the level is the change since the record or the present "
-            "life began, and earlier wear is unseen."
-        )
-        if state.opening is None and np.ptp(record.get("opening", [0])) > 1:
-            found.warnings.append(
-                f"The opening varies, and {method.indicator.name} does not allow for that: the "
-                "level follows the opening as well as wear. Give valve.curve, or another indicator."
-            )
-    if drops:
-        found.warnings.append(
-            f"The adjusted Cv drops and stays down at {listing(drops)}: a possible replacement. If "
-            "it was one, add it to valve.replaced; until then it hides wear."
-        )
-    if (idle := rows.clock[-1] - rows.clock[used[-1]]) > 30 * rows.step:
-        found.warnings.append(
-            f"The last usable row is at {rows.label(used[-1])}, {idle / rows.step:,.0f} rows' time "
-            "before the record ends. The level and the life count from there."
-        )
+    found.warnings += wording.cautions(rows, outlook, replacements, limit)
     return outlook
 
 
@@ -225,20 +207,6 @@ def as_paths(name: str, outlook: Outlook, time_unit: str | None) -> Paths:
     return Paths(outlook.age, outlook.path, name, in_service=0, time_unit=time_unit, locate=locate)
 
 
-def no_trend(outlook: Outlook, method: Method) -> str:
-    """The words for a choke that shows no erosion, with the worst that its record allows."""
-    rate, unit = outlook.track.rates[1], method.time_unit or "time unit"
-    if rate <= 1e-12 * np.abs(outlook.track.level).max() / outlook.age[-1]:
-        return "No erosion trend is detectable: the largest rate that the data allow is zero."
-    words = (
-        f"No erosion trend is detectable. The data allow at most {rate:.2g} Cv per {unit} (95 %)"
-    )
-    time = (float(method.threshold.ppf(0.5)) - outlook.level) / rate
-    if time <= 0:
-        return f"{words}."
-    return f"{words}; at that rate the threshold is {float(f'{time:.2g}'):,.10g} {unit}s away."
-
-
 def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
     row, limit = found.row, method.threshold
     found.arrays |= {"path/age": outlook.age, "path/level": outlook.path}
@@ -247,13 +215,9 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
         row |= {"status": "failed", "reason": reason} | dict.fromkeys(QUANTILES, 0.0)
         return
     if method.degradation.params is None and not outlook.erodes(limit):
-        row |= {"status": "no-trend", "reason": no_trend(outlook, method)}
+        row |= {"status": "no-trend", "reason": wording.no_trend(outlook, limit, method.time_unit)}
         row |= dict.fromkeys(QUANTILES, np.inf)
-        if (chance := float(limit.cdf(outlook.level + 2 * outlook.level_sd))) > 0.05:
-            found.warnings.append(
-                "The level is not rising, but it is so near the threshold that it may have passed "
-                f"it{'' if chance == 1 else f' ({100 * chance:.0f} % at worst)'}."
-            )
+        found.warnings += wording.near_the_threshold(outlook, limit)
         return
     own = Outcome()
     paths = as_paths(row["asset"], outlook, method.time_unit)
@@ -261,7 +225,7 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
     row |= {key: own.arrays[f"assets/{key}"].item() for key in ("status", "reason", *QUANTILES)}
     row |= {"model": own.summary["model"], "params": plain(own.summary["params"])}
     if row["status"] == "no-trend":
-        row["reason"] = no_trend(outlook, method)
+        row["reason"] = wording.no_trend(outlook, limit, method.time_unit)
     if outlook.track.rates[0] <= 0 and outlook.erodes(limit):
         found.warnings.append(
             "The level has clearly risen, but so unevenly that its rate is poorly known."

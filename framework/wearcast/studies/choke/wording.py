@@ -1,0 +1,62 @@
+"""What a choke's answer must be read with."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wearcast.errors import listing
+from wearcast.interfaces.threshold import Threshold
+from wearcast.studies.choke.outlook import Outlook
+from wearcast.studies.choke.screening import Rows
+
+
+def cautions(
+    rows: Rows, outlook: Outlook, replacements: Sequence[str], threshold: float
+) -> Iterator[str]:
+    if "baseline" not in rows.columns:
+        yield (
+            "Without a vendor's curve, the level is the change since the record or the present "
+            "life began, and earlier wear is unseen."
+        )
+        if outlook.state.opening is None and np.ptp(rows.record().get("opening", [0])) > 1:
+            yield (
+                "The opening varies, and this indicator does not allow for that: the level follows "
+                "the opening as well as wear. Give valve.curve, or another indicator."
+            )
+    if replacements:
+        yield (
+            f"The adjusted Cv drops and stays down at {listing(replacements)}: a possible "
+            "replacement. If it was one, add it to valve.replaced; until then it hides wear."
+        )
+    if outlook.level < -max(threshold / 3, 1.645 * outlook.level_sd):
+        yield (
+            "Cv lies well below its baseline, which erosion cannot cause. Deposits, a new trim, an "
+            "error in the metering or a wrong baseline may hide wear."
+        )
+    last = int(np.flatnonzero(rows.kept)[-1])
+    if rows.clock[-1] - rows.clock[last] > 30 * rows.step:
+        yield (
+            f"The record runs to {rows.label(-1)}, but its last usable row is at "
+            f"{rows.label(last)}. The level and the life count from there."
+        )
+
+
+def no_trend(outlook: Outlook, threshold: Threshold, time_unit: str | None) -> str:
+    """The reason for a choke that shows no erosion, with the worst that its record allows."""
+    rate, unit = outlook.track.rates[1], time_unit or "time unit"
+    words = "No erosion trend is detectable. The largest rate that the data allow (95 %) is"
+    if rate * outlook.age[-1] <= 1e-9 * np.abs(outlook.track.level).max():
+        return f"{words} zero."
+    words += f" {_rough(rate)} Cv per {unit}"
+    if (time := (float(threshold.ppf(0.5)) - outlook.level) / rate) <= 0:
+        return f"{words}."
+    return f"{words}, at which the threshold would be {_rough(time)} {unit}s away."
+
+
+def near_the_threshold(outlook: Outlook, threshold: Threshold) -> Iterator[str]:
+    if threshold.cdf(outlook.level + 1.645 * outlook.level_sd) > 0.05:
+        yield "No rise is detectable, but the level may be at the threshold already."
+
+
+def _rough(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.10g}"
