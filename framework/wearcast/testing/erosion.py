@@ -155,7 +155,7 @@ def check_more_sand_never_erodes_less(model: ErosionModel) -> None:
 def check_holds_over_its_validated_range(model: ErosionModel) -> None:
     given, known = _ordinary(model), model.conditions()
     for name, limits in model.ranges().items():
-        if name not in given:
+        if name not in known:
             continue
         condition = known[name]
         ends = [end for end in limits[:2] if isinstance(end, int | float) and math.isfinite(end)]
@@ -165,4 +165,6 @@ def check_holds_over_its_validated_range(model: ErosionModel) -> None:
                 f"the validated range of {name} reaches the impossible value {end:g}: "
                 f"give it in {condition.unit or 'plain numbers'}",
             )
-            _loss(model, given | {name: end}, f"{name} = {end:g} is validated, so must give a loss")
+            if name in given:
+                advice = f"{name} = {end:g} is validated, so must give a loss"
+                _loss(model, given | {name: end}, advice)

@@ -28,7 +28,7 @@ def ad_hoc_velocity(liquid_velocity: Array, gas_velocity: Array) -> Array:
     """McLaury and Shirazi's blend, which tends to the speed of whichever phase flows alone."""
     total = liquid_velocity + gas_velocity
     share = (liquid_velocity / total) ** 0.11
-    n = -np.expm1(-0.25 * gas_velocity / liquid_velocity)
+    n = -np.expm1(-0.25 * gas_velocity / np.abs(liquid_velocity))  # -0.0 is dry gas too
     return np.where(total > 0, share**n * liquid_velocity + (1 - share) ** n * gas_velocity, 0)
 
 
