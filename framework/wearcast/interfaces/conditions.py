@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.arrays import Array
+from wearcast.arrays import Array, as_floats
 from wearcast.errors import InputError, OptionError
-from wearcast.tables.units import quantity
+from wearcast.tables.units import convert, quantity
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Condition:
     def read(self, name: str, given: Any) -> Array:
         """`given` as read-only numbers in this condition's unit."""
         try:
+            if hasattr(given, "magnitude") and hasattr(given, "units"):
+                # A pint quantity, whose unit NumPy would drop.
+                unit = str(given.units).replace(" ** ", "**")
+                given = convert(as_floats(given.magnitude, "it"), unit, self.unit)
             values = quantity(given, self.unit, "it").view()
         except InputError as error:
             raise OptionError(name, str(error).removeprefix("it ")) from None

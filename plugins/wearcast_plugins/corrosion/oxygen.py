@@ -63,7 +63,7 @@ class Okhovat(_OxygenLimited, ShearHeating):
 
     The sum of Keating and Nešić's corrosion and of Sundararajan and Shewmon's erosion, by the sand
     that flows through the bore. It has no synergy term. Hansen (2016) misprints the power of the
-    velocity, 3.5, and adds the two parts in unlike units.
+    velocity, 3.5, as 2.5, and adds the two parts in unlike units.
     """
 
     name = "okhovat"

@@ -18,7 +18,7 @@ class Haugen(wc.ErosionModel):
     """Sand erosion of a steel surface in a choke, struck at a known angle (Haugen, 1995).
 
     The model gives a mass, which is spread evenly over `area`. Hansen (2016) omits the powers of
-    the angle function, and misprints its sixth coefficient, 98.398.
+    the angle function, and misprints its sixth coefficient, 98.398, as 98.298.
     """
 
     name = "haugen"

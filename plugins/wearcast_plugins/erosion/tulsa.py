@@ -102,8 +102,8 @@ class McLauryShirazi(_Stagnation):
     have validated ranges of their own; churn flow has none. Slug and annular flow also need
     liquid_density, gas_density, liquid_viscosity and surface_tension.
 
-    Hansen misprints the sign of the hardness exponent, -0.59, and the elbow's reference length,
-    1.18 in.
+    The hardness exponent is -0.59 and the elbow's reference length 1.18 in, where Hansen (2016)
+    misprints +0.59 and 1.06 in.
     """
 
     name = "mclaury-shirazi"

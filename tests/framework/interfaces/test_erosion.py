@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pint
 import polars as pl
 import pytest
 from pydantic import Field
@@ -48,6 +49,7 @@ PIPE = Pipe(diameter="50 cm")
         pd.Series([2, 3], index=[7, 5]),
         pl.Series([2, 3]),
         ["7.2 km/h", 3],
+        pint.Quantity([7.2e6, 10.8e6], "m**2/km/h"),
     ],
     ids=lambda velocity: type(velocity).__name__,
 )
@@ -141,6 +143,24 @@ def test_gauge_pressure_and_standard_volumes_are_told_apart():
         model.rate(given, pressure=50)
     with pytest.raises(wc.InputError, match="density"):
         Sour().rate(h2s=0, density="0.8 kg/Sm3")
+
+
+@pytest.mark.parametrize(
+    ("unit", "given", "expected"),
+    [
+        ("Sm3/s", "1 Nm3/s", 288.15 / 273.15),
+        ("Cv", "100 Kv", 115.61),
+        ("m3/s", "1 Sm3/s", None),
+        ("Sm3/s", "1 m3/s", None),
+    ],
+)
+def test_gas_volumes_and_flow_coefficients_are_never_guessed(unit, given, expected):
+    condition = wc.Condition(unit, "a flow")
+    if expected is None:
+        with pytest.raises(wc.InputError, match="flow"):
+            condition.read("flow", given)
+    else:
+        assert condition.read("flow", given) == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_partial_pressure_above_the_total_is_refused():

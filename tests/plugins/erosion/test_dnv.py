@@ -59,7 +59,7 @@ def test_matches_pysand_on_every_branch(shared, component):
         assert model.rate(given).mm_per_year == expected, row
 
 
-# mm per tonne of sand, from pysand 2.0.
+# mm per tonne of sand, from pysand 2.0, cut off after six decimals.
 @pytest.mark.parametrize(
     ("name", "options", "flow", "expected"),
     [
@@ -83,7 +83,7 @@ def test_matches_pysand_on_every_branch(shared, component):
 )
 def test_key_figures(name, options, flow, expected):
     given = dict(zip(FLOW, (*flow, TONNE_A_YEAR), strict=True))
-    assert wc.erosion(name, **options).rate(given).mm_per_year == pytest.approx(expected, abs=6e-7)
+    assert wc.erosion(name, **options).rate(given).mm_per_year == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_probes_reading_gives_the_sand_rate():
     found = probe.solve(
         "sand_rate", mm_per_year=0.070741, velocity=[30, 3], density=80, particle_diameter=3e-4
     )
-    assert found.conditions["sand_rate"][0] == pytest.approx(TONNE_A_YEAR, rel=1e-5)
+    assert found.conditions["sand_rate"][0] == pytest.approx(TONNE_A_YEAR, rel=2e-5)
     assert found.outside["velocity"].tolist() == [False, True]
 
 
