@@ -6,13 +6,20 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
 	cext/wearcast_kernels/src/*.h cext/wearcast_kernels/src/*/*.[ch])
 
-.PHONY: demo test lint bench install clean
+.PHONY: demo test test-install generated lint bench install clean
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
 
 test: install $(VENV)/group-test
 	$(BIN)/pytest $(or $(ARGS),-n 2)
+
+test-install: install $(VENV)/group-test
+	$(BIN)/pytest -m install tests/install
+
+generated: install
+	$(BIN)/python -m tools.catalogue
+	$(BIN)/python -m tools.surface
 
 lint: install $(VENV)/group-lint
 	$(BIN)/ruff check .

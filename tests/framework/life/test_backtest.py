@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import wearcast as wc
+from benchmarks.cases import _real_data as real
 from wearcast.life.lifetime import Lifetime
 
 TEN = wc.threshold("fixed", level=10)
@@ -137,3 +138,32 @@ def test_an_uncertain_threshold_needs_the_ages_at_failure():
 def test_bad_terms_are_refused(rate, options, message):
     with pytest.raises(wc.InputError, match=message):
         wc.backtest(spy([]), fleet([rate]), TEN, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "loss"),
+    [
+        ("laser", "gamma", 0.0558),
+        ("laser", "wiener", 0.0558),
+        ("alloy-a", "wiener", 0.0481),
+        ("virkler", "gamma", 0.0362),
+        ("virkler", "wiener", 0.0487),
+        ("device-b", "wiener", 0.0734),
+    ],
+)
+def test_exact_parameter_forecasts_score_as_in_surpyval(shared, name, model, loss):
+    class Exact(wc.DegradationModel):
+        name = "exact"
+
+        def fit(self, paths):
+            return self.with_params(**wc.degradation(model).fit(paths).params)
+
+        def with_params(self, **params):
+            return wc.degradation(model).with_params(**params)
+
+        def example_params(self):
+            return {}
+
+    paths, limit = real.readings(name), wc.threshold("fixed", level=real.SETS[name][0])
+    result = wc.backtest(Exact(), paths, limit, at=0.5, assets=real.replayed(name, paths))
+    assert result.pinball_loss == pytest.approx(loss, abs=6e-5)

@@ -104,13 +104,17 @@ def test_arrhenius_refuses_to_guess_from_one_temperature():
         wc.degradation("arrhenius-clock", process="gamma").fit(paths)
 
 
-def test_arrhenius_on_amplifiers_is_near_the_published_energy(shared):
+def test_arrhenius_on_amplifiers_agrees_with_an_arrhenius_plot(shared):
     drop, device, hours, celsius = np.loadtxt(shared / "data/device-b/DeviceB.txt", skiprows=1).T
     paths = wc.Paths(hours, drop, device)
     paths = paths.with_conditions({"temperature": celsius + 273.15}, hours, device)
     model = wc.degradation("arrhenius-clock", process={"model": "wiener", "trend": "power"})
-    # Meeker and Escobar (1998) find 0.667 eV, with a path that levels off.
-    assert model.fit(paths).params["activation_energy_ev"] == pytest.approx(0.667, abs=0.1)
+    # The classical estimate: the slope of ln(time to a drop of 0.15 dB) against 1 / kT.
+    each = [device == number for number in np.unique(device)]
+    times = [np.interp(0.15, np.maximum.accumulate(-drop[rows]), hours[rows]) for rows in each]
+    coldness = [1 / 8.617e-5 / (celsius[rows][0] + 273.15) for rows in each]
+    slope = np.polyfit(coldness, np.log(times), 1)[0]
+    assert model.fit(paths).params["activation_energy_ev"] == pytest.approx(slope, abs=0.05)
 
 
 def test_readings_calibrate_the_physics():

@@ -1,0 +1,78 @@
+"""Adds what is public today to tests/surface.json. Nothing is ever taken from that list."""
+
+import inspect
+import json
+from pathlib import Path
+
+import typer
+
+import wearcast as wc
+import wearcast.testing
+from wearcast.cli import app
+from wearcast.studies.base import KINDS
+
+LIST = Path(__file__).resolve().parents[1] / "tests/surface.json"
+
+
+def parameters(function):
+    return [name for name in inspect.signature(function).parameters if name != "self"]
+
+
+def python(module):
+    for name in module.__all__:
+        item, place = getattr(module, name), f"{module.__name__}.{name}"
+        yield place, parameters(item) if inspect.isfunction(item) else []
+        for base in item.__mro__ if isinstance(item, type) else ():
+            for key, member in vars(base).items() if base.__module__.startswith("wearcast") else ():
+                if key == "__init__" or not key.startswith(("_", "model_")):
+                    yield f"{place}.{key}", parameters(member) if inspect.isfunction(member) else []
+
+
+def commands(command, place):
+    yield (
+        place,
+        [flag for option in command.params for flag in (*option.opts, *option.secondary_opts)],
+    )
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, f"{place} {name}")
+
+
+def study_keys(node, parts, place):
+    """Tables that name a plugin are left to the plugins' own entries."""
+    if "$ref" in node and "-or-" not in node["$ref"]:
+        yield from study_keys(parts[node["$ref"].rpartition("/")[2]], parts, place)
+    for inner in [*node.get("anyOf", []), node.get("items"), node.get("additionalProperties")]:
+        if isinstance(inner, dict):
+            yield from study_keys(inner, parts, place)
+    if "properties" in node and "column" not in node["properties"]:
+        yield place, list(node["properties"])
+        for key, inner in node["properties"].items():
+            yield from study_keys(inner, parts, f"{place}.{key}")
+
+
+def surface():
+    """For each public thing, its arguments, options, keys or flags."""
+    found = [*python(wc), *python(wearcast.testing)]
+    found += commands(typer.main.get_command(app), "command wearcast")
+    for entry in wc.Registry().entries():
+        if entry.provider == "wearcast":
+            plugin = entry.plugin
+            found.append((f"plugin {plugin.interface} {plugin.name}", list(plugin.model_fields)))
+    for kind in KINDS:
+        schema = wc.schema(kind)
+        found += study_keys(schema, schema.get("$defs", {}), f"study {kind}")
+    return merged(found)
+
+
+def merged(entries):
+    whole = {}
+    for place, names in entries:
+        whole[place] = list(dict.fromkeys([*whole.get(place, []), *names]))
+    return whole
+
+
+if __name__ == "__main__":
+    promised = json.loads(LIST.read_text()) if LIST.exists() else {}
+    whole = merged([*promised.items(), *surface().items()])
+    rows = (f"{json.dumps(place)}: {json.dumps(whole[place])}" for place in sorted(whole))
+    LIST.write_text("{\n" + ",\n".join(rows) + "\n}\n")
