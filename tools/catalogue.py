@@ -17,7 +17,7 @@ TITLES = {
 INTRODUCTION = """# Model catalogue
 
 Every built-in plugin, generated from the plugins by `make generated`. Options in bold are required.
-`wearcast plugins show NAME` explains each option, and gives a model's conditions and validated range.
+`wearcast plugins show NAME` explains each option, and gives conditions and validated ranges.
 """
 
 

@@ -70,7 +70,9 @@ def track(time: Array, value: Array, errors: Array) -> Track:
     return Track(levels[0], level_sd, change_sd, rate, rates, walk.shock, walk.noise, weight)
 
 
-def _long_run(time: Array, series: Array, weight: Array, noise: float) -> tuple[float, float, Array]:
+def _long_run(
+    time: Array, series: Array, weight: Array, noise: float
+) -> tuple[float, float, Array]:
     """The rate, its one-sided 95 % margin, and the variance at each end of shocks that will fade.
 
     These rest on the means of long blocks. In field data most daily shocks fade within weeks, and

@@ -40,7 +40,7 @@ def through_a_run_file(table: Mapping[str, Any]) -> dict[str, Any]:
     """`table`, as it comes back from a stored run."""
     study = {"kind": "check", "seed": 0, "table": plain(table)}
     versions: dict[str, Any] = {"packages": {}, "plugins": []}
-    summary = {"warnings": [], "run": None}
+    summary: dict[str, Any] = {"warnings": [], "run": None}
     run = Run("check", "2000-01-01T00:00:00+00:00", study, summary, {}, {}, {}, [], [], versions)
     with tempfile.TemporaryDirectory() as folder:
         return dict(load_run(str(store(run, folder).path)).study["table"])

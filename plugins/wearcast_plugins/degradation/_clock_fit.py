@@ -1,8 +1,9 @@
 """A clock's own parameter, estimated without choosing the process that runs on it.
 
-The estimate maximises the likelihood of a Wiener process with a power trend, which stays consistent
-for any process with such a trend (quasi-likelihood). Its standard error is the sandwich of Huber
-and White, with an asset as the cluster, because assets often differ more than that likelihood says.
+Only the mean path is modelled, as expm1(k τ^b) / k on the clock τ, which may speed up or level off.
+The fit is by Wedderburn's quasi-likelihood, with the variance of an increment proportional to its
+mean. The standard error is a sandwich estimate with an asset as the cluster, because assets often
+differ more than that allows.
 """
 
 import functools
@@ -13,8 +14,9 @@ import scipy
 
 import wearcast as wc
 
+_LEAST_INCREMENTS = 6
 _LEAST_CLUSTERS = 6
-_STEP = 1e-4
+_STEP = 1e-5
 
 
 def estimate(
@@ -22,36 +24,33 @@ def estimate(
 ) -> tuple[float, float]:
     """The parameter and its standard error, given what the clock then shows at each reading."""
     steps, clock = paths.increments, functools.lru_cache(8)(shown)
-    if len(steps.change) < 5 or not steps.change.any():
+    if len(steps.change) < _LEAST_INCREMENTS or not steps.change.sum():
         return low, np.inf
-    change = steps.change / np.abs(steps.change).mean()
+    change = steps.change / steps.change.mean()
 
-    def terms(point: wc.Array) -> wc.Array:
-        """Each increment's log-likelihood, with the drift and the variance at their best."""
+    def expected(point: wc.Array) -> wc.Array:
         time = clock(float(point[0]))
-        gain = np.diff((time / time.max()) ** np.exp(point[1]))[steps.reading - 1] + 1e-100
-        squares = (change - gain * change.sum() / gain.sum()) ** 2 / gain
-        variance = squares.mean() + 1e-300
-        return np.asarray(-(np.log(gain * variance) + squares / variance) / 2)
+        power = (time / time.max()) ** np.exp(point[1])
+        gain = np.diff(power * scipy.special.exprel(point[2] * power))[steps.reading - 1]
+        return np.asarray(np.maximum(gain / gain.mean(), 1e-9))
 
     def loss(point: wc.Array) -> float:
-        return -float(terms(point).sum())
+        return -float(change @ np.log(expected(point)))
 
-    start = min((np.array([x, 0.0]) for x in np.geomspace(low, high, 16)), key=loss)
+    start = min((np.array([x, 0.0, 0.0]) for x in np.geomspace(low, high, 16)), key=loss)
     best = scipy.optimize.minimize(
-        loss, start, method="Nelder-Mead", bounds=[(low, high), (-2, 2)], tol=1e-6
+        loss, start, method="L-BFGS-B", bounds=[(low, high), (-2, 2), (-12, 12)], tol=1e-12
     ).x
-
-    def scores(point: wc.Array) -> wc.Array:
-        ways = _STEP * np.eye(2)
-        return np.array([terms(point + way) - terms(point - way) for way in ways]) / (2 * _STEP)
-
-    information = [(scores(best - way) - scores(best + way)).sum(1) for way in _STEP * np.eye(2)]
-    curvature = np.array(information) / (2 * _STEP)
-    if not np.linalg.eigvalsh(curvature)[0] > 0:
+    mean = expected(best)
+    slopes = np.array([expected(best + way) - mean for way in _STEP * np.eye(3)]) / _STEP
+    # What the parameter does to the increments, beyond what the path's shape could do.
+    own, *shape = slopes / np.sqrt(mean)
+    own = own - np.transpose(shape) @ np.linalg.lstsq(np.transpose(shape), own)[0]
+    if (information := own @ own) < 1e-8 * len(change):
         return float(best[0]), np.inf
-    plain = np.linalg.inv(curvature)[0]
-    influence, clusters = plain @ scores(best), len(np.unique(steps.owner))
+    residual = (change - mean) / np.sqrt(mean)
+    plain = residual @ residual / (len(change) - 4) / information
+    influence, clusters = own * residual / information, len(np.unique(steps.owner))
     if clusters >= _LEAST_CLUSTERS:
         influence = np.bincount(steps.owner, influence) * np.sqrt(clusters / (clusters - 2))
-    return float(best[0]), float(np.sqrt(max(plain[0], influence @ influence)))
+    return float(best[0]), float(np.sqrt(max(plain, influence @ influence)))

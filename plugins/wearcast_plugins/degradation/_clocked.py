@@ -35,7 +35,7 @@ class ClockModel(wc.DegradationModel):
     own_params: ClassVar[Mapping[str, float]] = {}
 
     process: Annotated[wc.DegradationModel, wc.ByName("auto")] = Field(
-        default="auto",  # type: ignore[assignment]
+        default="auto",
         validate_default=True,
         description="the model that runs on the clock: a name, or a table with its options",
     )
