@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
 	cext/wearcast_kernels/src/*.h cext/wearcast_kernels/src/*/*.[ch])
 
-.PHONY: demo test test-install generated lint bench install clean
+.PHONY: demo test test-install generated lint bench fixtures install clean
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
@@ -29,6 +29,10 @@ lint: install $(VENV)/group-lint
 
 bench: install $(VENV)/group-peers
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The run files that every later version must open. Make them once for each release.
+fixtures: install
+	$(BIN)/python tests/fixtures/make_runs.py $(ARGS)
 
 install: $(VENV)/kernels
 

@@ -1,5 +1,5 @@
 """Speed, accuracy and forecast quality, beside the best alternative. See README.md here."""
 
-from benchmarks.case import Figure, Race, Skip, accuracy, quality, speed
+from benchmarks.case import Figure, Race, Skip, accuracy, quality, scale, speed
 
-__all__ = ["Figure", "Race", "Skip", "accuracy", "quality", "speed"]
+__all__ = ["Figure", "Race", "Skip", "accuracy", "quality", "scale", "speed"]

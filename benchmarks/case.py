@@ -104,6 +104,11 @@ def speed(
     return lambda function: Case(function, "speed", tuple(needs), plugin, course)
 
 
+def scale(*, needs: Iterable[str] = ()) -> Decorator:
+    """Declare `function(quick) -> Iterable[Figure]`, whose figures are the cost of a large job."""
+    return lambda function: Case(function, "speed", tuple(needs), None)
+
+
 def accuracy(*, needs: Iterable[str] = (), plugin: str | None = None) -> Decorator:
     """Declare `function(quick) -> Iterable[Figure]`, whose figures are errors."""
     return lambda function: Case(function, "accuracy", tuple(needs), plugin)

@@ -66,3 +66,9 @@ def small_parts(monkeypatch):
 @pytest.fixture
 def log(tmp_path_factory):
     return str(tmp_path_factory.mktemp("log"))
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Reports leave their figures out, which take most of their time."""
+    monkeypatch.setattr("wearcast.report.html.as_image", lambda figure: "data:,")

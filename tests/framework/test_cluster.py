@@ -38,7 +38,7 @@ def local(tmp_path_factory):
 
 
 @pytest.fixture
-def study_file(fleet_study, tmp_path):
+def study_file(fleet_study, tmp_path, no_figures):
     """Writes a study of 40 assets with this `[degradation]` table, and further lines."""
 
     def write(more="", **degradation):
@@ -73,7 +73,9 @@ def test_the_cluster_listens_on_loopback_alone(local):
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed_in_mid_run(
     local, command, study_file, with_fragile, small_parts, log, tmp_path
 ):
-    study = study_file(model="fragile", log=log, kills_at="A-20", fails_on=["A-7"])
+    study = study_file(
+        "backtest = { at = [0.8] }", model="fragile", log=log, kills_at="A-20", fails_on=["A-7"]
+    )
     done = command(
         "run", study, "--scheduler", local.scheduler_address, "--out", tmp_path, "--json"
     )
@@ -83,6 +85,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed_in_mid_run(
     here = wc.run(study)
     assert same_numbers(wc.load_run(done.json["run"]), here)
     assert done.json | {"run": None} == here.summary
+    assert here.summary["backtest"]["forecasts"] > 1
 
 
 def test_a_worker_that_lacks_a_plugin_says_which(

@@ -175,7 +175,7 @@ def order(run: Run, figure: "Figure") -> None:
 
 
 def distributions(run: Run, figure: "Figure") -> None:
-    axes, lives = figure.subplots(), run.results["samples/life_years"]
+    axes, lives = figure.subplots(), run.results["samples/life_years"].T
     names = run.results["samples/component"].tolist()
     time = np.linspace(0, run.summary["horizon_years"], 241)
 

@@ -140,13 +140,19 @@ def _write(file: Any, name: str, entry: Entry) -> str:
     if array.ndim and array.size:
         rows = min(len(array), max(1, _CHUNK_BYTES * len(array) // array.nbytes))
         layout = {"chunks": (rows, *array.shape[1:]), "fletcher32": True}
-        if array.nbytes > 4096:
+        if array.nbytes > 4096 and _compressible(array):
             layout |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}
     dataset = file.create_dataset(leaf, data=array, **layout)
     for key, text in (("unit", entry.unit), ("type", kind)):
         if text:
             dataset.attrs[key] = _encoded(np.array(text))
     return _digest(array, entry.unit, kind)
+
+
+def _compressible(array: NDArray[Any]) -> bool:
+    """Noisy numbers would take seconds to shrink by a tenth."""
+    sample = array.flat[: 2**16 // array.itemsize + 1].tobytes()
+    return len(zlib.compress(sample, 1)) < 0.6 * len(sample)
 
 
 def _digest(array: NDArray[Any], unit: str, kind: str) -> str:

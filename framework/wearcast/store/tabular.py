@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.store.compare import leaves
 from wearcast.store.record import Arrays, Run
+
+Row = dict[str, Any]
 
 
 @dataclass
@@ -21,33 +22,54 @@ class Sheet:
 
 
 def sheets(run: Run) -> dict[str, Sheet]:
-    """The lists of the summary, then its single values, then the other results, by group.
-
-    The first is thus the study's main answer.
-    """
+    """The study's main answer first, then the rest of the summary, then each group of results."""
     grouped = dict(_groups(run))
-    listed = {key: held for key, held in run.summary.items() if _is_records(held)}
-    found = {key: _from_records(held, grouped.pop(key, None)) for key, held in listed.items()}
-    single = {key: held for key, held in run.summary.items() if key not in listed}
-    single = {key: held for key, held in single.items() if key not in ("run", "warnings")}
-    found["summary"] = _from_records([dict(leaves(single))], None)
-    found |= {name: sheet for name, sheet in grouped.items() if name not in found}
-    return found | {"warnings": Sheet({"warning": np.array(run.warnings, dtype=np.str_)})}
+    rows: dict[str, list[Row]] = {}
+    answer = {key: held for key, held in run.summary.items() if key not in ("run", "warnings")}
+    rows["summary"] = [_flattened(answer, "", {}, rows)]
+    main = next((name for name in rows if name in grouped), "summary")
+    found = {name: _from_rows(rows[name], grouped.pop(name, None)) for name in {main: 0} | rows}
+    return found | grouped | {"warnings": Sheet({"warning": np.array(run.warnings, np.str_)})}
 
 
-def _is_records(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(x, Mapping) for x in value)
+def _flattened(
+    record: Mapping[str, Any], table: str, owner: Row, rows: dict[str, list[Row]]
+) -> Row:
+    """A record as one row with dotted keys. Each list of records in it joins a table in `rows`.
+
+    The rows of an inner list start with `owner`, the first value of each record around them.
+    """
+    row, lists = dict(owner), {}
+    for key, value in _dotted(record):
+        if isinstance(value, list) and value and all(isinstance(x, Mapping) for x in value):
+            lists[key] = value
+        elif value != []:
+            row[key] = value
+    if table and lists and len(row) > len(owner):
+        key = list(row)[len(owner)]
+        owner = owner | {f"{table.rpartition('/')[2]}.{key}": row[key]}
+    for key, records in lists.items():
+        inner = f"{table}/{key}".lstrip("/")
+        target = rows.setdefault(inner, [])
+        target += [_flattened(one, inner, owner, rows) for one in records]
+    return row
 
 
-def _from_records(records: list[Mapping[str, Any]], stored: Sheet | None) -> Sheet:
+def _dotted(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _from_rows(rows: list[Row], stored: Sheet | None) -> Sheet:
     """Stored arrays come before the summary, whose null does not tell infinite from unknown."""
-    keys = dict.fromkeys(key for record in records for key in record)
-    if stored is None or any(len(array) != len(records) for array in stored.columns.values()):
+    if stored is None or any(len(array) != len(rows) for array in stored.columns.values()):
         stored = Sheet({})
+    keys = dict.fromkeys(key for row in rows for key in row)
     columns = {
-        key: stored.columns[key]
-        if key in stored.columns
-        else _column([r.get(key) for r in records])
+        key: stored.columns[key] if key in stored.columns else _column([r.get(key) for r in rows])
         for key in keys
     }
     return Sheet(columns | stored.columns, stored.units)
@@ -88,8 +110,9 @@ def _by_shape(arrays: Arrays) -> dict[tuple[int, ...], Arrays]:
     for name, array in arrays.items():
         for shape in shapes:
             starts = [i for i in range(len(shape) + 1) if shape[i : i + array.ndim] == array.shape]
-            if shape == array.shape or len(starts) == 1 or not array.ndim:
-                after = (1,) * (len(shape) - starts[0] - array.ndim)
+            if starts:
+                start = starts[0 if array.dtype.kind == "U" else -1]  # names first, as in Dataset
+                after = (1,) * (len(shape) - start - array.ndim)
                 tables.setdefault(shape, {})[name] = array.reshape(array.shape + after)
                 break
     return tables

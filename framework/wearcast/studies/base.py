@@ -24,13 +24,16 @@ class Dataset:
     """Arrays of numbers, text or dates by name, such as `assets/q50`, with their units.
 
     The names are ours. A name from a user's file is a value in an array, never part of a key.
+    Each group exports as a table. Beside an array of two dimensions, names go with its rows, and
+    numbers with its columns. An `asset` column of whole numbers holds rows of `assets`.
     """
 
     arrays: Arrays = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
 
     def add(self, name: str, values: Any, unit: str | None = None) -> None:
-        array = np.array(values)
+        frozen = isinstance(values, np.ndarray) and values.base is None and not values.flags["W"]
+        array = values if frozen else np.array(values)  # a fleet's readings are not held twice
         self.arrays[name] = array.astype("datetime64[us]") if array.dtype.kind == "M" else array
         if unit:
             self.units[name] = unit

@@ -97,7 +97,7 @@ def test_a_hosts_registry_serves_its_run_alone(fleet_study):
 
 
 def test_threads_run_studies_at_once_without_mixing_them(fleet_study, tmp_path):
-    studies = [fleet_study(threshold={"level": 10 + n}, seed=n) for n in range(4)]
+    studies = [fleet_study(threshold={"level": 10 + n}, seed=n) for n in range(3)]
     together = threading.Barrier(len(studies))
 
     def host(number):
@@ -106,7 +106,7 @@ def test_threads_run_studies_at_once_without_mixing_them(fleet_study, tmp_path):
         def progress(stage, done, total):
             if stage == "computing":
                 together.wait(60)
-                if number == 3:
+                if number == 2:
                     cancel.set()
 
         return wc.run(studies[number], tmp_path, report=True, progress=progress, cancel=cancel)

@@ -44,6 +44,7 @@ def add_plain(outcome: Outcome, scenario: Scenario, evaluation: Evaluation) -> N
 
     names = list(scenario.variants)
     rates = by_step([getattr(evaluation.losses.get(name), "mm_per_year", None) for name in names])
+    outcome.add("steps/component", names)
     outcome.add("steps/start", scenario.start, "year")
     outcome.add("steps/mm_per_year", rates, "mm/year")
     for key, unit in _STREAM_UNITS.items():
@@ -56,6 +57,7 @@ def add_plain(outcome: Outcome, scenario: Scenario, evaluation: Evaluation) -> N
     time = np.append(scenario.start[scenario.start < scenario.horizon], scenario.horizon)
     lost = lost_by(np.pad(rates[:, : len(time) - 1], ((0, 0), (0, 1))), time)
     walls = np.array([row["wall_mm"] for row in rows], dtype=float)
+    outcome.add("wall/component", names)
     outcome.add("wall/time", time, "year")
     outcome.add("wall/thickness", walls[:, None] - lost, "mm")
 
@@ -138,7 +140,7 @@ def add_sampled(outcome: Outcome, scenario: Scenario, samples: Samples) -> None:
     summary["first_failure"] |= spread(earliest)
     summary["samples"] = len(earliest)
     outcome.add("samples/component", scenario.wearing)
-    outcome.add("samples/life_years", samples.lives, "year")
+    outcome.add("samples/life_years", samples.lives.T, "year")
     if len(samples.factors):
         summary["production"] |= _quantiles(samples.factors)
         outcome.add("samples/production_factor", samples.factors)
