@@ -13,6 +13,7 @@ from wearcast.errors import InputError, OptionError
 from wearcast.interfaces.degradation import DegradationModel, Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
+from wearcast.life.mixture import ThresholdMixture
 from wearcast.life.plain import as_lifetime
 from wearcast.options import Options
 from wearcast.tables.units import duration, time_unit_named
@@ -148,6 +149,11 @@ class Situation:
         if self._threshold is not None and self.equipment is not None:
             raise OptionError("threshold", "does not apply to a plain lifetime distribution")
         return as_lifetime(self.equipment)
+
+    @property
+    def life_is_averaged(self) -> bool:
+        """Whether the process has no fast path to this threshold, so that each life is costly."""
+        return isinstance(self.life, ThresholdMixture)
 
     @cached_property
     def median_life(self) -> float:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
+from wearcast_plugins.policies import _cycles
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _LOG_ODDS = np.array([-30.0, -22, -15, -10, -7, -5, -3, -1.5, 0, 1.5, 3, 5, 7, 10, 15, 22, 30])
@@ -16,12 +17,17 @@ class RunToFailure(wc.MaintenancePolicy):
     """Never inspect, and replace the asset when it fails. A failure shows at once."""
 
     name = "run-to-failure"
+    takes_horizon = True
 
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
+        if situation.horizon is not None:
+            return _simulated(self, situation, np.inf)
         mean = float(situation.life.mean())
         if not 0 < mean < np.inf:
-            raise wc.InputError(f"the mean life is {mean:g}, so there is no long-run cost")
+            raise wc.InputError(
+                f"the mean life is {mean:g}, so there is no long run. Give a horizon"
+            )
         return wc.Evaluation(self, situation, length=mean, failures=1)
 
     def next_action(
@@ -38,6 +44,7 @@ class AgeReplacement(wc.MaintenancePolicy):
     """
 
     name = "age-replacement"
+    takes_horizon = True
     examples = ({"age": 7},)
 
     age: Annotated[float | None, wc.Searched("time")] = Field(
@@ -47,6 +54,8 @@ class AgeReplacement(wc.MaintenancePolicy):
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
         life, age = situation.life, self.chosen("age")
+        if situation.horizon is not None:
+            return _simulated(self, situation, age)
         edges, served = situation.keep("time in service", lambda: _time_in_service(life))
         last = np.searchsorted(edges, age) - 1
         length = served[last] + _survived(life, edges[last], np.asarray(age))
@@ -65,6 +74,22 @@ class AgeReplacement(wc.MaintenancePolicy):
         self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
     ) -> tuple[wc.Array, NDArray[np.bool_]]:
         return np.maximum(self.chosen("age") - age, 0), np.ones(age.shape, dtype=bool)
+
+
+def _simulated(policy: wc.MaintenancePolicy, situation: wc.Situation, age: float) -> wc.Evaluation:
+    lives = situation.keep("lives", lambda: _draw_lives(situation))
+    failed = lives <= age
+    failure, length = np.where(failed, lives, np.inf), np.minimum(lives, min(age, 1e300))
+    cycles = _cycles.Cycles(length, failure, ~failed, np.zeros(len(lives)))
+    return _cycles.evaluation(policy, situation, cycles)
+
+
+def _draw_lives(situation: wc.Situation) -> wc.Array:
+    """By interpolation between quantiles, since each may take a search."""
+    log_odds = np.linspace(-16, 16, 321)
+    quantiles = np.minimum(situation.life.ppf(1 / (1 + np.exp(-log_odds))), 1e299)
+    draws = np.random.default_rng(situation.seed).logistic(size=situation.draws)
+    return np.exp(np.interp(draws, log_odds, np.log(np.maximum(quantiles, 1e-300))))
 
 
 def _time_in_service(life: wc.Lifetime) -> tuple[wc.Array, wc.Array]:

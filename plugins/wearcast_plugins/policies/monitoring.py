@@ -1,0 +1,167 @@
+"""Policies that measure the wear. A failure stays hidden until the next inspection.
+
+An inspection reads the true level, and a replacement is instant and as good as new.
+"""
+
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+from pydantic import Field
+
+import wearcast as wc
+from wearcast_plugins.policies import _cycles, _renewal
+from wearcast_plugins.policies._cycles import MOST_INSPECTIONS, Wear
+from wearcast_plugins.policies._renewal import Toward
+
+_SOONEST = 1 / 500  # of the median life
+_AGES, _LEVELS = 13, 25  # of the table of waits in a simulation
+
+
+def _limit(situation: wc.Situation, replace_at: float) -> float:
+    """The wear at which a working asset is replaced."""
+    wear = situation.threshold.sign * (replace_at - situation.new_level)
+    if not wear > 0:
+        raise wc.OptionError(
+            "replace_at",
+            f"should lie on the threshold's side of a new asset, at {situation.new_level:g}",
+        )
+    return min(wear, _toward(situation).most)
+
+
+def _toward(situation: wc.Situation) -> Toward:
+    return situation.keep("toward", lambda: Toward(situation))
+
+
+def _by_quadrature(situation: wc.Situation) -> bool:
+    suits = situation.process.independent_wear and situation.horizon is None
+    return suits and not _toward(situation).averaged
+
+
+def _past(situation: wc.Situation, level: wc.Array, limit: float) -> NDArray[np.bool_]:
+    return situation.threshold.sign * (level - limit) >= 0
+
+
+class ControlLimit(wc.MaintenancePolicy):
+    """Inspect at a fixed interval, and replace the asset once its level has reached a limit.
+
+    A failure stays hidden until the next inspection.
+    """
+
+    name = "control-limit"
+    takes_horizon = True
+    examples = ({"interval": 2, "replace_at": 7},)
+
+    interval: Annotated[float | None, wc.Searched("time")] = Field(
+        default=None, gt=0, description="the time between inspections"
+    )
+    replace_at: Annotated[float | None, wc.Searched("level")] = Field(
+        default=None, description="the level at which a working asset is replaced"
+    )
+
+    def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        situation = self.situation(process, **terms)
+        interval, limit = self.chosen("interval"), _limit(situation, self.chosen("replace_at"))
+        if _by_quadrature(situation) and (
+            cycle := _renewal.periodic(_toward(situation), interval, limit)
+        ):
+            return cycle.evaluation(self, situation)
+        if min(situation.median_life, situation.horizon or np.inf) > MOST_INSPECTIONS * interval:
+            raise wc.OptionError(
+                "interval",
+                f"{interval:g} gives more than {MOST_INSPECTIONS:,} inspections in a median life "
+                f"of {situation.median_life:.4g}, which is too many steps. Check its unit",
+            )
+        cycles = Wear.of(situation).inspect(lambda age, wear: interval, limit)
+        return _cycles.evaluation(self, situation, cycles)
+
+    def next_action(
+        self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
+    ) -> tuple[wc.Array, NDArray[np.bool_]]:
+        worn = _past(situation, level, self.chosen("replace_at"))
+        return np.where(worn, 0, self.chosen("interval")), worn
+
+
+class RiskBased(wc.MaintenancePolicy):
+    """Inspect when the chance of failure since the last inspection reaches a set risk.
+
+    The asset is replaced once its level has reached a limit. A failure stays hidden until the next
+    inspection. In an evaluation, inspections are at least 1/500 of the median life apart.
+    """
+
+    name = "risk-based"
+    takes_horizon = True
+    examples = ({"risk": 0.02, "replace_at": 7},)
+
+    risk: Annotated[float | None, wc.Searched("probability")] = Field(
+        default=None, ge=1e-12, lt=1, description="the chance of failure between two inspections"
+    )
+    replace_at: Annotated[float | None, wc.Searched("level")] = Field(
+        default=None, description="the level at which a working asset is replaced"
+    )
+
+    def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        situation = self.situation(process, **terms)
+        risk, limit = self.chosen("risk"), _limit(situation, self.chosen("replace_at"))
+        toward, soonest = _toward(situation), _SOONEST * situation.median_life
+        cycle = None
+        if _by_quadrature(situation):
+            cycle = _renewal.by_level(
+                toward, lambda wear: np.maximum(toward.life(wear).ppf(risk), soonest), limit
+            )
+        if cycle:
+            found = cycle.evaluation(self, situation)
+        else:
+            cycles = Wear.of(situation).inspect(_rule(situation, risk), limit)
+            found = _cycles.evaluation(self, situation, cycles)
+        if toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk:
+            found.warnings += (
+                f"Near replace_at the risk is reached in less than {soonest:.3g}, the shortest "
+                "interval that is counted, so there it is exceeded. Replace earlier.",
+            )
+        return found
+
+    def next_action(
+        self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
+    ) -> tuple[wc.Array, NDArray[np.bool_]]:
+        worn = np.zeros(level.shape, dtype=bool)
+        if self.replace_at is not None:
+            worn = _past(situation, level, self.replace_at)
+        return np.where(worn, 0, life.ppf(self.chosen("risk"))), worn
+
+
+def _rule(situation: wc.Situation, risk: float) -> _cycles.Rule:
+    """The wait by age and wear, interpolated in tables that all the trials of a search share."""
+    from scipy.ndimage import map_coordinates
+
+    toward, median = _toward(situation), situation.median_life
+    # The tables are even in these measures: fine among the young, and near the threshold.
+    middle = toward.sign * (float(situation.threshold.ppf(0.5)) - toward.new)
+    reach = toward.most if toward.exact is not None else min(toward.most, 3 * middle)
+    ages = median * (1 / np.linspace(1, 0.3, _AGES) ** 2 - 1)
+    power = 1 if toward.exact is None else 2
+    wears = reach * (1 - np.linspace(1, 0.01, _LEVELS) ** power)
+    bins = getattr(situation.process, "bins", None)
+    if bins:  # the wait changes in steps, and nothing lies between them
+        wears = np.abs(np.r_[toward.new, bins[:-1]] - toward.new)
+
+    def table(score: float) -> wc.Array:
+        waits = toward.life(wears, ages[:, None]).ppf(scipy.special.ndtr(score))
+        return np.log(np.clip(waits, _SOONEST * median / 100, 50 * median))
+
+    # Cubic in the normal score of the risk, between tables half a unit apart.
+    score = 2 * float(scipy.special.ndtri(risk))
+    near = np.floor(score) + np.arange(-1, 3)
+    weights = np.linalg.solve(np.vander(near - score).T, [0, 0, 0, 1])
+    tables = [situation.keep(("waits", k), partial(table, k / 2)) for k in near.tolist()]
+    waits = np.exp(np.tensordot(weights, tables, 1))
+
+    def rule(age: wc.Array, wear: wc.Array) -> wc.Array:
+        row = (1 - (1 + age / median) ** -0.5) * ((_AGES - 1) / 0.7)
+        column = np.interp(wear, wears, np.arange(len(wears)))
+        found = map_coordinates(waits, [row, column], order=1, mode="nearest")
+        return np.asarray(np.maximum(found, _SOONEST * median))
+
+    return rule
