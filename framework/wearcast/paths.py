@@ -225,7 +225,9 @@ class Paths:
             place = self._place(int(nameless.argmax()), "asset")
             raise InputError(f"{place}: this reading has no asset name")
         if gap.all():
-            raise InputError("there are no readings with both a time and a value")
+            role = "value" if missing["value"].all() else "time"
+            start = f", from {self._place(0, role)} on" if len(gap) and self._locate else ""
+            raise InputError(f"there are no readings with both a time and a value{start}")
         if gap.any():
             row = int(gap.argmax())
             place = self._place(row, "value" if missing["value"][row] else "time")

@@ -46,7 +46,10 @@ def as_numbers(column: Any, name: str) -> Array:
         try:
             if array.dtype.kind not in "OU":
                 raise TypeError(array.dtype)
-            numbers[row] = np.nan if _is_missing(cell) else float(cell)
+            if isinstance(cell, bool) or (isinstance(cell, str) and "_" in cell):
+                raise TypeError(cell)
+            gap = _is_missing(cell) or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
+            numbers[row] = np.nan if gap else float(cell)
         except (TypeError, ValueError):
             raise InputError(f"{name}[{row}]: {str(cell)!r} is not a number") from None
     return numbers
@@ -66,7 +69,7 @@ def as_times(column: Any, name: str) -> NDArray[Any]:
 
 
 def _date(cell: Any, name: str, row: int) -> np.datetime64:
-    if _is_missing(cell):
+    if not any(map(str.isdigit, str(cell))):
         return np.datetime64("NaT", "us")
     try:
         moment = datetime.datetime.fromisoformat(str(cell).strip())

@@ -61,8 +61,8 @@ _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SERIAL_EPOCH = 25569  # 1970-01-01, as spreadsheets count
 _DAY = 86_400_000_000  # microseconds
 _GAP = int(np.iinfo(np.int64).min)  # NaT
-#: The serial numbers of 1954 to 2064.
-SERIALS = (20_000, 60_000)
+_YEARS = (1900, 2200)  # any other is a slip of the finger
+_SERIALS = (20_000, 60_000)  # 1954 to 2064
 
 
 class Parsed(NamedTuple):
@@ -146,7 +146,7 @@ def parse_clocks(column: Text) -> NDArray[np.timedelta64]:
 def from_numbers(values: Array) -> tuple[Dates, str] | None:
     """The dates for which numbers stand, and how they do, if all fit one convention."""
     low, high = np.nanmin(values), np.nanmax(values)
-    if SERIALS[0] <= low and high <= SERIALS[1]:
+    if _SERIALS[0] <= low and high <= _SERIALS[1]:
         return from_serials(values), "spreadsheet serial numbers"
     if low >= 1950_01_01 and high <= 2100_12_31:
         cells = Text.of([f"{value:.15g}" if value == value else "" for value in values.tolist()])
@@ -177,6 +177,9 @@ def _parse_iso(block: str, out: NDArray[np.int64], zoned: set[bool]) -> bool:
     try:
         out[:] = np.array(block.replace("Z", "").split("\n"), dtype="M8[us]").view(np.int64)
     except ValueError:
+        return False
+    years = out[out != _GAP].view("M8[us]").astype("M8[Y]").astype(int) + 1970
+    if ((years < _YEARS[0]) | (years > _YEARS[1])).any():
         return False
     zoned.update(shape.endswith("Z") for shape in shapes if ":" in shape)
     return True
@@ -236,7 +239,7 @@ def _day(text: str, day_first: bool) -> int | None:
         date = datetime.date(_full_year(fields[0]), int(fields[1]), int(fields[2]))
     except ValueError:
         return None
-    return date.toordinal() - _EPOCH if 1800 <= date.year <= 2300 else None
+    return date.toordinal() - _EPOCH if _YEARS[0] <= date.year <= _YEARS[1] else None
 
 
 def _full_year(year: str) -> int:

@@ -132,7 +132,7 @@ def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     labels = table.codes(roles.asset) if roles.asset else None
     if labels:
         _warn_of_lookalikes(table, labels.names)
-    elif len(values) > 4 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=1e-9, atol=0):
+    elif len(values) > 4 and _ends_in_sum(values):
         place = table.where(len(values) - 1, roles.value)
         table.warnings.append(f"{place} is the sum of the rows above. If it is a total, remove it.")
     where = table.locator()
@@ -141,6 +141,11 @@ def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
         return where(row, named.get(role, roles.time))
 
     return {"value": values, "asset": labels, "locate": locate, "unit": unit}
+
+
+def _ends_in_sum(values: Any) -> bool:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool(abs(np.nansum(values[:-1]) - values[-1]) < 1e-9 * abs(values[-1]))
 
 
 def _unit_column(table: Table, roles: Roles, read: Any) -> str | None:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +18,8 @@ Row = Sequence[str]
 
 _HEAD_ROWS = 400
 _FOOT_ROWS = 50
-_SAMPLE_CELLS = 200_000
+_SAMPLE_CELLS = 5000
+_NO_UNIT = {"", "-", "–", "1"}
 
 
 def is_value(cell: str) -> bool:
@@ -47,7 +47,7 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
     if not len(grid):
         raise InputError(f"{grid.place} is empty")
     numbers = grid.numbers()
-    sample = max(min(_HEAD_ROWS, _SAMPLE_CELLS // len(grid.columns)), 20)
+    sample = max(min(_HEAD_ROWS, _SAMPLE_CELLS // len(grid.columns)), 100)
     if header_row is None:
         at = _find_header(grid.between(0, sample))
     elif header_row == 0:
@@ -56,11 +56,14 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
         raise InputError(f"{grid.place}: header_row is {header_row}, but that row is empty")
     header = grid.between(at, at + 1)[0] if at >= 0 else ("",) * len(grid.columns)
     start, units = at + 1, ("",) * len(header)
+    warnings = []
     for row in grid.between(start, start + 3) if at >= 0 else ():
-        if _is_units(row):
+        if _is_units(row) and not any(units):
             units = row
-        elif any(map(is_value, row)) or _filled(row) == 1:
+        elif any(map(is_value, row)):
             break
+        else:
+            warnings.append(f"Left out row {numbers[start]} of {grid.place}: it has no numbers.")
         start += 1
     stop = _find_foot(grid, start)
     if start >= stop:
@@ -68,7 +71,6 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
 
     keep = np.zeros(len(grid), dtype=bool)
     keep[start:stop] = True
-    warnings = []
     if stop < len(grid):
         label = shown(next(filter(None, grid.between(stop, stop + 1)[0])))
         left = f"{count(len(grid) - stop, 'row')} of totals or notes at the foot of {grid.place}"
@@ -99,11 +101,12 @@ def _filled(row: Row) -> int:
 
 
 def _is_units(row: Row) -> bool:
-    cells = [cell for cell in row if cell]
-    if any(is_value(cell) and cell.removeprefix(TYPED) != "1" for cell in cells):
-        return False
-    units = sum(map(looks_like_unit, cells))
-    return units > 0 and 2 * units >= sum(not is_value(cell) for cell in cells) - 1
+    cells = [cell for cell in row if cell.removeprefix(TYPED) not in _NO_UNIT]
+    return (
+        bool(cells)
+        and 2 * sum(map(looks_like_unit, cells)) >= len(cells)
+        and not any(map(is_value, cells))
+    )
 
 
 def _find_header(rows: list[tuple[str, ...]]) -> int:
@@ -118,34 +121,28 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
     numeric, used = values[body].any(axis=0), filled[body].any(axis=0)
     solid = values[:, numeric].sum(axis=1) >= min(2, numeric.sum())
     broad = 2 * filled[:, used].sum(axis=1) > used.sum()
-    wordy = (filled & ~values)[:, numeric].any(axis=1)
+    worded = filled & ~values
 
-    best, most = -1, (0, 0)
+    best, most = -1, (0, False)
     for index, row in enumerate(rows[: body[0] + 1]):
-        lead = next(filter(None, row))
-        if not values[index].any():
-            named = broad[index] and wordy[index] and not (best >= 0 and _is_units(row))
-        else:  # assets may be named by numbers, in a column each
-            named = broad[index] and wordy[index] and not is_value(lead) and words.is_time(lead)
-            named = named and not _is_metadata(row, rows[index + 1 : index + 6], numeric)
+        named = broad[index] and worded[index, numeric].any()
+        if values[index].any():
+            # Assets may be named by numbers, each over a column of its own, beside the time.
+            lead = int(filled[index].argmax())
+            timed = worded[index, lead] and words.is_time(row[lead]) and not _is_units(row)
+            named = named and timed and values[index + 1 : index + 4, lead].any()
         # Of a header's rows the fullest counts, then the one that names a time, then the last.
-        merit = (len(set(row) - {""}), any(words.is_time(cell) for cell in row))
-        if named and (merit >= most or values[best + 1 : index].any()):
+        merit = (len(set(row) - _NO_UNIT), any(map(words.is_time, row)))
+        better = merit[0] > most[0] if _is_units(row) else merit >= most
+        if named and (better or values[best + 1 : index].any()):
             best, most = index, merit
-        elif (
-            not named and solid[index : index + 2].all() and (best >= 0 or solid[index:][:5].all())
-        ):
+        elif not named and solid[index : index + (2 if best >= 0 else 5)].all():
             break
-    if best < 0:
-        first = int(broad.argmax())
-        return first if wordy[first] else -1
-    return best
-
-
-def _is_metadata(row: Row, below: list[tuple[str, ...]], numeric: Any) -> bool:
-    """Whether a row such as `Date, 2024-03-01` stands above a header, and is not one itself."""
-    lead = next(i for i, cell in enumerate(row) if cell)
-    return not numeric[lead] or not any(is_value(other[lead]) for other in below)
+    if best >= 0:
+        return best
+    first = int(broad.argmax())
+    below = values[first + 1 :].sum(axis=0) > 0.75 * filled[first + 1 :].sum(axis=0)
+    return first if worded[first, below].any() else -1
 
 
 def _find_foot(grid: Grid, start: int) -> int:

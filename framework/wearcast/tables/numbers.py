@@ -28,6 +28,7 @@ _EITHER = re.compile(f"(?:{_grammar('.')}|{_grammar(',')})")
 _UNIT = r"(?: ?(?![eE]$)((?:[^\W\d_]|[%°])[^\n]{0,15}))"
 _WITH_UNIT = re.compile(f"{_EITHER.pattern}{_UNIT}")
 _IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
+_NOT_ZERO = re.compile("[1-9]")
 _BARE = re.compile(r"^[-+]?\d{1,3}$", re.M)
 # A cell that is a number with this mark, and is none with the other.
 _PROOF = {
@@ -84,7 +85,7 @@ def has_bare_hundreds(column: Text) -> bool:
 
 def unit_in_cells(cells: Iterable[str]) -> str | None:
     """The unit that stands beside each of the first numbers, if there is one."""
-    numbers = itertools.islice(filter(DIGIT.search, itertools.islice(cells, 10_000)), 3)
+    numbers = itertools.islice(filter(_NOT_ZERO.search, itertools.islice(cells, 10_000)), 3)
     matches = [_WITH_UNIT.fullmatch(cell.translate(_LOOKALIKES)) for cell in numbers]
     units = {match[1] if match else "" for match in matches}
     return units.pop() if len(units) == 1 and looks_like_unit(min(units)) else None

@@ -68,7 +68,10 @@ class Finder:
         return [header for header in self._free if self._table.kind(header) in kinds]
 
     def _varies(self, header: str, within: str | None = None) -> bool:
-        return self._combinations(header, within) > self._combinations(within)
+        cells = self._table.spelled(header)
+        groups = self._table.spelled(within) if within else [""] * len(cells)
+        pairs = {pair for pair in zip(groups, cells, strict=True) if pair[1]}
+        return len(pairs) > len({group for group, _ in pairs})
 
     def _combinations(self, *headers: str | None) -> int:
         columns = [self._table.spelled(header) for header in headers if header]

@@ -21,6 +21,7 @@ from wearcast.tables.plausible import implausible
 from wearcast.tables.source import Column, Source
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
+_SERIAL = "Set serial_dates to true or false (--serial-dates or --no-serial-dates)."
 
 
 class Table:
@@ -74,13 +75,16 @@ class Table:
         stated = self._stated_unit(header)
         if unit and stated and units.differ(unit, stated):
             self._warn(f"{place} was read in {unit}, as declared, though the file says {stated}.")
-        if to is None or not unit:
+        if to is None:
+            return values
+        remark = words.split_unit(header)[1]
+        if not (unit := unit or (remark if remark and units.is_unit(remark) else None)):
             return values
         try:
             converted = units.convert(values, unit, to)
         except InputError as error:
             declare = f'Declare its unit: {{ column = "{header}", unit = "..." }}'
-            advice = f". {declare}" if unit == stated else ""
+            advice = f". {declare}" if unit == (stated or remark) else ""
             raise InputError(f"{place}: {error}{advice}") from None
         if doubt := implausible(values, unit):
             self._warn(f"{place}: {doubt}")
@@ -195,8 +199,10 @@ class Table:
             return "second"
         unit = self._sheet.units.get(header) or words.split_unit(header)[1]
         # Round brackets also hold remarks, as in `Loss (top)`.
-        remark = unit and header.endswith(f"({unit})") and not units.looks_like_unit(unit)
-        return None if remark else unit
+        worded = (
+            unit and header.endswith(f"({unit})") and re.fullmatch(r"[^\W\d]{3,}|.* .*|\d+", unit)
+        )
+        return None if worded and unit and not units.looks_like_unit(unit) else unit
 
     def _parse_numbers(self, header: str) -> Array:
         whole = self._sheet.columns[header]
@@ -258,12 +264,9 @@ class Table:
         if asked or words.is_date(header):
             self._sheet.record["dates"] = convention
             if not asked:
-                self._warn(f"{place} was read as dates, in {convention}: {first}.")
+                self._warn(f"{place} was read as dates, in {convention}: {first}. {_SERIAL}")
             return moments
-        self._warn(
-            f"{place} was read as ages, but may hold dates, in {convention}: {first}. "
-            "Set serial_dates to true or false (--serial-dates or --no-serial-dates)."
-        )
+        self._warn(f"{place} was read as ages, but may be in {convention}: {first}. {_SERIAL}")
         return values
 
 

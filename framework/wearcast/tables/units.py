@@ -130,6 +130,15 @@ def convert(values: Any, unit: str, to: str) -> Array:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'!r}") from None
 
 
+def is_unit(text: str) -> bool:
+    """Whether text is any known unit."""
+    try:
+        _unit(text)
+    except InputError:
+        return False
+    return True
+
+
 def convertible(unit: str, to: str) -> bool:
     """Whether both are known units of one kind."""
     try:
@@ -168,16 +177,18 @@ def looks_like_unit(text: str) -> bool:
 
 def is_time_unit(text: str) -> bool:
     """Whether `time_unit_named` knows it."""
+    return _time_word(text) in SECONDS
+
+
+def _time_word(text: str) -> str:
     word = text.strip().casefold()
-    if text == "A":  # amperes
-        return False
-    return word in _TIME_SYMBOLS or word.removesuffix("s") in SECONDS
+    return word if text == "A" else _TIME_SYMBOLS.get(word, word.removesuffix("s"))  # A: amperes
 
 
 def split(text: str) -> tuple[float, str]:
     """`"5 in"` as `(5.0, "in")`."""
     match = _NUMBER_AND_UNIT.fullmatch(text) if len(text) <= 200 else None
-    if not match or re.match(r",\d", match[2]):
+    if not match or re.match(r",\d", match[2]) or np.isinf(float(match[1])):
         raise InputError(f"{text!r:.70} is not a number with a unit, such as '2.5 in'")
     return float(match[1]), match[2]
 
@@ -194,9 +205,7 @@ def quantity(value: Any, unit: str, name: str = "the value") -> Array:
 
 def time_unit_named(text: str) -> str:
     """The full name of a unit of time: `h`, `hours` and `Hour` are all `hour`."""
-    word = text.strip().casefold()
-    word = _TIME_SYMBOLS.get(word, word.removesuffix("s"))
-    if word not in SECONDS:
+    if (word := _time_word(text)) not in SECONDS:
         raise InputError(f"{text!r} is not a unit of time. {suggest(text, SECONDS)}")
     return word
 

@@ -25,6 +25,7 @@ ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BATCH_CELLS = 200_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
 _CELL_AT = re.compile(rb"<(?:\w+:)?c\s(?:[^<>]*\s)?r\s*=\s*[\"']([A-Za-z]+)(\d+)[^<>]*(?<!/)>")
+_USUAL_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?: [st]="\w+")*(/?)>')
 _ANY_CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
 _ROW = re.compile(rb"<(?:\w+:)?row(?:\s(?:[^<>]*\s)?r\s*=\s*[\"'](\d+)|[\s/>])")
 _SHARED = re.compile(rb"t\s*=\s*[\"']s[\"'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,9})")
@@ -174,20 +175,34 @@ def _check_sheet(pieces: Iterator[bytes], lengths: Any, place: str) -> None:
     """A sheet is held as a full rectangle, and each cell has its own copy of a shared string."""
     height = width = text = rows = 0
     for piece in pieces:
-        if not (cells := len(_CELL.findall(piece))):
+        if not _ANY_CELL.search(piece):
             continue
-        placed = _CELL_AT.findall(piece)
-        for letters in {letters for letters, _ in placed}:
-            places = enumerate(reversed(letters.upper()[:9]))
+        letters, numbers, stated = _extent(piece)
+        for name in letters:
+            places = enumerate(reversed(name.upper()[:9]))
             width = max(width, sum((letter - 64) * 26**power for power, letter in places))
-        numbers = {number for _, number in placed}
-        if len(placed) < cells:  # such cells follow on from the one before
-            stated = _ROW.findall(piece)
-            rows += len(stated)
-            numbers |= set(filter(None, stated))
+        if stated:  # cells without an address follow on from the one before
+            rows += stated
             width = max(width, *(len(_ANY_CELL.findall(row)) for row in piece.split(b"row>")))
-        height = max(height, rows, *(int(number[:20]) for number in numbers))
+        height = max(height, rows, *(int(number[:20] or 0) for number in numbers), 0)
         limits.check(height * width, limits.SHEET_CELLS, "cells from A1 to its last value", place)
         shared = np.array(_SHARED.findall(piece), dtype="S9").astype(np.int64)
         text += int(lengths[np.minimum(shared, len(lengths) - 1)].sum())
         limits.check(text, limits.UNPACKED_BYTES, "bytes when unpacked", place)
+
+
+def _extent(piece: bytes) -> tuple[set[bytes], set[bytes], int]:
+    """The columns and rows that hold values, and the number of rows if cells lack an address."""
+    usual = _USUAL_CELL.findall(piece)
+    if len(usual) == piece.count(b"<c") - piece.count(b"<co") and b":c" not in piece:
+        return (
+            {cell[0] for cell in usual if not cell[2]},
+            {cell[1] for cell in usual if not cell[2]},
+            0,
+        )
+    placed = _CELL_AT.findall(piece)
+    letters, numbers = {cell[0] for cell in placed}, {cell[1] for cell in placed}
+    if len(placed) == len(_CELL.findall(piece)):
+        return letters, numbers, 0
+    stated = _ROW.findall(piece)
+    return letters, numbers.union(stated), max(len(stated), 1)
