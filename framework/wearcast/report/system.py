@@ -185,16 +185,18 @@ def _production(production: dict[str, Any]) -> Section:
 
 
 def _models(run: Run) -> Section:
-    entries, rows = run.summary["comparison"], []
-    for entry in entries:
+    rows: list[list[Cell]] = []
+    absent: dict[tuple[str, str], list[str]] = {}
+    for entry in run.summary["comparison"]:
         own = entry["models"][0]["mm_per_year"]
         for position, model in enumerate(entry["models"]):
-            rate = model["mm_per_year"]
-            ratio = rate / own if own and rate is not None and position else None
-            outside = model["outside"] and f"outside its range in {', '.join(model['outside'])}"
-            name = model["model"] + ("" if position else " (used)")
-            note = model["reason"] or outside or ""
-            rows.append(["" if position else entry["component"], name, rate, ratio, note])
+            name, rate, outside = model["model"], model["mm_per_year"], ", ".join(model["outside"])
+            if model["reason"]:
+                absent.setdefault((name, model["reason"]), []).append(entry["component"])
+            elif position:
+                rows.append(["", name, rate, rate / own if own else None, outside])
+            else:
+                rows.append([entry["component"], f"{name} (used)", rate, 1, outside])
     blocks: list[str | Figure | Table] = [
         "Models of one mechanism can differ by a factor of 40. These apply to the same kind of "
         "component, and get the same conditions. Only those that are used count towards the life."
@@ -202,7 +204,11 @@ def _models(run: Run) -> Section:
     if shown := figures.compared(run):
         caption = "A ring marks the model that is used, and a hollow mark one outside its range."
         blocks.append(Figure(caption, partial(figures.models, run), 1.5 + 0.32 * len(shown)))
-    blocks.append(Table(["component", "model", "loss [mm/year]", "× the used", "note"], rows))
+    header = ["component", "model", "loss [mm/year]", "× the used", "outside its range"]
+    blocks.append(Table(header, rows))
+    if absent:
+        rows = [[name, listing(parts), reason] for (name, reason), parts in absent.items()]
+        blocks.append(Table(["model that gave no rate", "for", "why"], rows))
     return Section("Models side by side", blocks)
 
 

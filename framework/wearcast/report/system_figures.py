@@ -242,6 +242,7 @@ def sweep(run: Run, swept: dict[str, Any], title: str, figure: "Figure") -> None
             axes.axhline(horizon, color="#56626d", linestyle="--", linewidth=1)
         if across is None:
             ticks = [literal(label(point["value"])) for point in points]
+            axes.set_xlim(-0.5, len(points) - 0.5)
             axes.set_xticks(sequence, ticks, rotation=25, ha="right")
         axes.set(
             xlabel=literal(title) + (f" [{literal(unit)}]" if unit else ""), ylabel=name_of_axis

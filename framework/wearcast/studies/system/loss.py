@@ -155,7 +155,7 @@ def _advice(
     """Say what is missing at the root, and where to give it."""
     feeds = scenario.network.feeds[name]
     ancestry = dict.fromkeys(Formulas({}).ancestry(missing))
-    roots = [key for key in ancestry if key not in FORMULAS and key not in conditions]
+    roots = [key for key in ancestry if key not in FORMULAS and key not in conditions] or [missing]
     needs = f"{model.name} needs {missing}"
     if not feeds:
         return f"{needs}. Give it in the component's conditions, or give the component inlets"
@@ -168,6 +168,9 @@ def _advice(
                 f"{needs}, but its inlets differ in {key}, which has no rule of mixing. "
                 "Give it in the component's conditions"
             )
-    needs += "" if roots == [missing] else f", which follows from {' and '.join(roots)}"
+    if roots == [missing]:  # the model may still have a way of its own to work it out
+        needs = f"{model.name} needs {model._formulas().alternatives(missing, conditions)}"
+    else:
+        needs += f", which follows from {' and '.join(roots)}"
     lacking = next((source for source in feeds if roots[0] not in given[source]), next(iter(feeds)))
     return f"{needs}. Give it in [fluid], in the source {lacking!r}, or in its own conditions"

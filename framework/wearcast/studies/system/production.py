@@ -1,9 +1,9 @@
 """The highest production at which every component lasts as long as is required."""
 
+import itertools
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.errors import InputError
@@ -20,22 +20,33 @@ LEAST, MOST = 2.0**-10, 2.0**7
 def highest_factors(scenario: Scenario, life: float, cases: int, digits: int) -> Array:
     """For each case, the factor on all flows and sand: 0 if none is low enough, inf if all are.
 
-    The factor is doubled or halved from 1 until the answer changes, and then bisected. What is
-    given back has itself been found to meet the life.
+    The factor is doubled or halved from 1 until the answer changes, and the gap is then closed.
+    What is given back has itself been found to meet the life.
     """
     good, bad, trial = np.zeros(cases), np.full(cases, np.inf), np.ones(cases)
-    while True:
+    spare, short, tolerance = np.zeros(cases), np.zeros(cases), 10.0**-digits
+    for turn in itertools.count():
         note("searching for the highest production")
-        met = _meets(scenario, life, trial)
-        good, bad = np.where(met, np.maximum(good, trial), good), np.where(met, bad, trial)
-        settled = (good >= MOST) | (bad <= LEAST) | (bad <= good * (1 + 10.0**-digits))
+        margin = _margin(scenario, life, trial)
+        met = margin >= 0
+        good, spare = np.where(met, trial, good), np.where(met, margin, spare)
+        bad, short = np.where(met, bad, trial), np.where(met, short, margin)
+        settled = (good >= MOST) | (bad <= LEAST) | (bad <= good * (1 + tolerance))
         if settled.all():
-            return np.where(good >= MOST, np.inf, good)
-        between = np.where(good == 0, bad / 2, np.where(bad == np.inf, 2 * good, (good + bad) / 2))
-        trial = np.where(settled, trial, between)
+            break
+        with np.errstate(all="ignore"):
+            # Life is close to a power of the production. The guess is nudged past the answer, to
+            # close the gap from both sides, and every fourth turn halves the gap come what may.
+            guess = good * (bad / good) ** (spare / (spare - short))
+            guess *= 1 + np.where(met, 0.4, -0.4) * tolerance
+        sound = (good < guess) & (guess < bad) & np.isfinite(short) & (turn % 4 != 3)
+        within = np.where(sound, guess, (good + bad) / 2)
+        trial = np.where(settled, trial, np.where(bad == np.inf, 2 * good, within))
+    return np.where(good >= MOST, np.inf, good)
 
 
-def _meets(scenario: Scenario, life: float, factor: Array) -> NDArray[np.bool_]:
+def _margin(scenario: Scenario, life: float, factor: Array) -> Array:
+    """ln(the first failure's time / the required life), and -inf where a valve is too small."""
     try:
         evaluation = evaluate(scenario, factor[:, None])
     except InputError as error:
@@ -43,10 +54,11 @@ def _meets(scenario: Scenario, life: float, factor: Array) -> NDArray[np.bool_]:
             f"the search for the highest production stopped at {factor.max():.3g} times the "
             f"study's: {error}"
         ) from None
-    met = np.asarray(evaluation.lives(len(factor)).min(axis=1) >= life)
+    first = evaluation.lives(len(factor)).min(axis=1)
     for blocked in evaluation.blocked(len(factor)).values():
-        met &= ~blocked
-    return met
+        first = np.where(blocked, 0, first)
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(np.log(first / life))
 
 
 def highest(scenario: Scenario, life: float) -> tuple[dict[str, Any], list[str]]:

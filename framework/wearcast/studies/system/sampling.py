@@ -158,7 +158,7 @@ def sample(
         },
         {name: chances(f"threshold {name}") for name in random_thresholds(scenario)},
     )
-    rows = min(max(_CELLS_IN_A_PART // cells, 1), 5000)
+    rows = min(max(_CELLS_IN_A_PART // cells, 1), 1000)
     parts = [whole.take(slice(first, first + rows)) for first in range(0, size, rows)]
     done = each(partial(_sample_part, scenario, life), parts, "sampling")
     lives, factors, events = zip(*done, strict=True)

@@ -24,9 +24,7 @@ class Sweep(Options):
     """The values are listed, or evenly spaced from `low` to `high`, or factors on the input."""
 
     input: str = Field(description="such as 'well 1.liquid_flow'")
-    values: tuple[Value, ...] | None = Field(
-        default=None, description="as the study would give them"
-    )
+    values: tuple[Value, ...] | None = Field(default=None, description="as a study gives them")
     factors: tuple[float, ...] | None = Field(default=None, description="on the study's value")
     low: float | str | None = None
     high: float | str | None = None
