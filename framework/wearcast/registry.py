@@ -45,6 +45,11 @@ class Registry:
         self._broken: list[str] = []
         self._lock = threading.RLock()
 
+    @staticmethod
+    def current() -> "Registry":
+        """The registry in which names are looked up here."""
+        return current_registry()
+
     def add_provider(self, hooks: object, provider: str, version: str = "") -> None:
         """Take plugins from a module or an object that implements some of the hooks."""
         with self._lock:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -34,6 +34,16 @@ class DegradationModel(Plugin):
     def example_params(self) -> Mapping[str, Any]:
         """Parameters for the contract checks, by which the level rises about 10 by age 10."""
 
+    @classmethod
+    def candidate(cls, paths: Paths) -> Self | None:
+        """The model, with options that suit these readings, that `auto` should try; None for none.
+
+        By default a model takes part if it needs neither options nor operating conditions.
+        """
+        if any(field.is_required() for field in cls.model_fields.values()):
+            return None
+        return None if (model := cls()).conditions() else model
+
     def objections(self, paths: Paths) -> dict[int, str]:
         """By index, the assets that this model cannot describe, each with a sentence on why.
 
@@ -60,6 +70,8 @@ class Process(ABC):
     #: The level of a new asset, and that of a failed one if the process itself knows it.
     new_level: float = 0.0
     failed_level: float | None = None
+    #: A sentence on what the fit chose, and why, if it had a choice.
+    explanation: str = ""
 
     def __init__(
         self,
@@ -83,6 +95,12 @@ class Process(ABC):
     def params(self) -> dict[str, Any]:
         """The parameters by name, as `with_params` takes them."""
         return dict(self._params)
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        """By name, the range that holds each estimated parameter with this probability."""
+        if not (isinstance(probability, float) and 0 < probability < 1):
+            raise InputError(f"probability must lie between 0 and 1, not {probability!r:.60}")
+        return {}
 
     @abstractmethod
     def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:

@@ -25,7 +25,6 @@ class Law(ABC):
     scatter: Number
 
     names: ClassVar[tuple[str, str]]
-    monotone: ClassVar[bool] = True
 
     @classmethod
     def with_moments(cls, mean: Number, variance: Number) -> Self:
@@ -47,18 +46,11 @@ class Law(ABC):
     @classmethod
     @abstractmethod
     def likeliest(cls, steps: Steps, gain: wc.Array) -> Self:
-        """The maximum-likelihood law for each row of `gain`, which has shape (rows, spans)."""
+        """The maximum-likelihood law for each column of `gain`, whose rows are the spans."""
 
     @abstractmethod
     def terms(self, gain: wc.Array) -> Terms:
         """The log density of an increment, as the factor of each of its statistics."""
-
-    @abstractmethod
-    def cdf(self, gain: wc.Array, wear: wc.Array) -> wc.Array: ...
-
-    @abstractmethod
-    def shortfall(self, gain: wc.Array, wear: wc.Array, side: wc.Array) -> wc.Array:
-        """The mean of max(0, side (wear - increment)), where side is 1 or -1."""
 
     @abstractmethod
     def draw(self, gain: wc.Array, rng: np.random.Generator) -> wc.Array: ...
@@ -73,15 +65,22 @@ class Law(ABC):
         return None
 
 
-def _row_sum(values: wc.Array, weights: wc.Array) -> wc.Array:
-    return np.asarray(values @ weights)[:, None]
+class MonotoneLaw(Law):
+    """A law of increments that are never negative."""
+
+    def scaled(self, factor: Number) -> Self:
+        """The law of the increment times `factor`."""
+        return self.with_mean(self.mean * factor, self.scatter / factor)
+
+    @abstractmethod
+    def cdf(self, gain: wc.Array, wear: Number) -> wc.Array: ...
+
+    @abstractmethod
+    def shortfall(self, gain: wc.Array, wear: wc.Array, side: wc.Array) -> wc.Array:
+        """The mean of max(0, side (wear - increment)), where side is 1 or -1."""
 
 
-def _mean_rate(steps: Steps, gain: wc.Array) -> wc.Array:
-    return np.asarray(steps.total("value").sum() / _row_sum(gain, steps.total("one")))
-
-
-class GammaLaw(Law):
+class GammaLaw(MonotoneLaw):
     """Gamma with shape `coefficient` × gain, and `rate`."""
 
     names = ("coefficient", "rate")
@@ -96,15 +95,15 @@ class GammaLaw(Law):
 
     @classmethod
     def likeliest(cls, steps: Steps, gain: wc.Array) -> Self:
-        count, total = steps.total("one"), _row_sum(gain, steps.total("one"))
+        total = steps.total(gain)
         mean = steps.positive.sum() / total
-        gap = _row_sum(gain * np.log(mean * gain), count) - _row_sum(gain, steps.total("log"))
+        gap = steps.total(gain * np.log(mean * gain)) - steps.total(gain, "log")
         gap = np.maximum(gap, 1e-14 * total)
         # Solve Σ w (log cw - ψ(cw)) = gap, which is nearly linear in 1 / c, by secants.
         before, at_before, inverse = 0 * gap, -gap, gap / len(steps)
         for _ in range(30):
             shape = gain / inverse
-            at = _row_sum(gain * (np.log(shape) - scipy.special.digamma(shape)), count) - gap
+            at = steps.total(gain * (np.log(shape) - scipy.special.digamma(shape))) - gap
             moving = (np.abs(at) > 1e-11 * gap) & (at != at_before)
             if not moving.any():
                 break
@@ -117,7 +116,7 @@ class GammaLaw(Law):
         constant = shape * np.log(self.scatter) - scipy.special.gammaln(shape)
         return {"one": constant, "log": shape - 1, "value": -self.scatter}
 
-    def cdf(self, gain: wc.Array, wear: wc.Array) -> wc.Array:
+    def cdf(self, gain: wc.Array, wear: Number) -> wc.Array:
         return np.asarray(scipy.special.gammainc(self.location * gain, self.scatter * wear))
 
     def shortfall(self, gain: wc.Array, wear: wc.Array, side: wc.Array) -> wc.Array:
@@ -145,7 +144,6 @@ class WienerLaw(Law):
     """Normal with mean `drift` × gain and variance `volatility`² × gain."""
 
     names = ("drift", "volatility")
-    monotone = False
 
     @classmethod
     def with_moments(cls, mean: Number, variance: Number) -> Self:
@@ -157,8 +155,8 @@ class WienerLaw(Law):
 
     @classmethod
     def likeliest(cls, steps: Steps, gain: wc.Array) -> Self:
-        mean, squares = _mean_rate(steps, gain), _row_sum(1 / gain, steps.total("square"))
-        residual = np.maximum(squares - mean * steps.total("value").sum(), 1e-14 * squares)
+        mean, squares = steps.wear.sum() / steps.total(gain), steps.total(1 / gain, "square")
+        residual = np.maximum(squares - mean * steps.wear.sum(), 1e-14 * squares)
         return cls.with_moments(mean, residual / len(steps))
 
     def terms(self, gain: wc.Array) -> Terms:
@@ -166,32 +164,23 @@ class WienerLaw(Law):
         constant = -(np.log(2 * np.pi * variance) + mean**2 / variance) / 2
         return {"one": constant, "value": self.mean / self.variance, "square": -0.5 / variance}
 
-    def cdf(self, gain: wc.Array, wear: wc.Array) -> wc.Array:
-        z = (wear - self.mean * gain) / np.sqrt(self.variance * gain)
-        return np.asarray(scipy.special.ndtr(z))
-
-    def shortfall(self, gain: wc.Array, wear: wc.Array, side: wc.Array) -> wc.Array:
-        width = np.sqrt(self.variance * gain)
-        z = side * (wear - self.mean * gain) / width
-        bell = np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-        return np.asarray(width * (z * scipy.special.ndtr(z) + bell))
-
     def draw(self, gain: wc.Array, rng: np.random.Generator) -> wc.Array:
-        return np.asarray(rng.normal(self.mean * gain, np.sqrt(self.variance * gain)))
+        normal = rng.standard_normal(np.broadcast(self.mean, gain).shape)
+        return np.asarray(self.mean * gain + np.sqrt(self.variance * gain) * normal)
 
     def life(self, trend: Trend, age: wc.Array, distance: wc.Array) -> wc.Lifetime:
         return WienerLife(trend, self.location, self.scatter, age, distance)
 
 
-class InverseGaussianLaw(Law):
+class InverseGaussianLaw(MonotoneLaw):
     """Inverse Gaussian with mean m = `drift` × gain and shape `eta` m²."""
 
     names = ("drift", "eta")
 
     @classmethod
     def likeliest(cls, steps: Steps, gain: wc.Array) -> Self:
-        total = _row_sum(gain, steps.total("one"))
-        mean, squares = steps.positive.sum() / total, _row_sum(gain**2, steps.total("inverse"))
+        total = steps.total(gain)
+        mean, squares = steps.positive.sum() / total, steps.total(gain**2, "inverse")
         residual = np.maximum(squares - total / mean, 1e-14 * squares)
         return cls(mean, len(steps) / (residual * mean**2))
 
@@ -200,12 +189,12 @@ class InverseGaussianLaw(Law):
         constant = np.log(eta * mean**2 / (2 * np.pi)) / 2 + eta * mean
         return {"one": constant, "log": -1.5, "value": -eta / 2, "inverse": -eta * mean**2 / 2}
 
-    def _tails(self, gain: wc.Array, wear: wc.Array) -> tuple[wc.Array, wc.Array]:
+    def _tails(self, gain: wc.Array, wear: Number) -> tuple[wc.Array, wc.Array]:
         mean, width = self.mean * gain, np.sqrt(np.maximum(wear, 0) / self.scatter)
         a, b = (np.maximum(wear, 0) - mean) / width, (np.maximum(wear, 0) + mean) / width
         return a, np.exp(-a * a / 2) * scipy.special.erfcx(b / np.sqrt(2)) / 2
 
-    def cdf(self, gain: wc.Array, wear: wc.Array) -> wc.Array:
+    def cdf(self, gain: wc.Array, wear: Number) -> wc.Array:
         a, reflection = self._tails(gain, wear)
         return np.asarray(scipy.special.ndtr(a) + reflection)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,54 +12,61 @@ Objective = Callable[[wc.Array], wc.Array]
 _STRIDES = np.array([4, 2, 1, 0.5, 0.2, 0.05, 0.01, 1e-3])[:, None]
 
 
-def maximise(
-    function: Objective, start: wc.Array, limit: wc.Array, tolerance: float = 1e-10
-) -> tuple[wc.Array, float, wc.Array]:
-    """The best point within ±`limit`, the value there, and the curvature (minus the Hessian).
+class Peak(NamedTuple):
+    point: wc.Array
+    value: float
+    curvature: wc.Array  # minus the Hessian
+
+
+def maximise(function: Objective, start: wc.Array, limit: wc.Array, *, rough: bool = False) -> Peak:
+    """The best point within ±`limit`. A `rough` function is itself good to about 1e-4 only.
 
     Newton's method on differences, which climbs also where the curvature has the wrong sign.
     """
+    share, tolerance = (0.1, 2e-3) if rough else (3e-3, 1e-10)
     point, size = np.clip(start, -limit, limit), len(start)
-    step = np.full(size, 1e-3)
-    for _ in range(60):
-        value, slope, curvature = _derivatives(function, point, step)
-        if not (size and np.isfinite(curvature).all()):
+    if not size:
+        return Peak(point, float(function(point[None])[0]), np.eye(0))
+    axes, curvature = np.eye(size) * share / 10, np.eye(size)
+    for attempt in range(80):
+        value, slope, found = _derivatives(function, point, axes)
+        if not np.isfinite(found).all():
             break
-        # Differences over a small share of the peak's width lose least to round-off and to skew.
-        step = np.clip(3e-3 / np.sqrt(np.abs(np.diag(curvature)) + 1e-30), 1e-5, 1e-2)
+        # Differences along the peak's own axes, over a share of its width, lose the least.
+        curvature, (values, vectors) = found, np.linalg.eigh(found)
+        axes = vectors * share / np.sqrt(np.clip(np.abs(values), 1, 1e14))
         free = (np.abs(point) < limit) | (slope * point < 0)
-        values, vectors = np.linalg.eigh(curvature[np.ix_(free, free)])
-        along = vectors.T @ slope[free] / np.maximum(np.abs(values), 1e-12)
+        if not free.all():
+            values, vectors = np.linalg.eigh(curvature[np.ix_(free, free)])
         move = np.zeros(size)
+        along = vectors.T @ slope[free] / np.maximum(np.abs(values), 1e-12)
         move[free] = vectors @ np.clip(along, -2, 2)
         trials = np.clip(point + _STRIDES * move, -limit, limit)
         reached = function(trials)
-        if not reached.max() > value:
+        gain = reached.max() - value
+        if gain > 0:
+            point, value = trials[reached.argmax()], float(reached.max())
+        if attempt and not gain > tolerance + 1e-14 * abs(value):
             break
-        gain, point, value = reached.max() - value, trials[reached.argmax()], float(reached.max())
-        if gain < tolerance + 1e-14 * abs(value):
-            break
-    return point, value, curvature
+    return Peak(point, value, curvature)
 
 
 @cache
 def _stencil(size: int) -> wc.Array:
-    axes = np.eye(size)
-    pairs = [axes[i] + axes[j] for i, j in combinations(range(size), 2)]
-    forward = np.array([*axes, *pairs]).reshape(size + len(pairs), size)
+    axes, (i, j) = np.eye(size), np.triu_indices(size, 1)
+    forward = np.concatenate([axes, axes[i] + axes[j]])
     return np.concatenate([np.zeros((1, size)), forward, -forward])
 
 
 def _derivatives(
-    function: Objective, point: wc.Array, step: wc.Array
+    function: Objective, point: wc.Array, axes: wc.Array
 ) -> tuple[float, wc.Array, wc.Array]:
-    size = len(point)
-    values = function(point + _stencil(size) * step)
+    size, (i, j) = len(point), np.triu_indices(len(point), 1)
+    values = function(point + _stencil(size) @ axes.T)
     with np.errstate(invalid="ignore"):
-        forward, backward = np.split(values[1:] - values[0], 2)
+        forward, backward = (values[1:] - values[0]).reshape(2, -1)
         bend = -(forward + backward)
         curvature = np.diag(bend[:size])
-        for both, (i, j) in zip(bend[size:], combinations(range(size), 2), strict=True):
-            curvature[i, j] = curvature[j, i] = (both - bend[i] - bend[j]) / 2
-        slope = (forward - backward)[:size] / (2 * step)
-    return float(values[0]), slope, curvature / np.outer(step, step)
+        curvature[i, j] = curvature[j, i] = (bend[size:] - bend[i] - bend[j]) / 2
+        back = np.linalg.inv(axes)
+        return float(values[0]), (forward - backward)[:size] @ back / 2, back.T @ curvature @ back

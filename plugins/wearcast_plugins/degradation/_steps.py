@@ -1,12 +1,13 @@
 """Readings as the increments that a likelihood needs, counted in the direction of wear."""
 
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
+from wearcast_plugins.degradation._trends import Number
 
 Direction = Literal["rising", "falling"]
 Indices = NDArray[np.intp]
@@ -15,37 +16,93 @@ Statistic = Literal["one", "log", "value", "square", "inverse"]
 _ROUND_OFF = 1e-11  # of the asset's largest level
 
 
+class Gauge(NamedTuple):
+    """Readings are `rounded` to `step`, or else a zero increment stands for less than `step`."""
+
+    step: float = 0.0
+    rounded: bool = True
+
+    @property
+    def variance(self) -> float:
+        """That of a reading's error."""
+        return self.step**2 / 12
+
+
+EXACT = Gauge()
+
+
 def changes(paths: wc.Paths) -> wc.Array:
     """The increments, with those that are only the round-off of arithmetic set to zero."""
     steps, read = paths.increments, paths.counts > 0
     largest = np.zeros(len(paths.assets))
     largest[read] = np.maximum.reduceat(np.abs(paths.value), paths.offsets[:-1][read])
-    return np.where(np.abs(steps.change) < _ROUND_OFF * largest[steps.owner], 0.0, steps.change)
+    return np.where(np.abs(steps.change) < (_ROUND_OFF * largest)[steps.owner], 0.0, steps.change)
 
 
 def direction_of(paths: wc.Paths) -> Direction:
     """The way in which most assets have moved; a tie goes by the sum of the movements."""
-    moved = np.nan_to_num(paths.latest()[1] - paths.first()[1])
+    starts, ends = paths.offsets[:-1][paths.counts > 0], paths.offsets[1:][paths.counts > 0]
+    moved = paths.value[ends - 1] - paths.value[starts]
     return "falling" if (np.sign(moved).sum() or moved.sum()) < 0 else "rising"
 
 
-class Steps:
-    """The increments of some paths. Those that cover the same ages share a span."""
+def moves_clearly(paths: wc.Paths) -> bool:
+    """Whether the levels have moved one way by more than the scatter of their readings."""
+    change = paths.increments.change
+    if (change >= 0).all() or (change <= 0).all():
+        return True
+    return bool(abs(change.sum()) > 2 * change.std() * np.sqrt(np.sum(paths.counts > 1)))
 
-    def __init__(self, paths: wc.Paths, direction: Direction) -> None:
-        self.paths, self.direction = paths, direction
+
+def lattice_of(wear: wc.Array) -> float:
+    """The step to which readings were rounded, if every increment is a multiple of one, or 0."""
+    sizes = np.unique(np.abs(wear[wear != 0]))
+    for parts in range(1, 6) if len(sizes) else ():
+        multiples = sizes / (sizes[0] / parts)
+        if np.abs(multiples - np.rint(multiples)).max() < 1e-3:
+            return float(sizes.sum() / np.rint(multiples).sum())
+    return 0.0
+
+
+def thinned(paths: wc.Paths, most: int) -> wc.Paths:
+    """About `most` of the increments, from assets and readings that are evenly spread."""
+    read = np.flatnonzero(paths.counts > 1)
+    total = int(paths.counts[read].sum()) - len(read)
+    if total <= most:
+        return paths
+    number = min(len(read), max(most * len(read) // total, most // 40))
+    chosen = read[np.linspace(0, len(read) - 1, number).astype(np.intp)]
+    keep = np.zeros(len(paths), dtype=bool)
+    for start, count in zip(paths.offsets[chosen], paths.counts[chosen], strict=True):
+        spread = np.linspace(0, count - 1, min(count, most // number + 1))
+        keep[start + np.rint(spread).astype(np.intp)] = True
+    return paths.select(keep)
+
+
+class Steps:
+    """The increments of some paths. If `grouped`, those that cover the same ages share a span.
+
+    `start` and `length` are columns, so that they broadcast against draws of the parameters.
+    """
+
+    def __init__(
+        self, paths: wc.Paths, direction: Direction, gauge: Gauge = EXACT, *, grouped: bool = True
+    ) -> None:
+        self.paths, self.direction, self.gauge = paths, direction, gauge
         self.sign = -1 if direction == "falling" else 1
-        self.assets = len(paths.assets)
-        self.owner = paths.increments.owner
+        start, end, _, self.owner, _ = paths.increments
+        self.counts: Indices = np.maximum(paths.counts - 1, 0)
+        self.offsets: Indices = np.concatenate([[0], np.cumsum(self.counts)])
         self.wear = self.sign * changes(paths)
-        self.record = float(paths.time.max()) or 1.0
-        ages = np.unique(paths.time)
-        code = np.searchsorted(ages, paths.increments.start) * len(ages)
-        code += np.searchsorted(ages, paths.increments.end)
-        spans = np.unique(code)
-        self.span: Indices = np.searchsorted(spans, code)
-        self.start: wc.Array = ages[spans // len(ages)]
-        self.length: wc.Array = ages[spans % len(ages)] - self.start
+        self.span: Indices = np.arange(len(start))
+        if grouped:
+            ages = np.unique(paths.time)
+            code = np.searchsorted(ages, start) * len(ages) + np.searchsorted(ages, end)
+            spans = np.unique(code)
+            self.span = np.searchsorted(spans, code)
+            start, end = ages[spans // len(ages)], ages[spans % len(ages)]
+        self.start: wc.Array = start[:, None]
+        self.length: wc.Array = (end - start)[:, None]
         self._totals: dict[Statistic, wc.Array] = {}
 
     def __len__(self) -> int:
@@ -61,47 +118,44 @@ class Steps:
             return self.wear**2
         return np.log(self.positive) if name == "log" else 1 / self.positive
 
-    def total(self, name: Statistic) -> wc.Array:
-        """The sum of a statistic over the increments of each span."""
+    def total(self, values: Number, name: Statistic = "one") -> wc.Array:
+        """The sum over all increments of a statistic times `values`, which go by span and draw."""
         if name not in self._totals:
             sums = np.bincount(self.span, self.statistic(name), len(self.start))
             self._totals[name] = sums.astype(np.float64)
-        return self._totals[name]
+        if np.ndim(values) < 2:
+            return np.atleast_1d(self._totals[name].sum() * values)
+        return np.asarray(np.einsum("s,sd->d", self._totals[name], values))
 
-    def by_asset(self, values: wc.Array, name: Statistic = "one") -> wc.Array:
-        """Each asset's sum of a statistic times `values`: (draws, spans) to (draws, assets)."""
+    def by_asset(self, values: Number, name: Statistic = "one") -> wc.Array:
+        """As `total`, for each asset: an array of shape (assets, draws)."""
         from scipy.sparse import csr_array
 
-        starts = np.searchsorted(self.owner, np.arange(self.assets + 1))
-        shape = (self.assets, len(self.start))
-        matrix = csr_array((self.statistic(name), self.span, starts), shape=shape)
-        return np.asarray(matrix @ np.broadcast_to(values, (len(values), shape[1])).T).T
-
-    @cached_property
-    def smallest(self) -> float:
-        """The least change that the readings show."""
-        return float(np.abs(self.wear).min(where=self.wear != 0, initial=np.inf))
+        if np.ndim(values) < 2:
+            return np.bincount(self.owner, self.statistic(name), len(self.counts))[:, None] * values
+        shape = (len(self.counts), len(self.start))
+        return np.asarray(
+            csr_array((self.statistic(name), self.span, self.offsets), shape) @ values
+        )
 
     @cached_property
     def positive(self) -> wc.Array:
-        """The increments, with half the smallest in place of a zero."""
+        """The increments, with half of the asset's smallest in place of a zero."""
         still = self.wear <= 0
-        return np.where(still, self.smallest / 2, self.wear) if still.any() else self.wear
-
-    @cached_property
-    def lattice(self) -> float | None:
-        """The step to which the readings were rounded, if every increment is a multiple of one."""
-        sizes = np.unique(np.abs(self.wear[self.wear != 0]))
-        for parts in range(1, 6) if len(sizes) else ():
-            multiples = sizes / (sizes[0] / parts)
-            if np.abs(multiples - np.rint(multiples)).max() < 1e-3:
-                return float(sizes.sum() / np.rint(multiples).sum())
-        return None
+        if not still.any():
+            return self.wear
+        smallest = np.full(len(self.counts), np.inf)
+        np.minimum.at(smallest, self.owner[~still], self.wear[~still])
+        level = np.abs(self.paths.latest()[1])
+        smallest = np.where(np.isinf(smallest), self.gauge.step or 1e-9 * (level + 1e-9), smallest)
+        return np.where(still, smallest[self.owner] / 2, self.wear)
 
     @cached_property
     def distinct(self) -> tuple[Indices, wc.Array, Indices]:
         """The span and the wear of each distinct increment, and which of them each increment is."""
-        pairs, which = np.unique(self.span + 1j * self.wear.astype(np.float32), return_inverse=True)
-        wear = np.empty(len(pairs))
-        wear[which] = self.wear
-        return pairs.real.astype(np.intp), wear, which
+        wear, step = self.wear, self.gauge.step
+        if self.gauge.rounded:
+            nearest = np.rint(wear / step) * step
+            wear = np.where(np.abs(wear - nearest) < 1e-3 * step, nearest, wear)
+        pairs, which = np.unique(self.span + 1j * wear, return_inverse=True)
+        return pairs.real.astype(np.intp), pairs.imag[:, None], which

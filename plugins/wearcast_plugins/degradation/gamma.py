@@ -1,19 +1,17 @@
 """The gamma process."""
 
-from pydantic import Field
-
+from wearcast_plugins.degradation._increments import MonotoneModel
 from wearcast_plugins.degradation._laws import GammaLaw
-from wearcast_plugins.degradation._steps import Direction
-from wearcast_plugins.degradation._stochastic import IncrementModel
 
 
-class Gamma(IncrementModel):
-    """Wear grows in independent, gamma-distributed steps, and never goes back."""
+class Gamma(MonotoneModel):
+    """Wear grows in independent, gamma-distributed steps, and never goes back.
+
+    A step has shape `coefficient` times the rise of the trend, and `rate`, so that its mean is
+    shape / rate (van Noortwijk, 2009). `spread` is the standard deviation of the logarithm of an
+    asset's own speed of wear, and `noise` that of a reading.
+    """
 
     name = "gamma"
     law = GammaLaw
-    examples = ({}, {"trend": "power"})
-
-    direction: Direction | None = Field(
-        default=None, description="whether the level rises or falls; left out, the data decide"
-    )
+    examples = ({}, {"trend": "power", "random_rate": True}, {"noise": True})

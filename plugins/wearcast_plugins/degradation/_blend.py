@@ -1,0 +1,96 @@
+"""Several fitted processes that forecast together."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+import wearcast as wc
+from wearcast_plugins.degradation._mixture import Pool
+from wearcast_plugins.degradation._process import settled
+
+Member = tuple[float, wc.Process]
+LEAST_WEIGHT = 0.03
+
+
+class Blend(wc.Process):
+    """All that takes parameters as exact is the first member's. Only `forecast` blends."""
+
+    def __init__(
+        self, members: Sequence[Member], explanation: str, warnings: Iterable[str] = ()
+    ) -> None:
+        self._leader = leader = members[0][1]
+        super().__init__(
+            leader.model,
+            leader.params,
+            log_likelihood=leader.log_likelihood,
+            direction=leader.direction,
+            warnings=dict.fromkeys([*warnings, *leader.warnings]),
+        )
+        self.explanation = explanation
+        self.independent_wear = leader.independent_wear
+        self.new_level, self.failed_level = leader.new_level, leader.failed_level
+        self.members: list[Member] = []
+        for weight, process in members:
+            inner = process.members if isinstance(process, Blend) else [(1.0, process)]
+            total = sum(share for share, _ in inner)
+            self.members += [(max(weight * share / total, 1e-300), one) for share, one in inner]
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        return self._leader.intervals(probability)
+
+    def advance(self, ages: wc.Array, level: wc.Array, rng: np.random.Generator) -> wc.Array:
+        return self._leader.advance(ages, level, rng)
+
+    def passage(self, distance: wc.Array, age: wc.Array, level: wc.Array) -> wc.Lifetime:
+        return self._leader.passage(distance, age, level)
+
+    def random_passage(
+        self, threshold: wc.Threshold, age: wc.Array, level: wc.Array
+    ) -> wc.Lifetime:
+        return self._leader.random_passage(threshold, age, level)
+
+    def remaining_life(
+        self, threshold: wc.Threshold, *, age: Any = 0, level: Any = 0
+    ) -> wc.Lifetime:
+        return self._leader.remaining_life(threshold, age=age, level=level)
+
+    def simulate(
+        self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None
+    ) -> wc.Paths:
+        return self._leader.simulate(times, assets, level=level, seed=seed)
+
+    def forecast(self, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
+        """Each asset is forecast by the members that can describe its readings."""
+        limit = settled(paths, threshold)
+        weights = np.array([np.full(len(paths.assets), weight) for weight, _ in self.members])
+        objections = [process.model.objections(paths) for _, process in self.members]
+        for row, refused in zip(weights, objections, strict=True):
+            row[list(refused)] = 0
+        if not (total := weights.sum(0)).all():
+            raise wc.InputError(objections[0][int(total.argmin())])
+        weights[weights < np.minimum(LEAST_WEIGHT * total, weights.max(0))] = 0
+        used = np.flatnonzero(weights.any(1))
+        lives = [
+            self.members[i][1].forecast(_with_stand_ins(paths, list(objections[i])), limit)
+            for i in used
+        ]
+        return lives[0] if len(lives) == 1 else Pool(lives, list(weights[used]))
+
+
+def _with_stand_ins(paths: wc.Paths, refused: list[int]) -> wc.Paths:
+    """The paths, with one harmless reading in place of each refused history, which has no weight."""
+    if not refused:
+        return paths
+    aside = np.isin(paths.owner, refused)
+    last = np.arange(len(paths)) == paths.offsets[paths.owner + 1] - 1
+    kept = ~aside | last
+    return paths.select(kept).replace(
+        value=np.where(aside, paths.value[~aside][0], paths.value)[kept]
+    )
+
+
+def shares(names: Iterable[str], weights: wc.Array) -> str:
+    """`power 70 % and linear 30 %`."""
+    parts = [f"{n} {100 * w / weights.sum():.0f} %" for n, w in zip(names, weights, strict=True)]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

@@ -1,0 +1,189 @@
+"""From readings to a fitted process: which readings, which trend, what to refuse and to warn of."""
+
+from itertools import product
+
+import numpy as np
+
+import wearcast as wc
+from wearcast_plugins.degradation._blend import Blend, shares
+from wearcast_plugins.degradation._fit import SHAPE_SD, Fit
+from wearcast_plugins.degradation._model import Parametric
+from wearcast_plugins.degradation._posterior import Posterior
+from wearcast_plugins.degradation._process import ParametricProcess
+from wearcast_plugins.degradation._residuals import contradictions
+from wearcast_plugins.degradation._sampling import covariance_at
+from wearcast_plugins.degradation._search import maximise
+from wearcast_plugins.degradation._steps import thinned
+from wearcast_plugins.degradation._trends import TRENDS
+
+# Increments beyond these numbers would cost time, and change no forecast that matters.
+_MOST_PLAIN, _MOST_OTHERWISE = 50_000, 4000
+_FEW = 8
+_LEAST_WEIGHT = 0.03
+
+
+def fit(model: Parametric, paths: wc.Paths) -> wc.Process:
+    if model.trend != "auto":
+        with np.errstate(all="ignore"):
+            return _process(_prepared(model, paths), paths)
+    fits, refusals = [], []
+    with np.errstate(all="ignore"):
+        for trend in model.trends:
+            variant = model.replace(trend=trend, **_settled(model, paths))
+            try:
+                if not variant.objections(paths):
+                    fits.append(_prepared(variant, paths, same_as=fits[0] if fits else None))
+            except wc.InputError as error:
+                refusals.append(error)
+        if not fits or fits[0].shapes:
+            raise refusals[0]
+        # Beforehand, a straight line is as probable as all the curves together.
+        scores = np.array(
+            [f.evidence - np.log(len(model.trends) - 1) * bool(f.shapes) for f in fits]
+        )
+        weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
+        weights /= weights.sum()
+        order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= _LEAST_WEIGHT]
+        # The straight line stays in reserve, for assets that another trend cannot describe.
+        members = [
+            (weights[i] + 1e-300, _process(fits[i], paths)) for i in dict.fromkeys([*order, 0])
+        ]
+    names = [f"{fits[i].model.trend}" for i in order]
+    explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
+    return Blend(members, explanation, _calendar(paths))
+
+
+def _settled(model: Parametric, paths: wc.Paths) -> dict[str, str]:
+    known = hasattr(model, "direction") and paths.increments.change.any()
+    return {"direction": model.heading(paths)} if known else {}
+
+
+def _prepared(model: Parametric, paths: wc.Paths, same_as: Fit | None = None) -> Fit:
+    heading = model.heading(paths)
+    if same_as is None:
+        steps = model.steps(paths if _is_regular(paths) else thinned(paths, _MOST_PLAIN), heading)
+        steps.gauge = model.gauge(steps)
+        extras = dict.fromkeys(model.extras(len(paths.assets)), 1.0)
+        if len(steps) > _MOST_OTHERWISE and not model.is_plain(extras, steps.gauge):
+            steps = model.steps(thinned(paths, _MOST_OTHERWISE), heading, steps.gauge)
+    else:
+        steps = model.steps(same_as.steps.paths, heading, same_as.steps.gauge)
+    if model.prior:
+        return Fit(model, steps)
+    counted = [*model.names, *{"noise"} & set(model.extras(1))]
+    needed = sum(name not in model.fixed for name in counted)
+    if len(steps) < needed:
+        raise wc.InputError(
+            f"too few readings: the {model.name} model with a {model.trend} trend needs "
+            f"{needed + 1} of one asset, or {needed} increments in all, and there "
+            f"{'is' if len(steps) == 1 else 'are'} {len(steps)}. Add readings, or give a prior"
+        )
+    if needed and not steps.wear.any():
+        raise wc.InputError("the readings never change, so they show no wear to fit")
+    found = Fit(model, steps)
+    exact = found.sd < 1e-6 * found.unit / max(len(steps), 1)
+    if exact and found.scatter in found.free:
+        raise wc.InputError(
+            f"the readings lie exactly on a {model.trend} trend, so they show no scatter for the "
+            f"{model.name} model to fit. Give their resolution, or use the model auto"
+        )
+    return found
+
+
+def _is_regular(paths: wc.Paths) -> bool:
+    """Whether the assets share so few ages that any number of them can be fitted at once."""
+    return len(paths) <= _MOST_PLAIN or len(np.unique(paths.time)) <= 1000
+
+
+def _process(found: Fit, paths: wc.Paths) -> wc.Process:
+    model, steps = found.model, found.steps
+    if getattr(model, "method", "") == "moments":
+        params = _by_moments(found)
+    else:
+        params = found.values(found.likeliest)
+    log_likelihood = float(model.log_likelihood(params, steps)[0])
+    if not np.isfinite([*params.values(), log_likelihood]).all():
+        raise wc.InputError(f"the {model.name} model finds no parameters that fit these readings")
+    checked = steps
+    if len(steps) > _MOST_PLAIN:
+        checked = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
+    warnings = [*_doubts(found, paths), *contradictions(model, params, checked)]
+    moved = steps.wear.any() or getattr(model, "direction", None)
+    direction = steps.direction if moved else None
+    if model.signed and moved:
+        direction = "falling" if params[found.location] < 0 else "rising"
+    posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
+    process = ParametricProcess(model, params, posterior, log_likelihood, direction, warnings)
+    if model.trend not in TRENDS:
+        process.new_level = float(np.nanmedian(paths.first()[1]))
+    return process
+
+
+def _by_moments(found: Fit) -> dict[str, float]:
+    """The trend by least squares on the wear since each first reading, and the rest by moments."""
+    model, steps, paths = found.model, found.steps, found.steps.paths
+    first = paths.offsets[paths.owner]
+    start, elapsed = paths.time[first, None], (paths.time - paths.time[first])[:, None]
+    worn = (paths.value - paths.value[first])[:, None]
+
+    def closeness(points: wc.Array) -> wc.Array:
+        gain = model.shape(found.shape_params(points)).gain(start, elapsed)
+        rest = worn - gain * (gain * worn).sum(0) / (gain * gain).sum(0)
+        return np.nan_to_num(-len(worn) / 2 * np.log((rest * rest).sum(0)), nan=-np.inf)
+
+    point, count = np.zeros(0), len(found.shapes)
+    if count:
+        grid = np.array(list(product(np.linspace(-3, 3, 9), repeat=count)))
+        best = max(grid, key=lambda z: float(closeness(z[None])[0]))
+        point = maximise(closeness, best, np.full(count, 12.0)).point
+    params = {name: float(np.ravel(x)[0]) for name, x in found.shape_params(point[None]).items()}
+    gain = model.design(params, steps).gain[steps.span, 0]
+    mean = steps.wear.sum() / gain.sum()
+    variance = ((steps.wear - mean * gain) ** 2).sum() / (gain.sum() - (gain**2).sum() / gain.sum())
+    scatter = model.law.with_moments(mean, variance).scatter
+    if found.location in params and model.law.with_mean(mean, 2.0).location != mean:
+        # The mean is the first moment, and only the scatter is left to match it.
+        scatter = params[found.location] / mean
+    params.setdefault(found.scatter, float(scatter))
+    params.setdefault(
+        found.location, float(model.law.with_mean(mean, params[found.scatter]).location)
+    )
+    return {name: params[name] for name in found.names}
+
+
+def _doubts(found: Fit, paths: wc.Paths) -> list[str]:
+    model, steps, doubts = found.model, found.steps, []
+    if found.free and len(steps) < _FEW + 2 * len(found.shapes):
+        rest = "rests mostly on the prior" if model.prior else "is very uncertain"
+        doubts.append(f"With only {len(steps)} increments to fit, the model {rest}.")
+    if steps.paths is not paths:
+        doubts.append(
+            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
+            "spread. Each forecast uses the asset's whole history."
+        )
+    if steps.gauge.step and not steps.gauge.rounded:
+        doubts.append(
+            f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
+            f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
+        )
+    if model.ranges and model.trend in TRENDS:
+        doubts += _calendar(paths)
+    for name in found.shapes:
+        i = found.free.index(name)
+        if abs(found.likeliest[i]) > 6 or covariance_at(found.mode)[i, i] > (SHAPE_SD / 2) ** 2:
+            state = "is at the end of its range" if abs(found.likeliest[i]) > 6 else "is unsettled"
+            doubts.append(
+                f"The {name} of the {model.trend} trend {state}: the readings do not show that "
+                "shape clearly. Forecasts allow for this, but do not rely on the value."
+            )
+    return doubts
+
+
+def _calendar(paths: wc.Paths) -> list[str]:
+    first, last = paths.time.min(), paths.time.max()
+    if paths.age_is_known or not (first >= 1900 and last < 1.25 * first):
+        return []
+    return [
+        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from 0. "
+        "If the assets were not in service by then, give in_service."
+    ]

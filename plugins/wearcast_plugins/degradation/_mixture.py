@@ -1,0 +1,89 @@
+"""Lives that are weighted averages of other lives."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+import wearcast as wc
+
+Function = Callable[[wc.Lifetime, wc.Array], wc.Array]
+_AT_ONCE = 1 << 21  # values in memory
+
+
+class _Average(wc.Lifetime):
+    #: A rough guess at the life, from which the search for a quantile starts.
+    guess: wc.Array
+
+    @abstractmethod
+    def _average(self, function: Function, time: wc.Array) -> wc.Array: ...
+
+    def _cdf(self, time: wc.Array) -> wc.Array:
+        return self._average(lambda life, t: life.cdf(t), time)
+
+    def _sf(self, time: wc.Array) -> wc.Array:
+        return self._average(lambda life, t: life.sf(t), time)
+
+    def _pdf(self, time: wc.Array) -> wc.Array:
+        return self._average(lambda life, t: life.pdf(t), time)
+
+    def _ppf(self, probability: wc.Array) -> wc.Array:
+        with np.errstate(over="ignore"):
+            return self.guess * _InGuesses(self).ppf(probability)
+
+
+class _InGuesses(wc.Lifetime):
+    def __init__(self, life: _Average) -> None:
+        super().__init__(life.shape)
+        self._life = life
+
+    def _cdf(self, time: wc.Array) -> wc.Array:
+        return self._life.cdf(self._life.guess * time)
+
+    def _sf(self, time: wc.Array) -> wc.Array:
+        return self._life.sf(self._life.guess * time)
+
+
+class Mixture(_Average):
+    """The average over the last axis of `lives`. `typical` holds a rough time for each of them."""
+
+    def __init__(self, lives: wc.Lifetime, weights: wc.Array, typical: wc.Array) -> None:
+        super().__init__(lives.shape[:-1])
+        self._lives, self._weights = lives, np.ascontiguousarray(weights)
+        usable = np.broadcast_to((typical > 0) & (typical < np.inf), lives.shape)
+        logs = (weights * np.log(np.where(usable, typical, 1))).sum(-1)
+        self.guess = np.exp(logs / np.maximum((weights * usable).sum(-1), 1e-300))
+
+    def _average(self, function: Function, time: wc.Array) -> wc.Array:
+        extra = max(time.ndim - len(self.shape), 0)
+        leading = time.shape[:extra]
+        rows = time.reshape(int(np.prod(leading)), *time.shape[extra:], 1)
+        rows = np.expand_dims(rows, tuple(range(1, 1 + len(self.shape) - time.ndim)))
+        shape = np.broadcast_shapes(rows.shape[1:], self._lives.shape)
+        result = np.empty((len(rows), *shape[:-1]))
+        block = max(_AT_ONCE // max(int(np.prod(shape)), 1), 1)
+        for start in range(0, len(rows), block):
+            values = function(self._lives, rows[start : start + block])
+            with np.errstate(invalid="ignore"):
+                terms = np.multiply(values, self._weights, order="C")
+            if np.isinf(values).any():
+                terms = np.where(self._weights > 0, terms, 0.0)
+            result[start : start + block] = terms.sum(-1)
+        # Summed alike, the weights divide out exactly where every life agrees on 1.
+        return np.asarray(result.reshape((*leading, *shape[:-1])) / self._weights.sum(-1))
+
+
+class Pool(_Average):
+    """One of these lives, with probabilities that may differ between the assets."""
+
+    def __init__(self, lives: Sequence[wc.Lifetime], weights: Sequence[wc.Array]) -> None:
+        super().__init__(lives[0].shape, dict.fromkeys(w for life in lives for w in life.warnings))
+        self._parts = list(zip(weights, lives, strict=True))
+        self.guess = np.ones(self.shape)
+        heaviest = np.argmax(weights, axis=0)
+        for number, life in enumerate(lives):
+            self.guess = np.where(heaviest == number, getattr(life, "guess", 1.0), self.guess)
+
+    def _average(self, function: Function, time: wc.Array) -> wc.Array:
+        total = sum(w * np.where(w > 0, function(life, time), 0.0) for w, life in self._parts)
+        return np.asarray(total / sum(weight for weight, _ in self._parts))

@@ -1,0 +1,156 @@
+"""Let the readings choose the model."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field
+
+import wearcast as wc
+from wearcast_plugins.degradation._blend import LEAST_WEIGHT, Blend, shares
+from wearcast_plugins.degradation._model import Prior
+from wearcast_plugins.degradation._trial import Trial
+
+
+class _Entrant(NamedTuple):
+    process: wc.Process
+    losses: wc.Array
+
+
+class Auto(wc.DegradationModel):
+    """Tries every model on readings held back from it, and blends those that forecast best.
+
+    The process's `model` and `params` are those of the best, and its `explanation` says why.
+    """
+
+    name = "auto"
+
+    candidates: tuple[Annotated[wc.DegradationModel, wc.ByName()], ...] | None = Field(
+        default=None,
+        min_length=1,
+        description="the models to try, as names or tables; left out, all that are installed",
+    )
+    trend: Literal["linear", "power", "exponential", "sinh", "paris"] | None = Field(
+        default=None, description="the shape of expected wear, if it is known"
+    )
+    prior: Prior | None = Field(
+        default=None,
+        description="an expected life with its range, as {wear = 5, life = [10, 40]}: a typical "
+        "new asset takes 10 to 40 to wear by 5",
+    )
+
+    @classmethod
+    def candidate(cls, paths: wc.Paths) -> Self | None:
+        return None
+
+    def example_params(self) -> Mapping[str, Any]:
+        return self._models(_A_LINE, [])[0].example_params()
+
+    def with_params(self, **params: Any) -> wc.Process:
+        """The process of the first candidate that has these parameters."""
+        for model in self._models(_A_LINE, []):
+            with suppress(wc.InputError):
+                return model.with_params(**params)
+        raise wc.InputError(
+            f"no model accepts these values of {', '.join(params) or 'no parameters'}. Name the "
+            "model that they belong to, and it will say what is wrong"
+        )
+
+    def fit(self, paths: wc.Paths) -> wc.Process:
+        if not isinstance(paths, wc.Paths):
+            raise wc.InputError(f"fit takes wc.Paths, not {paths!r:.60}")
+        failures: list[tuple[str, Exception]] = []
+        models, entrants = self._models(paths, failures), []
+        trial = Trial(paths)
+        for model in models:
+            try:
+                process = model.fit(paths)
+                entrants.append(_Entrant(process, trial.losses(process.model)))
+            except Exception as error:  # a plugin may fail in any way
+                failures.append((model.name, error))
+        if not entrants:
+            refusals = [error for _, error in failures if isinstance(error, wc.InputError)]
+            causes = " ".join(_left_out(failures)) or "None takes these options."
+            raise refusals[0] if refusals else wc.InputError(f"no model could be fitted. {causes}")
+        losses = _losses(entrants)
+        # The likelihood of n pinball losses, with their scale fitted, is their mean to the power -n.
+        weights = (losses.min() / losses) ** trial.cases if losses.all() else np.ones(len(losses))
+        order = np.argsort(losses, kind="stable")
+        blend = Blend([(weights[i], entrants[i].process) for i in order], "", _left_out(failures))
+        ranking = [(entrants[i].process.model.name, losses[i]) for i in order]
+        blend.explanation = _explanation(blend, ranking, trial)
+        return blend
+
+    def _models(
+        self, paths: wc.Paths, failures: list[tuple[str, Exception]]
+    ) -> list[wc.DegradationModel]:
+        asked = {key: value for key in ("trend", "prior") if (value := getattr(self, key))}
+        models = []
+        for model in self.candidates or _offered(paths, failures):
+            try:
+                models.append(model.replace(**asked) if asked else model)
+            except wc.InputError as error:
+                if self.candidates:
+                    failures.append((model.name, error))
+        return models
+
+
+_A_LINE = wc.Paths([0, 1], [1, 2])
+
+
+def _offered(
+    paths: wc.Paths, failures: list[tuple[str, Exception]]
+) -> Iterator[wc.DegradationModel]:
+    entries = wc.Registry.current().entries("degradation")
+    # Where nothing tells the candidates apart, the first leads: so the built-in ones come first.
+    for entry in sorted(entries, key=lambda entry: entry.provider != "wearcast"):
+        assert issubclass(entry.plugin, wc.DegradationModel)
+        try:
+            if (model := entry.plugin.candidate(paths)) is not None:
+                yield model
+        except Exception as error:
+            failures.append((entry.plugin.name, error))
+
+
+def _losses(entrants: list[_Entrant]) -> wc.Array:
+    """Each one's mean loss, or zeros without a trial. A refusal counts as the round's worst."""
+    table = np.array([entrant.losses for entrant in entrants])
+    table = table[:, np.isfinite(table).any(0)]
+    if not table.size:
+        return np.zeros(len(entrants))
+    return np.asarray(np.where(np.isfinite(table), table, 1.5 * np.nanmax(table, 0)).mean(1) + 1e-9)
+
+
+def _left_out(failures: list[tuple[str, Exception]]) -> list[str]:
+    sentences = []
+    for name, error in failures:
+        kind = (
+            "" if isinstance(error, wc.InputError) else f"it failed with {type(error).__name__}: "
+        )
+        sentences.append(f"The model {name} was left out: {kind}{str(error).rstrip('.')}.")
+    return sentences
+
+
+def _explanation(blend: Blend, ranking: list[tuple[str, float]], trial: Trial) -> str:
+    least = LEAST_WEIGHT * sum(weight for weight, _ in blend.members)
+    by_model: dict[str, list[tuple[float, str]]] = {}
+    for weight, process in blend.members:
+        if weight >= least or not by_model:
+            trend = str(getattr(process.model, "trend", ""))
+            by_model.setdefault(process.model.name, []).append((weight, trend))
+    names = []
+    for name, parts in by_model.items():
+        trends = " or ".join(dict.fromkeys(trend for _, trend in parts if trend))
+        names.append(f"{name} ({trends} trend)" if trends else name)
+    weights = np.array([sum(weight for weight, _ in parts) for parts in by_model.values()])
+    chose = f"chose {names[0]}" if len(names) == 1 else f"blended {shares(names, weights)}"
+    if len(ranking) == 1:
+        return f"Auto {chose}, the only model that suits these readings."
+    if not ranking[0][1]:
+        return f"Auto {chose}, as the readings are too few to try the models on."
+    losses = ", ".join(f"{name} {loss:.3g}" for name, loss in ranking)
+    return (
+        f"Auto {chose}, by their loss in {trial.forecasts} forecasts of readings that were held "
+        f"back (lower is better): {losses}."
+    )

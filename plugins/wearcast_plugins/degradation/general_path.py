@@ -1,0 +1,257 @@
+"""Smooth curves with random coefficients, read with noise."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+import wearcast as wc
+from wearcast_plugins.degradation import _rates
+from wearcast_plugins.degradation._laws import WienerLaw
+from wearcast_plugins.degradation._model import Design, History, Parametric, Params, blur
+from wearcast_plugins.degradation._steps import (
+    EXACT,
+    Direction,
+    Gauge,
+    Steps,
+    direction_of,
+    lattice_of,
+    moves_clearly,
+)
+from wearcast_plugins.degradation._trends import TRENDS, Linear, Number, Range, Trend
+
+_LARGEST = 1e30  # times its present size: where a crack that has run away is taken to stop
+
+
+class _Wander(WienerLaw):
+    names = ("coefficient", "wander")
+
+
+class GeneralPath(Parametric):
+    """Each asset follows a smooth curve with coefficients of its own, and is read with noise.
+
+    The typical asset wears by `coefficient` times the trend (Lu and Meeker, 1993). Under the trend
+    `paris` the level grows at coefficient × level ** exponent, as a crack does. Assets differ in
+    their speed at the age or level `pivot`, and in their exponent or growth: `spread` and
+    `shape_spread` are the standard deviations of the logarithms. A path strays from its curve as a
+    Wiener process with volatility `wander`, and `noise` is the standard deviation of a reading.
+    """
+
+    name = "general-path"
+    law = _Wander
+    trends = (*TRENDS, "paris")
+    optional = ("wander", "noise", "spread", "shape_spread", "pivot")
+    examples = ({"trend": "power"}, {"trend": "paris"})
+
+    trend: Literal["linear", "power", "exponential", "sinh", "paris", "auto"] = Field(  # type: ignore[assignment]
+        default="auto",
+        description="the shape of the curves; paris grows with the level rather than with age, "
+        "and auto weighs them all by the readings",
+    )
+    direction: Direction | None = Field(
+        default=None, description="whether the level rises or falls; left out, the data decide"
+    )
+
+    @classmethod
+    def candidate(cls, paths: wc.Paths) -> Self | None:
+        moved = paths.increments.change.any()
+        return cls(direction=direction_of(paths)) if moved and moves_clearly(paths) else None
+
+    @property
+    def by_level(self) -> bool:
+        return self.trend == "paris"
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        return TRENDS["power"].ranges if self.by_level else super().ranges
+
+    def extras(self, assets: int) -> list[str]:
+        shaped = assets >= 5 and len(self.ranges) == 1
+        return ["noise", *["spread"] * (assets > 1), *["shape_spread", "pivot"] * shaped]
+
+    def required(self, given: Params) -> list[str]:
+        if given.get("shape_spread"):
+            if len(self.ranges) != 1:
+                raise wc.OptionError("shape_spread", f"does not apply to the {self.trend} trend")
+            if not given.get("pivot"):
+                raise wc.OptionError("pivot", "must be given, above 0, with shape_spread")
+        return self.names[:-1]
+
+    def example_params(self) -> dict[str, Any]:
+        if self.by_level:
+            return {
+                "coefficient": 0.2,
+                "exponent": 1.1,
+                "wander": 0.02,
+                "spread": 0.2,
+                "noise": 0.05,
+            }
+        given = super().example_params()
+        return given | {"wander": given["wander"] / 10, "spread": 0.2, "noise": 0.1}
+
+    def objections(self, paths: wc.Paths) -> dict[int, str]:
+        if not self.by_level:
+            return {}
+        wrong = np.flatnonzero(paths.value * (-1 if self.heading(paths) == "falling" else 1) <= 0)
+        assets, first = np.unique(paths.owner[wrong], return_index=True)
+        return {
+            asset: f"{paths.where(i)}: the paris trend needs levels that grow away from zero, and "
+            f"this one is {paths.value[i]:g}."
+            for asset, i in zip(assets.tolist(), wrong[first].tolist(), strict=True)
+        }
+
+    def gauge(self, steps: Steps) -> Gauge:
+        """Never exact: a curve can pass through every reading, and would then claim certainty."""
+        least = 1e-3 * float(np.abs(steps.wear).sum()) / max(len(steps), 1)
+        return Gauge(self.resolution or max(lattice_of(steps.wear), least))
+
+    def steps(self, paths: wc.Paths, direction: Direction, gauge: Gauge = EXACT) -> Steps:
+        return Steps(paths, direction, gauge, grouped=not self.by_level)
+
+    def is_plain(self, params: Params, gauge: Gauge) -> bool:
+        return False
+
+    def shape(self, params: Params) -> Trend:
+        return Linear() if self.by_level else super().shape(params)
+
+    def increment(self, params: Params) -> WienerLaw:
+        return self.law(params["coefficient"], params.get("wander", 0.0))
+
+    def position(self, paths: wc.Paths) -> wc.Array:
+        """For each reading, what the speed of wear depends on."""
+        return np.abs(paths.value) if self.by_level else paths.time
+
+    def design(self, params: Params, steps: Steps) -> Design:
+        shaped = np.any(params.get("shape_spread", 0))
+        if not self.by_level:
+            design = super().design(params, steps)
+            if not shaped:
+                return design
+            low, high = (self._own(params, 1.0, d, params["pivot"]) for d in (-1e-4, 1e-4))
+            less, more = (
+                own["coefficient"] * self.shape(own).gain(steps.start, steps.length)
+                for own in (low, high)
+            )
+            return design._replace(bend=(more - less) / (2e-4 * params["coefficient"]))
+        # The wear is steady on the scale ∫ dx / x^m. Here that is in units of the later level.
+        later, m = steps.paths.increments.reading, params["exponent"]
+        logs = np.log(np.abs(steps.paths.value))[:, None]
+        grown, speed = logs[later] - logs[later - 1], np.exp(m * logs[later])
+        change = np.exp(logs[later]) * grown * scipy.special.exprel((m - 1) * grown)
+        gain = speed * steps.length
+        bend = gain * m * (logs[later] - grown / 2 - np.log(params["pivot"])) if shaped else 0.0
+        return Design(change, gain, speed * gain, bend, np.exp(m * grown))
+
+    def vary(self, params: Params, normal: wc.Array) -> Params:
+        spread, shaped = params.get("spread", 0.0), params.get("shape_spread", 0.0)
+        own = self._own(params, np.exp(spread * normal[0]), shaped * normal[1], params.get("pivot"))
+        # Lives this much wider than the gaps between the draws join into a smooth density.
+        return {**own, "haze": 0.04 * (spread + shaped)}
+
+    def history(self, params: Params, steps: Steps) -> History:
+        """Linear in the deviation of an asset's shape, which is integrated out in closed form."""
+        law, spread = self.increment(params), params.get("spread", 0.0)
+        between, mean = params.get("shape_spread", 0.0) ** 2, law.mean
+        variance = blur(params, steps.gauge)
+        if not np.any(variance + law.variance):
+            raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
+        white = self.design(params, steps).whitened(steps, law.variance, variance)
+        constant = steps.counts[:, None] * np.log(2 * np.pi) + white.log_determinant
+
+        def of_shape(speed: Number) -> tuple[wc.Array, wc.Array]:
+            return speed * (white.yv - speed * white.uv), 1 + between * speed**2 * white.vv
+
+        def log_likelihood(s: Number) -> wc.Array:
+            speed = mean * np.exp(s)
+            squares = white.yy - speed * (2 * white.yu - speed * white.uu)
+            if np.any(between):
+                pull, shrink = of_shape(speed)
+                squares = squares + np.log(shrink) - between * pull**2 / shrink
+            return np.asarray(-(constant + squares) / 2)
+
+        if np.any(spread):
+            leak = between * mean**2 * white.uv / of_shape(mean)[1]
+            weight = white.uu - leak * white.uv
+            ratio = (white.yu - leak * white.yv) / weight / mean
+            guess = _rates.first_guess(ratio, 1 / (weight * mean**2), spread)
+            rate = _rates.integrate(log_likelihood, *guess, spread)
+        else:
+            rate = _rates.Rate(log_likelihood(0.0), np.zeros(()), np.zeros(()))
+
+        def draw(normal: wc.Array) -> tuple[Params, Number]:
+            factor = np.exp(rate.mean + rate.sd * normal[0])
+            pull, shrink = of_shape(mean * factor)
+            deviation = between * pull / shrink + np.sqrt(between / shrink) * normal[1]
+            error = white.error_y - mean * factor * (white.error_u + deviation * white.error_v)
+            error = error + np.sqrt(white.error_variance) * normal[2]
+            return self._onward(params, factor, deviation, steps), error
+
+        return History(rate.log_likelihood, draw)
+
+    def life(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Lifetime:
+        law, way = self.increment(own), self._way(own, level, distance)
+        haze = (own.get("haze", 0.0) + 1e-4) ** 2 * law.mean * way
+        return self.law.with_moments(law.mean, law.variance + haze).life(self.shape(own), age, way)
+
+    def typical(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Array:
+        return super().typical(own, age, level, self._way(own, level, distance))
+
+    def wear(
+        self, own: Params, ages: wc.Array, level: wc.Array, rng: np.random.Generator
+    ) -> wc.Array:
+        way = super().wear(own, ages, level, rng)
+        if not self.by_level:
+            return way
+        size, m = _size(level)[:, None], own["exponent"]
+        relative = way * size ** (m - 1)
+        with np.errstate(all="ignore"):
+            logs = np.where(
+                m == 1, relative, np.log1p(np.maximum((1 - m) * relative, -1)) / (1 - m)
+            )
+        return np.asarray(size * np.expm1(np.minimum(logs, np.log(_LARGEST))))
+
+    def _way(self, own: Params, level: wc.Array, distance: wc.Array) -> wc.Array:
+        """A distance, on the scale on which the wear follows the trend."""
+        if not self.by_level:
+            return distance
+        size, m = _size(level), own["exponent"]
+        grown = np.log1p(distance / size)
+        return np.asarray(size ** (1 - m) * grown * scipy.special.exprel((1 - m) * grown))
+
+    def _speed(self, params: Params, position: Number) -> Number:
+        if self.by_level:
+            return position ** params["exponent"]
+        return self.shape(params).slope(np.asarray(position))
+
+    def _own(self, params: Params, factor: Number, deviation: Number, at: Number | None) -> Params:
+        """An asset of another shape, which is `factor` times as fast as the typical one `at`."""
+        own, same = dict(params), 1.0 + 0 * factor
+        if at is not None and np.any(params.get("shape_spread", 0)):
+            (name,) = self.ranges
+            own[name] = params[name] * np.exp(np.clip(deviation, -2, 1))
+            same = self._speed(params, at) / self._speed(own, at)
+        own["coefficient"] = params["coefficient"] * factor * same
+        own["wander"] = params.get("wander", 0.0) * (same if self.by_level else np.sqrt(same))
+        return own
+
+    def _onward(self, params: Params, factor: Number, deviation: Number, steps: Steps) -> Params:
+        """The curve that goes on from the last reading at the speed which the history shows."""
+        if not np.any(params.get("shape_spread", 0)):
+            return self._own(params, factor, 0.0, None)
+        pivot, last = params["pivot"], self.position(steps.paths)[steps.paths.offsets[1:] - 1, None]
+        now = np.where(steps.counts[:, None] > 0, last, pivot)
+        nudged = self._own(params, 1.0, 1e-6, pivot)
+        speeds = [p["coefficient"] * self._speed(p, now) for p in (nudged, params)]
+        tilt = deviation * np.log(speeds[0] / speeds[1]) / 1e-6
+        # As 1 + tilt, which is what was fitted, but never zero.
+        faster = np.where(tilt > -0.5, 1 + tilt, np.exp(2 * np.minimum(tilt, 0) + 1) / 2)
+        return self._own(params, factor * faster, deviation, now)
+
+
+def _size(level: wc.Array) -> wc.Array:
+    if not np.all(level):
+        raise wc.InputError(
+            "under the paris trend nothing grows from a level of 0. Give the level of a new asset"
+        )
+    return np.abs(level)
