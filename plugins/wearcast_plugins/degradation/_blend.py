@@ -79,7 +79,7 @@ class Blend(wc.Process):
 
 
 def _with_stand_ins(paths: wc.Paths, refused: list[int]) -> wc.Paths:
-    """The paths, with one harmless reading in place of each refused history, which has no weight."""
+    """The paths, with one harmless reading for each refused history, which has no weight."""
     if not refused:
         return paths
     aside = np.isin(paths.owner, refused)

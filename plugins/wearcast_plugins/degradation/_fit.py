@@ -122,7 +122,7 @@ class Fit:
         if self.prior:
             return self.mode.point
         if self.plain and {self.location, self.scatter} <= set(self.free):
-            return self.starts[0]
+            return np.asarray(self.starts[0])
         return maximise(self.log_likelihood, self.mode.point, self.limit, rough=self.rough).point
 
     @property

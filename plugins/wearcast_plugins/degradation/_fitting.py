@@ -26,7 +26,8 @@ def fit(model: Parametric, paths: wc.Paths) -> wc.Process:
     if model.trend != "auto":
         with np.errstate(all="ignore"):
             return _process(_prepared(model, paths), paths)
-    fits, refusals = [], []
+    fits: list[Fit] = []
+    refusals = []
     with np.errstate(all="ignore"):
         for trend in model.trends:
             variant = model.replace(trend=trend, **_settled(model, paths))
@@ -129,7 +130,8 @@ def _by_moments(found: Fit) -> dict[str, float]:
     def closeness(points: wc.Array) -> wc.Array:
         gain = model.shape(found.shape_params(points)).gain(start, elapsed)
         rest = worn - gain * (gain * worn).sum(0) / (gain * gain).sum(0)
-        return np.nan_to_num(-len(worn) / 2 * np.log((rest * rest).sum(0)), nan=-np.inf)
+        score = -len(worn) / 2 * np.log((rest * rest).sum(0))
+        return np.where(np.isnan(score), -np.inf, score)
 
     point, count = np.zeros(0), len(found.shapes)
     if count:
@@ -184,6 +186,6 @@ def _calendar(paths: wc.Paths) -> list[str]:
     if paths.age_is_known or not (first >= 1900 and last < 1.25 * first):
         return []
     return [
-        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from 0. "
-        "If the assets were not in service by then, give in_service."
+        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from "
+        "0. If the assets were not in service by then, give in_service."
     ]

@@ -28,7 +28,7 @@ class IncrementModel(Parametric):
 
     method: Literal["maximum-likelihood", "moments"] = Field(
         default="maximum-likelihood",
-        description="moments fits the trend by least squares, and the rest by the method of moments",
+        description="moments fits the trend by least squares, and the rest by moments",
     )
     random_rate: bool = Field(
         default=False,
@@ -46,6 +46,12 @@ class IncrementModel(Parametric):
     def extras(self, assets: int) -> list[str]:
         wanted = (self.random_rate, self.noise)
         return [name for name, on in zip(self.optional, wanted, strict=True) if on]
+
+    def having(self, params: Params) -> Self:
+        spread, blurred = (name in params for name in self.optional)
+        if (spread, blurred) == (self.random_rate, self.noise):
+            return self
+        return self.replace(random_rate=spread, noise=blurred, method="maximum-likelihood")
 
     def plain_history(self, params: Params, steps: Steps) -> History:
         terms = self.increment(params).terms(self.design(params, steps).gain)
@@ -153,7 +159,7 @@ class MonotoneModel(IncrementModel):
             )
 
         if not np.any(spread := params.get("spread", 0)):
-            draws = np.broadcast(terms["one"][:1].sum(0), variance).size
+            draws = np.broadcast(np.asarray(terms["one"])[:1].sum(0), variance).size
             total, error, doubt = (x[0] for x in follow(np.zeros((1, len(steps.counts), draws))))
             return History(total, lambda normal: (params, error + np.sqrt(doubt) * normal[2]))
 

@@ -146,7 +146,12 @@ class Parametric(wc.DegradationModel):
         for name in self.required(params):
             if name not in params:
                 raise wc.OptionError(name, f"is required. The parameters are {', '.join(known)}")
-        return ParametricProcess(self, {n: float(params[n]) for n in known if n in params})
+        plain = {name: float(params[name]) for name in known if name in params}
+        return ParametricProcess(self.having(plain), plain)
+
+    def having(self, params: Params) -> Self:
+        """This model, with the options that these parameters imply."""
+        return self
 
     def required(self, given: Params) -> list[str]:
         return [*self.names, *self.extras(assets=1)]

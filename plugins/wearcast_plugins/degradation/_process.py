@@ -85,7 +85,7 @@ class ParametricProcess(wc.Process):
     def remaining_life(
         self, threshold: wc.Threshold, *, age: Any = 0, level: Any = 0
     ) -> wc.Lifetime:
-        heading = getattr(threshold, "direction", None) or "rising"
+        heading: Direction = getattr(threshold, "direction", None) or "rising"
         if not self.model.signed or self.direction in (None, heading):
             return super().remaining_life(threshold, age=age, level=level)
         # A level that drifts away may still wander across.
@@ -150,11 +150,7 @@ class ParametricProcess(wc.Process):
         unseen = self._posterior.unseen(paths) if self._posterior else np.zeros(0, dtype=bool)
         if unseen.any() or not model.is_plain(self._params, self._gauge):
             ruled = model.replace(direction=frame) if hasattr(model, "direction") else model
-            for why in (
-                ()
-                if self._params.get("noise") and model.trend != "paris"
-                else ruled.objections(paths).values()
-            ):
+            for why in ruled.objections(paths).values():
                 raise wc.InputError(why)
             history = model.history(draws.params, model.steps(paths, frame, self._gauge))
             own, error = history.draw(normal)  # type: ignore[assignment]

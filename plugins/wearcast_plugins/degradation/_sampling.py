@@ -1,4 +1,4 @@
-"""Weighted points that stand for a posterior. They lie on a lattice, so nothing is left to chance."""
+"""Weighted points that stand for a posterior. They lie on a lattice, so they never change."""
 
 from functools import cache
 

@@ -132,7 +132,8 @@ class Steps:
         from scipy.sparse import csr_array
 
         if np.ndim(values) < 2:
-            return np.bincount(self.owner, self.statistic(name), len(self.counts))[:, None] * values
+            sums = np.bincount(self.owner, self.statistic(name), len(self.counts))
+            return np.asarray(sums[:, None] * values, dtype=np.float64)
         shape = (len(self.counts), len(self.start))
         return np.asarray(
             csr_array((self.statistic(name), self.span, self.offsets), shape) @ values

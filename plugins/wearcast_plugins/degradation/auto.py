@@ -74,7 +74,7 @@ class Auto(wc.DegradationModel):
             causes = " ".join(_left_out(failures)) or "None takes these options."
             raise refusals[0] if refusals else wc.InputError(f"no model could be fitted. {causes}")
         losses = _losses(entrants)
-        # The likelihood of n pinball losses, with their scale fitted, is their mean to the power -n.
+        # The likelihood of n pinball losses, with a fitted scale, is their mean to the power -n.
         weights = (losses.min() / losses) ** trial.cases if losses.all() else np.ones(len(losses))
         order = np.argsort(losses, kind="stable")
         blend = Blend([(weights[i], entrants[i].process) for i in order], "", _left_out(failures))

@@ -44,6 +44,10 @@ class Markov(wc.DegradationModel):
             raise ValueError("should rise throughout, or fall throughout")
         return bins
 
+    @classmethod
+    def candidate(cls, paths: wc.Paths) -> None:
+        """Never tried by `auto`: only the user knows that the readings are grades."""
+
     def example_params(self) -> dict[str, Any]:
         return {"rates": [1.0] * (len(self.bins) if self.bins else 12)}
 
