@@ -1,15 +1,16 @@
 """Keys that several kinds of study share."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, GetCoreSchemaHandler
+from pydantic import AfterValidator, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from wearcast.errors import OptionError
 from wearcast.interfaces.degradation import DegradationModel, Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.lookup import ByName
+from wearcast.options import Options
 from wearcast.paths import Paths
 from wearcast.store.record import plain
 from wearcast.tables.units import time_unit_named
@@ -18,6 +19,14 @@ DEFAULT_MODEL = "gamma"
 
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
 ThresholdTable = Annotated[Threshold, ByName(default="fixed")]
+
+
+class Curve(Options):
+    """The vendor's Cv against the opening, typed into the study."""
+
+    opening: tuple[float, ...] = Field(description="in percent")
+    cv: tuple[float, ...] = Field(description="at each of these openings")
+    unit: Literal["Cv", "Kv"] = Field("Cv", description="of cv")
 
 
 class Degradation(NamedTuple):

@@ -168,3 +168,12 @@ def check_holds_over_its_validated_range(model: ErosionModel) -> None:
             if name in given:
                 advice = f"{name} = {end:g} is validated, so must give a loss"
                 _loss(model, given | {name: end}, advice)
+
+
+def check_applies_to_names_kinds_and_options(model: ErosionModel) -> None:
+    kinds, options = model.applies_to or {}, type(model).model_fields.keys()
+    require(
+        isinstance(kinds, Mapping)
+        and all(isinstance(one, Mapping) and one.keys() <= options for one in kinds.values()),
+        "applies_to must map each kind of component to options of this model, as {'bend': {}}",
+    )

@@ -2,12 +2,13 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from wearcast.errors import OptionError
 from wearcast.options import Options
+from wearcast.studies.keys import Curve
 from wearcast.tables.readings import Moment, Selection
 from wearcast.tables.source import Column, Source
 
@@ -66,14 +67,6 @@ class Record(Selection):
             if self.gas and getattr(self, key) is None:
                 raise OptionError(key, "is required for the density of the gas")
         return self
-
-
-class Curve(Options):
-    """The vendor's Cv against the opening, typed into the study."""
-
-    opening: tuple[float, ...] = Field(description="in percent")
-    cv: tuple[float, ...] = Field(description="at each of these openings")
-    unit: Literal["Cv", "Kv"] = Field("Cv", description="of cv")
 
 
 class CurveFile(Source):

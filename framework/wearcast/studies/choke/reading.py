@@ -8,7 +8,8 @@ import numpy as np
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, count, suggest
 from wearcast.studies.base import Inputs
-from wearcast.studies.choke.keys import PHASES, Curve, CurveFile, Record, WellTests
+from wearcast.studies.choke.keys import PHASES, CurveFile, Record, WellTests
+from wearcast.studies.keys import Curve
 from wearcast.tables import units
 from wearcast.tables.source import Column
 

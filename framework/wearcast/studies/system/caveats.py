@@ -40,7 +40,7 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
                 f"{line.max() / 1e5:.4g} bar."
             )
         if (valve := evaluation.flows.valves.get(name)) and component.valve:
-            least = component.valve.curve[1][0]
+            least = component.valve.characteristic[1][0]
             if np.any(below := (valve.share > 0) & (valve.share < least * (1 - 1e-9))):
                 yield f"{name!r} must close further than its Cv curve goes{scenario.when(below)}."
     if bare := [n for n in scenario.wearing if scenario.variants[n][0].minimum_wall == 0]:

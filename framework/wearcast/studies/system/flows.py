@@ -133,7 +133,7 @@ def _cv(scenario: Scenario, name: str) -> Array:
 
 def _duty(scenario: Scenario, name: str, stream: Values) -> Duty:
     valve, phases = _valve(scenario.variants[name][0].valve), streams.flowing(stream)
-    sized, gassy = valve.cv is not None, "gas" in phases
+    sized, gassy = valve.sized, "gas" in phases
     needed = ["pressure", *(f"{phase}_density" for phase in phases if sized)]
     needed += ["heat_capacity_ratio"] if sized and gassy else []
     needed += ["critical_pressure"] if sized and "vapour_pressure" in stream else []

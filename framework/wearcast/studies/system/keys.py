@@ -143,8 +143,8 @@ class Component(Node):
                 raise OptionError("inlets", "is required for a valve")
             if not self.settings:
                 raise OptionError("valve", "needs an opening, an outlet_pressure, or both")
-            if "opening" in self.settings and self.valve.cv is None:
-                raise OptionError("valve.cv", "is required with an opening")
+            if "opening" in self.settings and not self.valve.sized:
+                raise OptionError("valve.cv", "is required with an opening, or else a curve")
         return self
 
     @property

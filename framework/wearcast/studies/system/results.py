@@ -106,7 +106,7 @@ def _valve(scenario: Scenario, evaluation: Evaluation, name: str) -> dict[str, A
 
     assert valve is not None
     opening = scenario.values[name].get("opening")
-    if opening is None and valve.cv is not None:
+    if opening is None and valve.sized:
         opening = valve.opening_for(np.array([[then(throttling.share)]]))
     return {
         "name": name,
@@ -117,7 +117,7 @@ def _valve(scenario: Scenario, evaluation: Evaluation, name: str) -> dict[str, A
         "outlet_pressure": then(after["pressure"]),
         "liquid_flow": then(before["liquid_flow"]),
         "gas_flow": then(before["gas_flow"]),
-        "choked": None if valve.cv is None else bool(then(throttling.choked)),
+        "choked": bool(then(throttling.choked)) if valve.sized else None,
     }
 
 

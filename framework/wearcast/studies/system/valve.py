@@ -9,73 +9,70 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, TypeAdapter, ValidationError, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError
 from wearcast.options import Options
-from wearcast.tables.units import In, quantity
+from wearcast.studies.keys import Curve
+from wearcast.tables.units import In
 
-# One Kv passes 1 m3/h of water (999.10329 kg/m3) at 1 bar, and is 1.1561 Cv.
-_AREA_OF_ONE_CV = math.sqrt(999.10329 / 1e5) / 3600 / 1.1560992283536566  # m2
-
-_Curve = tuple[tuple[Annotated[float, In("%")], Annotated[float, In("Cv")]], ...]
+# One Kv passes 1 m3/h of water (999.10329 kg/m3) at a drop of 1 bar.
+_CV_PER_KV = 1.1560992283536566
+_AREA_OF_ONE_CV = math.sqrt(999.10329 / 1e5) / 3600 / _CV_PER_KV  # m2
 
 
 class Valve(Options):
     """Of the flow, the opening and the outlet pressure, any two give the third."""
 
-    cv: float | tuple[tuple[float, float], ...] | None = Field(
-        default=None,
-        description="fully open, for a linear valve; or a curve of [opening, Cv] pairs",
+    cv: Annotated[float, In("Cv")] | None = Field(
+        default=None, gt=0, description="of a linear valve, when it is fully open"
     )
+    curve: Curve | None = Field(default=None, description="Cv against the opening, in place of cv")
     opening: Annotated[float, In("%")] | None = Field(default=None, ge=0, le=100)
     outlet_pressure: Annotated[float, In("Pa")] | None = Field(default=None, gt=0)
     choked_pressure_ratio: float | None = Field(default=None, gt=0, le=1, description="x_T")
     pressure_recovery: float = Field(default=1.0, gt=0, le=1, description="F_L")
 
-    @field_validator("cv", mode="before")
-    @classmethod
-    def _number_or_curve(cls, given: Any) -> Any:
-        if given is None:
-            return None
-        if isinstance(given, int | float | str) and not isinstance(given, bool):
-            return float(quantity(given, "Cv", "it"))
-        try:
-            return TypeAdapter(_Curve).validate_python(given)
-        except ValidationError:
-            raise InputError("should be a number, or a list of [opening, Cv] pairs") from None
-
     @model_validator(mode="after")
     def _rises(self) -> Self:
-        if isinstance(self.cv, tuple):
-            opening, cv = np.array(self.cv).reshape(-1, 2).T
-            if len(cv) < 2 or opening[0] < 0 or opening[-1] > 100 or np.any(np.diff(opening) <= 0):
-                raise OptionError("cv", "needs two or more openings that rise, within 0 to 100 %")
-            if opening[-1] <= 1:
-                raise OptionError("cv", "its openings are in percent, so fully open is 100")
-            if cv[0] < 0 or cv[-1] <= 0 or np.any(np.diff(cv) < 0):
-                raise OptionError("cv", "must not be negative, nor fall as the valve opens")
-        elif self.cv is not None and self.cv <= 0:
-            raise OptionError("cv", "must be above 0")
+        if self.curve is None:
+            return self
+        if self.cv is not None:
+            raise OptionError("curve", "give either this or cv, not both")
+        opening, cv = np.array(self.curve.opening), np.array(self.curve.cv)
+        if len(opening) != len(cv):
+            raise OptionError("curve", "needs as many values of cv as openings")
+        if len(cv) < 2 or opening[0] < 0 or opening[-1] > 100 or np.any(np.diff(opening) <= 0):
+            raise OptionError("curve.opening", "needs two or more that rise, within 0 to 100 %")
+        if opening[-1] <= 1:
+            raise OptionError("curve.opening", "is in percent, so fully open is 100")
+        if cv[0] < 0 or cv[-1] <= 0 or np.any(np.diff(cv) < 0):
+            raise OptionError("curve.cv", "must not be negative, nor fall as the valve opens")
         return self
 
     @property
-    def curve(self) -> tuple[Array, Array]:
+    def sized(self) -> bool:
+        """Whether its Cv is known."""
+        return self.cv is not None or self.curve is not None
+
+    @property
+    def characteristic(self) -> tuple[Array, Array]:
         """The openings at which Cv is known, and its share there of the largest."""
-        points = self.cv if isinstance(self.cv, tuple) else ((0.0, 0.0), (100.0, 1.0))
-        opening, cv = np.array(points).T
-        return opening, cv / cv[-1]
+        opening, cv = (self.curve.opening, self.curve.cv) if self.curve else ((0, 100), (0, 1))
+        return np.array(opening, dtype=np.float64), np.array(cv) / cv[-1]
 
     @property
     def largest_cv(self) -> float:
-        return self.cv[-1][1] if isinstance(self.cv, tuple) else self.cv or math.inf
+        if self.curve is None:
+            return self.cv or math.inf
+        return self.curve.cv[-1] * (_CV_PER_KV if self.curve.unit == "Kv" else 1)
 
     def share_at(self, opening: Array) -> Array:
         """Cv over the largest Cv. Below a curve's first point, only 0 (shut) is known."""
         from scipy.interpolate import PchipInterpolator
 
-        known, share = self.curve
+        known, share = self.characteristic
         if np.any(beyond := (opening != 0) & ((opening < known[0]) | (opening > known[-1]))):
             raise InputError(
                 f"an opening of {opening[beyond].flat[0]:.4g} % is outside its Cv curve, which "
@@ -85,7 +82,7 @@ class Valve(Options):
 
     def opening_for(self, share: Array) -> Array:
         """The inverse of `share_at`, with NaN beyond the curve."""
-        known, shares = self.curve
+        known, shares = self.characteristic
         opening = _solve(self.share_at, share, known[0], known[-1])
         beyond = (share < shares[0]) | (share > 1 + 1e-9)
         return np.where(share == 0, 0, np.where(beyond, np.nan, opening))

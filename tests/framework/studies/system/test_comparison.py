@@ -3,6 +3,7 @@ import math
 import pytest
 
 import wearcast as wc
+from wearcast.testing import ContractError, check
 
 
 @pytest.fixture
@@ -70,6 +71,17 @@ def test_an_outside_model_joins_in_and_a_broken_one_stops_nothing(elbow):
     found = models(wc.run(elbow, registry=registry))
     assert found["steady"]["mm_per_year"] == pytest.approx(3)
     assert "oops" in found["broken"]["reason"]
+
+
+def test_the_contract_refuses_kinds_of_component_without_their_options():
+    class Listed(wc.ErosionModel):
+        name, mechanism, applies_to = "listed", "erosion", ("bend",)
+
+        def mm_per_year(self, velocity):
+            return velocity
+
+    with pytest.raises(ContractError, match="applies_to must map"):
+        check(Listed)
 
 
 def test_an_option_that_no_other_model_takes_is_refused(elbow):

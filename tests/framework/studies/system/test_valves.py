@@ -89,8 +89,8 @@ def test_a_mixture_needs_the_cv_of_the_homogeneous_formula(study, valve):
 
 
 def test_a_tabulated_curve_is_met_at_its_points_and_inverted_between_them(water, valve):
-    curve = [[10, "5 Kv"], [40, "60 Kv"], [70, "164.995 Kv"], [100, "400 Kv"]]
-    drop = {"cv": curve, "outlet_pressure": "220 kPa"}
+    curve = {"opening": [10, 40, 70, 100], "cv": [5, 60, 164.995, 400], "unit": "Kv"}
+    drop = {"curve": curve, "outlet_pressure": "220 kPa"}
     assert valve(water(**drop, opening=70))["liquid_flow"] == pytest.approx(0.1, rel=1e-5)
     between = valve(water(**drop, opening=55))["liquid_flow"]
     assert 0.1 * 60 / 165 < between < 0.1
@@ -119,10 +119,10 @@ def test_two_valves_cannot_both_set_one_flow(water, pipe, refusal):
         ({"cv": 100, "opening": 50, "outlet_pressure": "7 bar"}, "not below the inlet pressure"),
         ({"cv": 100, "opening": 50}, "needs a Cv of at least 165.1, but the valve has 50"),
         ({"cv": 100, "outlet_pressure": "220 kPa"}, "at least 190.8, but the valve has 100"),
-        ({"cv": [[20, 100], [80, 900]], "opening": 90}, "outside its Cv curve"),
-        ({"cv": [[20, 100], [80, 90]], "opening": 50}, "nor fall as the valve opens"),
-        ({"cv": [[0, 0], [1, 90]], "opening": 0.5}, "in percent"),
-        ({"cv": [1, 2], "opening": 50}, "a list of [opening, Cv] pairs"),
+        ({"curve": {"opening": [20, 80], "cv": [100, 900]}, "opening": 90}, "outside its Cv curve"),
+        ({"curve": {"opening": [20, 80], "cv": [100, 90]}, "opening": 50}, "nor fall as the valve"),
+        ({"curve": {"opening": [0, 1], "cv": [0, 90]}, "opening": 0.5}, "in percent"),
+        ({"curve": {"opening": [0, 100], "cv": [90]}, "opening": 50}, "as many values"),
         ({"cv": 100}, "needs an opening, an outlet_pressure, or both"),
         ({"opening": 50}, "is required with an opening"),
         ({"outlet_pressure": 5}, "A plain number is in Pa"),
