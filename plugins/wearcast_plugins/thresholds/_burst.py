@@ -37,7 +37,7 @@ class Burst(wc.Threshold):
 
     outer_diameter: Length = Field(gt=0, description="of the pipe")
     wall: Length = Field(gt=0, description="the thickness of the unworn wall")
-    defect_length: Length = Field(gt=0, description="the length of the worn area along the pipe")
+    defect_length: Length = Field(gt=0, le=1e6, description="of the worn area, along the pipe")
     pressure: Pressure = Field(gt=0, description="the absolute pressure that the pipe must hold")
     external_pressure: Pressure = Field(
         default=101325.0, ge=0, description="the absolute pressure outside the pipe"
