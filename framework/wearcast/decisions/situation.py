@@ -74,6 +74,10 @@ class Situation:
         self._threshold = known.threshold
         self._kept: dict[Hashable, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        known = {key: held for key, held in vars(self).items() if key != "life"}
+        return known | {"_kept": {}}  # which may be large, and is soon worked out again
+
     @classmethod
     def of(cls, equipment: Any, terms: Mapping[str, Any]) -> "Situation":
         """The situation that a search has shared, if it is this one, or else a new one."""
@@ -116,6 +120,7 @@ class Situation:
     def threshold(self) -> Threshold:
         """The failure level, with its direction settled by where a new asset stands."""
         given = self.process.failed_level if self._threshold is None else self._threshold
+        moves = getattr(self.equipment, "direction", None)
         if given is None:
             raise OptionError("threshold", "is required, to say at what level the asset fails")
         if isinstance(given, int | float) and not isinstance(given, bool):
@@ -127,17 +132,17 @@ class Situation:
         middle = given.exact_level
         middle = float(given.ppf(0.5)) if middle is None else middle
         side = "rising" if middle > self.new_level else "falling"
-        heading = given.direction or self.process.direction or side
+        heading = given.direction or moves or side
         if middle == self.new_level or heading != side:
             raise OptionError(
                 "new_level",
                 f"a new asset, at {self.new_level:g}, would be at or past the {heading} threshold "
                 f"of {middle:g}. Give the level of a new asset",
             )
-        if self.process.direction not in (None, heading):
+        if moves not in (None, heading):
             raise OptionError(
                 "threshold.direction",
-                f"the level is {self.process.direction}, so it never reaches a {heading} threshold",
+                f"the level is {moves}, so it never reaches a {heading} threshold",
             )
         return given if (given.direction or "rising") == side else given.replace(direction=side)
 

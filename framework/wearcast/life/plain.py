@@ -11,6 +11,8 @@ from wearcast.life.lifetime import Lifetime
 
 def as_lifetime(law: Any) -> Lifetime:
     """One life, from anything with `cdf`, `sf` and `ppf`, or with `cdf`, `ccdf` and `icdf`."""
+    if law is None:
+        raise InputError("this policy needs a degradation model, or a lifetime distribution")
     life = law if isinstance(law, Lifetime) else _Plain(law)
     if life.shape != ():
         raise InputError(f"give the life of one new asset, not of shape {life.shape}")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wearcast.report import choke_figures as figures
+from wearcast.report.actions import policy_sections, with_actions
 from wearcast.report.backtest import backtest_sections
 from wearcast.report.forecast import life_brief, lives_section
 from wearcast.report.page import Brief, Cell, Figure, Section, Table, number
@@ -18,6 +19,10 @@ _DRAWN = 6
 
 
 def brief(run: Run) -> Brief:
+    return with_actions(run, _erosion_brief(run))
+
+
+def _erosion_brief(run: Run) -> Brief:
     general, (first, *others) = life_brief(run), run.summary["assets"]
     if others:
         return general
@@ -36,7 +41,13 @@ def sections(run: Run) -> list[Section]:
     order = urgency(run.results["assets/status"], run.results["assets/q05"]).tolist()
     estimated = set(run.results["readings/asset"].tolist())
     found = [_choke(run, asset) for asset in [i for i in order if i in estimated][:_DRAWN]]
-    return [*lives_section(run), *found, _left_out(run, order), *backtest_sections(run)]
+    return [
+        *lives_section(run),
+        *policy_sections(run),
+        *found,
+        _left_out(run, order),
+        *backtest_sections(run),
+    ]
 
 
 def _choke(run: Run, asset: int) -> Section:

@@ -6,15 +6,17 @@ from typing import Literal
 from pydantic import Field
 
 from wearcast.paths import Paths
+from wearcast.studies.actions import plan_assets
 from wearcast.studies.backtesting import BacktestTable, add_backtest
 from wearcast.studies.base import BaseStudy, Inputs, Outcome
+from wearcast.studies.deciding import Deciding
 from wearcast.studies.forecasting import forecast_assets
 from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
 from wearcast.studies.operating import ConditionsTable, stored_conditions
 from wearcast.tables.readings import Readings
 
 
-class Study(BaseStudy):
+class Study(Deciding, BaseStudy):
     """Fit a degradation model to readings, and forecast each asset's remaining life."""
 
     kind: Literal["prognosis"]
@@ -41,6 +43,9 @@ class Study(BaseStudy):
         paths.conditions = stored_conditions(inputs, paths)
         paths.source["value_unit"] = level_unit = inputs.units.get("readings/level")
         outcome = Outcome()
-        forecast_assets(outcome, paths, self.degradation, self.threshold, self.seed, level_unit)
+        found = forecast_assets(
+            outcome, paths, self.degradation, self.threshold, self.seed, level_unit
+        )
+        plan_assets(outcome, self, found, paths, self.seed)
         add_backtest(outcome, self.backtest, paths, self.degradation, self.threshold)
         return outcome

@@ -5,7 +5,7 @@ and what it finds picks the next phase of the schedule, which has its own interv
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,8 @@ class Chain:
     generator: wc.Array
     tally: wc.Array
     inspections: Sequence[Inspection]
+    #: By interval and inspection: where each entry leads, by finding, and what it brings.
+    solved: dict[tuple[float, int], tuple[list[wc.Array], wc.Array]] = field(default_factory=dict)
 
     @cached_property
     def entries(self) -> wc.Array:
@@ -67,13 +69,19 @@ class Schedule:
         self.end = np.inf  # of the time for which the phases are laid out
         self.intervals = np.array([phase.interval for phase in phases], dtype=np.float64)
         kinds = list(dict.fromkeys((phase.interval, phase.inspection) for phase in phases))
-        lengths = np.array([interval for interval, _ in kinds])
-        at_end, mean = self._solve(entries, lengths)
-        matrices, first, tallies = [], {}, {}
-        for kind, ending, during in zip(kinds, at_end, mean, strict=True):
-            inspection, first[kind] = chain.inspections[kind[1]], len(matrices)
-            matrices += [ending @ move @ entries.T for move in inspection.moves]
-            tallies[kind] = kind[0] * during @ chain.tally + ending @ inspection.tally
+        if len(chain.solved) > 100:
+            chain.solved.clear()
+        new = [kind for kind in kinds if kind not in chain.solved]
+        at_end, mean = self._solve(entries, np.array([interval for interval, _ in new]))
+        for kind, ending, during in zip(new, at_end, mean, strict=True):
+            inspection = chain.inspections[kind[1]]
+            moves = [ending @ move @ entries.T for move in inspection.moves]
+            chain.solved[kind] = moves, kind[0] * during @ chain.tally + ending @ inspection.tally
+        matrices: list[wc.Array] = []
+        first, tallies = {}, {}
+        for kind in kinds:
+            first[kind], (moves, tallies[kind]) = len(matrices), chain.solved[kind]
+            matrices += moves
         self.matrices = np.array(matrices)
         self.tallies = np.array([tallies[phase.interval, phase.inspection] for phase in phases])
         self.links = np.array(

@@ -129,7 +129,9 @@ class RiskBased(wc.MaintenancePolicy):
         worn = np.zeros(level.shape, dtype=bool)
         if self.replace_at is not None:
             worn = _past(situation, level, self.replace_at)
-        return np.where(worn, 0, life.ppf(self.chosen("risk"))), worn
+        # Where the forecast never reaches the risk, trust it for as long again as it has watched.
+        wait = life.ppf(self.chosen("risk"))
+        return np.where(worn, 0, np.where(np.isinf(wait), age, wait)), worn
 
 
 def _rule(situation: wc.Situation, risk: float) -> _cycles.Rule:

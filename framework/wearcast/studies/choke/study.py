@@ -15,8 +15,10 @@ from wearcast.studies.backtesting import BacktestTable
 from wearcast.studies.base import BaseStudy, Inputs, Outcome
 from wearcast.studies.choke import reading
 from wearcast.studies.choke.keys import PHASES, Record, Valve, WellTests
+from wearcast.studies.choke.planning import add_plans
 from wearcast.studies.choke.replay import backtest_wells
 from wearcast.studies.choke.well import BLANK, Findings, Method, Well, assess
+from wearcast.studies.deciding import Deciding
 from wearcast.studies.forecasting import QUANTILES
 from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
 from wearcast.work import each
@@ -26,7 +28,7 @@ _ADJUSTMENT, _FILTER = ByName(default="opening-adjusted"), ByName(default="runni
 _IN_CV = "level level_sd cv deviation deviation_trend adjusted trend error"
 
 
-class Study(BaseStudy):
+class Study(Deciding, BaseStudy):
     """Find the erosion of choke valves in their production records, and forecast their lives."""
 
     kind: Literal["choke"]
@@ -90,6 +92,8 @@ class Study(BaseStudy):
             raise InputError(f"No choke could be assessed. {first['asset']}: {first['reason']}")
         outcome = _gathered(found, method)
         outcome.assumptions[:0] = self._assumptions(method, wells)
+        if self.policy:
+            add_plans(outcome)
         if self.backtest:
             backtest_wells(outcome, self.backtest, method, wells, found)
         return outcome
@@ -114,6 +118,7 @@ class Study(BaseStudy):
             self.data.spike,
             self.time_unit or stated,
             self.seed,
+            self.decision(),
         )
 
     def _wells(self, inputs: Inputs) -> list[Well]:

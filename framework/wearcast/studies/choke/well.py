@@ -18,6 +18,8 @@ from wearcast.studies.choke import screening, wording
 from wearcast.studies.choke.exhibits import exhibits
 from wearcast.studies.choke.keys import PHASES, Period, Valve
 from wearcast.studies.choke.outlook import Outlook, check_enough, look
+from wearcast.studies.choke.planning import plan, plan_without_a_trend
+from wearcast.studies.deciding import Deciding
 from wearcast.studies.forecasting import QUANTILES, forecast_assets
 from wearcast.studies.keys import Degradation
 
@@ -41,6 +43,7 @@ class Method(NamedTuple):
     spike: float
     time_unit: str | None
     seed: int
+    decision: Deciding
 
 
 class Well(NamedTuple):
@@ -218,10 +221,12 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
         row |= {"status": "no-trend", "reason": wording.no_trend(outlook, limit, method.time_unit)}
         row |= dict.fromkeys(QUANTILES, np.inf)
         found.warnings += wording.near_the_threshold(outlook, limit)
+        row |= plan_without_a_trend(method.decision, row, limit, method.time_unit)
         return
     own = Outcome()
     paths = as_paths(row["asset"], outlook, method.time_unit)
-    forecast_assets(own, paths, method.degradation, limit, method.seed, "Cv")
+    forecasts = forecast_assets(own, paths, method.degradation, limit, method.seed, "Cv")
+    row |= plan(own, method.decision, forecasts, method.seed)
     row |= {key: own.arrays[f"assets/{key}"].item() for key in ("status", "reason", *QUANTILES)}
     row |= {"model": own.summary["model"], "params": plain(own.summary["params"])}
     if row["status"] == "no-trend":

@@ -1,0 +1,148 @@
+"""From a forecast and a policy to an action for each asset: replace it, or inspect it by a date."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.arrays import Array
+from wearcast.decisions.situation import Situation
+from wearcast.errors import InputError, count, listing
+from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.interfaces.threshold import Threshold
+from wearcast.life.lifetime import Lifetime
+from wearcast.paths import Paths
+from wearcast.studies.base import Outcome
+from wearcast.studies.deciding import (
+    Deciding,
+    assumptions_of,
+    faults_of,
+    label_of,
+    level_when_new,
+)
+from wearcast.studies.fleet import ASSETS_IN_A_PART
+from wearcast.studies.forecasting import Forecasts
+from wearcast.tables.units import SECONDS
+from wearcast.work import each
+
+#: An asset's next step: the time until it, whether it replaces, and the chance of failing first.
+#: This one is for an asset of which nothing is known.
+INSPECT_NOW = (0.0, 0.0, np.nan)
+_HIGH_RISK = 0.1
+
+
+def plan_assets(
+    outcome: Outcome, keys: Deciding, forecasts: Forecasts, paths: Paths, seed: int
+) -> None:
+    """Add the policy and each asset's action to what `forecast_assets` found."""
+    if keys.policy is not None:
+        steps = next_steps(outcome, keys, forecasts, seed)
+        read = (
+            None
+            if paths.origin is None
+            else _later(paths.origin, paths.latest()[0], paths.time_unit)
+        )
+        add_actions(outcome, steps, read)
+
+
+def next_steps(outcome: Outcome, keys: Deciding, forecasts: Forecasts, seed: int) -> Array:
+    """A row like `INSPECT_NOW` for each asset in `outcome`, whose summary gets `maintenance`."""
+    assert keys.policy is not None
+    process, limit, paths = forecasts.process, forecasts.threshold, forecasts.paths
+    new = level_when_new(process, limit, paths, seed) if keys.new_level is None else keys.new_level
+    terms = keys.terms(threshold=limit, time_unit=paths.time_unit, new_level=new, seed=seed)
+    with faults_of("policy", keys.policy):
+        policy = keys.policy.build(paths.time_unit)
+    figures: dict[str, Any] = {"policy": policy.as_table()}
+    if keys.costs is not None:
+        chosen = keys.choose(process, terms)
+        policy, figures = chosen.policy, chosen.as_table()
+        outcome.warnings += chosen.warnings
+        outcome.assumptions += assumptions_of(chosen, new)
+    outcome.summary["maintenance"] = figures | {"label": keys.policy.label or label_of(policy)}
+    outcome.plugins.append(policy)
+
+    working = np.isin(outcome.arrays["assets/status"], ["ok", "no-trend"])
+    wanted = np.flatnonzero(np.isin(paths.assets, outcome.arrays["assets/asset"][working]))
+    parts = [
+        paths.select(np.isin(paths.owner, wanted[start : start + ASSETS_IN_A_PART]))
+        for start in range(0, len(wanted), ASSETS_IN_A_PART)
+    ]
+    steps = np.tile(INSPECT_NOW, (len(working), 1))
+    with faults_of("policy", keys.policy):
+        found = each(partial(_steps, policy, Situation(process, terms)), parts, "planning")
+    steps[working] = np.concatenate([np.empty((0, 3)), *found])
+    return steps
+
+
+def _steps(policy: MaintenancePolicy, situation: Situation, paths: Paths) -> Array:
+    life = situation.process.forecast(paths, situation.terms["threshold"])
+    due, replaces = policy.next_action(situation, *paths.latest(), life)
+    due = np.nan_to_num(due, nan=0.0, posinf=np.inf)
+    return np.column_stack([due, replaces, life.cdf(due)])
+
+
+def step_without_a_model(
+    keys: Deciding, limit: Threshold, age: float, level: float, safe: float, time_unit: str | None
+) -> Sequence[float]:
+    """For an asset that has no process, but is known to last for a time `safe` at least."""
+    assert keys.policy is not None
+    situation = Situation(None, keys.terms(threshold=limit, time_unit=time_unit))
+    with faults_of("policy", keys.policy):
+        policy = keys.policy.build(time_unit)
+    try:
+        due, replaces = policy.next_action(situation, np.r_[age], np.r_[level], _Lasting(safe))
+    except InputError:  # such as an option that only a search could have chosen
+        return safe, 0.0, np.nan
+    return float(due[0]), float(replaces[0]), np.nan
+
+
+class _Lasting(Lifetime):
+    def __init__(self, time: float) -> None:
+        super().__init__((1,))
+        self._time = time
+
+    def _cdf(self, time: Array) -> Array:
+        return np.asarray(time >= self._time, dtype=np.float64)
+
+    def _ppf(self, probability: Array) -> Array:
+        return np.full_like(probability, self._time)
+
+
+def add_actions(outcome: Outcome, steps: Array, read: NDArray[np.datetime64] | None) -> None:
+    """Give each asset `action`, `due`, `due_date` and `due_risk`. `read` dates its last reading."""
+    unit, names = outcome.summary["time_unit"], outcome.arrays["assets/asset"]
+    failed = outcome.arrays["assets/status"] == "failed"
+    due, replaces, risk = np.where(failed[:, None], [0, 1, 1], steps).T
+    action = np.select([np.isinf(due), replaces > 0], ["none", "replace"], "inspect")
+    dates = np.full(len(due), "NaT", "datetime64[D]") if read is None else _later(read, due, unit)
+    dates = dates.astype("datetime64[D]")
+    outcome.add("assets/action", action)
+    outcome.add("assets/due", due, unit)
+    outcome.add("assets/due_risk", risk)
+    if read is not None:
+        outcome.add("assets/due_date", dates)
+    words = [None if word == "NaT" else word for word in np.datetime_as_string(dates).tolist()]
+    columns = zip(action.tolist(), due.tolist(), words, risk.tolist(), strict=True)
+    for row, cells in zip(outcome.summary["assets"], columns, strict=True):
+        row |= zip(("action", "due", "due_date", "due_risk"), cells, strict=True)
+    if (exposed := (risk > _HIGH_RISK * (1 + 1e-6)) & (due > 0) & (action != "none")).any():
+        outcome.warnings.append(
+            f"Under this policy {count(int(exposed.sum()), 'asset')} "
+            f"({listing(names[exposed].tolist())}) would more than {_HIGH_RISK:.0%} likely fail "
+            f"before the next step, at worst {risk[exposed].max():.0%}."
+        )
+    outcome.assumptions.append(
+        "An action is due from the asset's last reading, which counts as an inspection. An asset "
+        "that could not be forecast is to be inspected now."
+    )
+
+
+def _later(dates: NDArray[np.datetime64], time: Array, unit: str | None) -> NDArray[np.datetime64]:
+    """No date where the time is unknown, or more than a thousand years."""
+    seconds = time * SECONDS[unit or "day"]
+    known = seconds < 1000 * SECONDS["year"]
+    later = dates.astype("datetime64[s]") + np.round(np.where(known, seconds, 0)).astype("m8[s]")
+    return np.where(known, later, np.datetime64("NaT"))
