@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
 	cext/wearcast_kernels/src/*.h cext/wearcast_kernels/src/*/*.[ch])
 
-.PHONY: demo test test-install generated lint bench fixtures install clean
+.PHONY: demo test test-install generated lint bench sanitize fixtures install clean
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)

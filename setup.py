@@ -1,9 +1,10 @@
 """Build the kernels: each `_NAME.pyx` is one extension, linked with the C files in `src/NAME/`.
 
-WEARCAST_OPENMP=0 builds without threads.
+WEARCAST_OPENMP=0 builds without threads. WEARCAST_CFLAGS come after our own flags, and so win.
 """
 
 import os
+import shlex
 import tempfile
 from pathlib import Path
 
@@ -46,9 +47,10 @@ class BuildKernels(build_ext):
         else:
             linking = ["-fopenmp"] if threaded and self.links_with("-fopenmp") else []
             compiling = [*UNIX_FLAGS, *(linking or ["-fopenmp-simd"])]
+        added = shlex.split(os.environ.get("WEARCAST_CFLAGS", ""))
         for kernel in self.extensions:
-            kernel.extra_compile_args += compiling
-            kernel.extra_link_args += linking
+            kernel.extra_compile_args += compiling + added
+            kernel.extra_link_args += linking + added
         super().build_extensions()
 
 

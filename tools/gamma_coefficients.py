@@ -113,10 +113,11 @@ def kronrod(n: int) -> tuple[Numbers, Numbers, Numbers]:
     return points, list(weights(points).values()), [gauss.get(x, 0) for x in points]
 
 
-def array(name: str, values: Numbers, comment: str = "") -> str:
-    numbers = textwrap.fill(", ".join(repr(float(value)) for value in values), 96)
+def array(name: str, values: Numbers, comment: str = "", kind: type = float) -> str:
+    numbers = textwrap.fill(", ".join(repr(kind(value)) for value in values), 96)
     heading = f"\n/* {comment} */\n" if comment else ""
-    return f"{heading}static const double {name}[] = {{\n{textwrap.indent(numbers, '    ')}}};\n"
+    declaration = f"static const {'int' if kind is int else 'double'} {name}[]"
+    return f"{heading}{declaration} = {{\n{textwrap.indent(numbers, '    ')}}};\n"
 
 
 def header() -> str:
@@ -155,8 +156,14 @@ def header() -> str:
                 fit(probit_ratio, 40**-0.5, 0.93, 1e-7),
                 "z / (s - sqrt(2 ln 2)) in 1 / sqrt(s), where P(normal > z) = exp(-s^2 / 2)",
             ),
-            "\n/* Temme's remainder: TEMME_k is a polynomial in eta, the factor of 1 / a^k. */\n",
-            *(array(f"TEMME_{k}", row) for k, row in enumerate(rows)),
+            array(
+                "TEMME_TERMS", list(map(len, rows)), "The nonzero terms in each row of TEMME", int
+            ),
+            array(
+                "TEMME",
+                [c for row in rows for c in [*row, *[0] * (16 - len(row))]],
+                "Temme's remainder: row k of 16 is a polynomial in eta, the factor of 1 / a^k",
+            ),
             array("NODE", [*points, points[-1]], "Gauss-Kronrod 15-31 on (0, 1), padded to 32"),
             array("KRONROD", [*fine, 0]),
             array("GAUSS", [*coarse, 0]),

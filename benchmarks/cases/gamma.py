@@ -54,7 +54,7 @@ def _random_quantiles(size):
     _, k, scale = limit.family()
 
     def baseline():
-        # Gauss-Legendre over the threshold, with about the fewest nodes that are right to 1e-7.
+        # Gauss-Legendre over the threshold, with about the fewest nodes that give 1e-7 here.
         nodes, weights = np.polynomial.legendre.leggauss(40)
         low = np.maximum(level, scale * special.gammaincinv(k, 1e-9))
         root = (1 + nodes) / 2  # squared, to smooth the integrand near the level

@@ -11,7 +11,5 @@ def evaluate(
     function: str,
     operands: tuple[NDArray[np.float64], ...],
     law: tuple[str, float, float, int] | None,
-    shape: tuple[int, ...],
-    out: NDArray[np.float64],
     threads: int,
-) -> None: ...
+) -> NDArray[np.float64]: ...

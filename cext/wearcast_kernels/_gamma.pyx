@@ -1,11 +1,13 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-"""Feeds broadcast arrays to the gamma kernel of src/gamma, block by block and on several threads."""
+"""Feeds broadcast arrays to the gamma kernel of src/gamma, in blocks and on several threads."""
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_CONTIG, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from cython.parallel cimport prange
 from libc.stddef cimport ptrdiff_t
 from libc.string cimport memset, strcmp
+
+import numpy as np
 
 
 cdef extern from "gamma/gamma.h" nogil:
@@ -165,29 +167,8 @@ cdef int attach(Job *job, int number, array) except -1:
     return 0
 
 
-def evaluate(str function, tuple operands, tuple law, tuple shape, double[::1] out, int threads):
-    cdef Job job
+cdef int run(const Job *job, int threads) except -1:
     cdef Py_ssize_t block, begin, end, blocks
-    cdef int number
-    memset(&job, 0, sizeof(job))
-    job.path, job.what, job.random = chosen, FUNCTIONS[function], law is not None
-    if len(operands) != 2 + job.random or len(shape) > AXES:
-        raise ValueError("wrong number of operands or axes")
-    if job.random:
-        job.law = gamma_law(FAMILIES[law[0]], law[1], law[2], law[3])
-    job.block = RANDOM_BLOCK if job.random else FIXED_BLOCK
-    job.size = 1
-    for length in shape or (1,):
-        job.shape[job.axes] = length
-        job.size *= job.shape[job.axes]
-        job.axes += 1
-    if job.size != out.shape[0]:
-        raise ValueError("the result has the wrong size")
-    if job.size == 0:
-        return
-    job.out = &out[0]
-    for number in range(len(operands)):
-        attach(&job, number, operands[number])
     blocks = (job.size + job.block - 1) // job.block
     end = 0
     while end < blocks:
@@ -196,8 +177,37 @@ def evaluate(str function, tuple operands, tuple law, tuple shape, double[::1] o
             # One thread never enters OpenMP, whose state is not to be trusted after a fork.
             if threads > 1:
                 for block in prange(begin, end, num_threads=threads, schedule="dynamic"):
-                    run_block(&job, block)
+                    run_block(job, block)
             else:
                 for block in range(begin, end):
-                    run_block(&job, block)
+                    run_block(job, block)
         PyErr_CheckSignals()
+    return 0
+
+
+def evaluate(str function, tuple operands, tuple law, int threads):
+    cdef Job job
+    cdef Py_buffer view
+    cdef int number
+    memset(&job, 0, sizeof(job))
+    out = np.empty(np.broadcast(*operands).shape)
+    job.path, job.what, job.random = chosen, FUNCTIONS[function], law is not None
+    if len(operands) != 2 + job.random or out.ndim > AXES:
+        raise ValueError("wrong number of operands or axes")
+    if job.random:
+        job.law = gamma_law(FAMILIES[law[0]], law[1], law[2], law[3])
+    job.block = RANDOM_BLOCK if job.random else FIXED_BLOCK
+    job.size = 1
+    for length in out.shape or (1,):
+        job.shape[job.axes] = length
+        job.size *= job.shape[job.axes]
+        job.axes += 1
+    for number in range(len(operands)):
+        attach(&job, number, operands[number])
+    PyObject_GetBuffer(out, &view, PyBUF_CONTIG)
+    try:
+        job.out = <double *>view.buf
+        run(&job, threads)
+    finally:
+        PyBuffer_Release(&view)
+    return out

@@ -87,10 +87,8 @@ def _evaluate(
 ) -> Array:
     if function not in _gamma.FUNCTIONS:
         raise ValueError(f"function must be one of {', '.join(_gamma.FUNCTIONS)}, not {function!r}")
-    out = np.empty(np.broadcast(*operands).shape)
-    work = out.size * (_COST_OF_A_QUANTILE if function == "ppf" else 1)
-    _gamma.evaluate(function, operands, law, out.shape, out.ravel(), threads_for(work, a_thread))
-    return out
+    work = np.broadcast(*operands).size * (_COST_OF_A_QUANTILE if function == "ppf" else 1)
+    return _gamma.evaluate(function, operands, law, threads_for(work, a_thread))
 
 
 if _asked := os.environ.get("WEARCAST_SIMD"):

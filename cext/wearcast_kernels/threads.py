@@ -12,8 +12,18 @@ def _available() -> int:
     return os.cpu_count() or 1
 
 
+def _began_as_a_fork() -> bool:
+    """Whether this process was forked before this module was loaded. Only Linux tells."""
+    try:
+        with open("/proc/self/stat", "rb") as status:
+            flags = int(status.read().rpartition(b")")[2].split()[6])
+    except (OSError, ValueError, IndexError):
+        return False
+    return bool(flags & 0x40)  # PF_FORKNOEXEC
+
+
 _limit = _available()
-_forked = False
+_forked = _began_as_a_fork()
 
 
 def _note_fork() -> None:

@@ -88,7 +88,7 @@ INLINE vec scaled_normal_tail(vec z) {
  * It is smooth and monotone, which is all that an exact root search asks of its scale. */
 INLINE vec probit(vec log_tail) {
     vec s = root(-2 * most(log_tail, V(-1e300)));
-    return (s - 1.1774100225154747) * POLYNOMIAL(PROBIT, 1 / root(least(s, V(40))));
+    return (s - 1.1774100225154747) * POLYNOMIAL(PROBIT, inverse_root(least(s, V(40))));
 }
 
 #endif

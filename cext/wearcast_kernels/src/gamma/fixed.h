@@ -22,20 +22,38 @@ INLINE double certain(int what, int failed) {
     return failed == (what == GAMMA_CDF);
 }
 
-INLINE vec fixed_probability(int what, vec a, vec x) {
-    mask usual = below(V(0), a) & below(V(0), x) & at_most(a + x, V(LARGEST));
-    if (!any(negated(usual))) return from_tail(what, incomplete_gamma(a, x));
-    vec value = from_tail(what, incomplete_gamma_call(pick(usual, a, V(9)), pick(usual, x, V(9))));
-    /* Beyond LARGEST the scatter is far less than the spacing of doubles. */
-    mask failed = at_most(x, a) | at_most(V(INFINITY), a);
-    vec edge = pick(failed, V(certain(what, 1)), V(certain(what, 0)));
-    mask valid = at_most(V(0), a) & at_most(V(-INFINITY), x);
-    return pick(usual, value, pick(valid, edge, V(NAN)));
+/* At zero, or beyond LARGEST, where the scatter is far less than the spacing of doubles. */
+INLINE vec limit(int what, vec a, vec x) {
+    vec edge = pick(at_most(x, a), V(certain(what, 1)), V(certain(what, 0)));
+    return pick(at_most(V(0), a) & at_most(V(-INFINITY), x), edge, V(NAN));
+}
+
+static void fixed_probabilities(int what, int n, const double *shape, const double *distance,
+                                double *out) {
+    vec a[ABREAST], x[ABREAST];
+    mask usual[ABREAST];
+    tail t[ABREAST];
+    if (n < 1) return;
+    for (int i = 0; i < n; i++) {
+        a[i] = load(shape + i * LANES), x[i] = load(distance + i * LANES);
+        usual[i] = below(V(0), a[i]) & below(V(0), x[i]) & at_most(a[i] + x[i], V(LARGEST));
+        a[i] = pick(usual[i], a[i], V(9)), x[i] = pick(usual[i], x[i], V(9));
+    }
+    int need = what == GAMMA_CDF ? NEED_UPPER : what == GAMMA_SF ? NEED_LOWER : NEED_BOTH;
+    incomplete_gamma(n, a, x, need, NULL, t);
+    for (int i = 0; i < n; i++) {
+        vec value = from_tail(what, t[i]);
+        if (any(negated(usual[i]))) {
+            vec edge = limit(what, load(shape + i * LANES), load(distance + i * LANES));
+            value = pick(usual[i], value, edge);
+        }
+        store(out + i * LANES, value);
+    }
 }
 
 INLINE search fixed_start(vec p, vec z, vec x, mask busy) {
     /* The Cornish-Fisher expansion of a Poisson quantile, and its derivative in z. */
-    vec sd = root(x), r = 1 / sd, zz = z * z;
+    vec r = inverse_root(x), sd = r * x, zz = z * z;
     vec third = madd(zz, madd(zz, V(1.0 / 270), V(7.0 / 810)), V(-8.0 / 405));
     vec second = madd(third, r, z * madd(zz, V(-1.0 / 72), V(-1.0 / 36)));
     vec shape = madd(second, r, madd(sd, z, x) + madd(zz, V(1.0 / 6), V(1.0 / 3)));
@@ -53,32 +71,61 @@ INLINE search fixed_start(vec p, vec z, vec x, mask busy) {
     return begin_search(shape, slope, busy);
 }
 
-static vec fixed_quantile(vec p, vec x) {
-    mask usual = below(V(0), p) & below(p, V(1)) & below(V(0), x) & below(x, V(1e100));
-    vec chance = pick(usual, p, V(0.5)), distance = pick(usual, x, V(9));
-    vec target = normal_score(chance);
-    search s = fixed_start(chance, target, distance, usual);
-    for (int count = 0; count < SEARCH_STEPS && any(s.busy); count++) {
-        tail t = incomplete_gamma(least(s.shape, V(LARGEST)), distance);
-        vec smaller = log_of(t);
-        mask other = below(V(-LN2), smaller);
-        if (any(other)) smaller = pick(other, logarithm(complement(t)), smaller);
-        vec z = probit(smaller);
-        advance(&s, pick(t.upper ^ other, -z, z) - target, count, 1e-13);
-    }
-    mask at_once = at_most(p, V(0)) | at_most(x, V(0));
-    vec edge = pick(at_once, V(0), pick(below(p, V(1)), x, V(INFINITY)));
-    mask valid = at_most(V(0), p) & at_most(p, V(1)) & at_most(V(-INFINITY), x);
-    return pick(usual, s.shape, pick(valid, edge, V(NAN)));
+INLINE mask has_root(vec p, vec x) {
+    return below(V(0), p) & below(p, V(1)) & below(V(0), x) & below(x, V(1e100));
 }
 
-static void fixed_vectors(int what, ptrdiff_t n, const double *given, const double *x, double *out) {
-    if (what == GAMMA_PPF)
-        for (ptrdiff_t i = 0; i < n; i += LANES)
-            store(out + i, fixed_quantile(load(given + i), load(x + i)));
-    else
-        for (ptrdiff_t i = 0; i < n; i += LANES)
-            store(out + i, fixed_probability(what, load(given + i), load(x + i)));
+static void fixed_quantiles(int n, const double *chance, const double *distance, double *out) {
+    search s[ABREAST];
+    vec x[ABREAST], p[ABREAST], target[ABREAST], smaller[ABREAST];
+    tail t[ABREAST];
+    int busy[ABREAST], left = n;
+    for (int i = 0; i < n; i++) {
+        p[i] = load(chance + i * LANES), x[i] = load(distance + i * LANES), busy[i] = i;
+        s[i].busy = has_root(p[i], x[i]);
+        p[i] = pick(s[i].busy, p[i], V(0.5)), x[i] = pick(s[i].busy, x[i], V(9));
+        smaller[i] = logarithm(least(p[i], 1 - p[i]));
+    }
+    for (int i = 0; i < n; i++) target[i] = score(smaller[i], below(p[i], V(0.5)));
+    for (int i = 0; i < n; i++) s[i] = fixed_start(p[i], target[i], x[i], s[i].busy);
+    for (int count = 0; count < SEARCH_STEPS && left > 0; count++) {
+        vec at_a[ABREAST], at_x[ABREAST];
+        for (int k = 0; k < left; k++) at_a[k] = s[busy[k]].shape, at_x[k] = x[busy[k]];
+        incomplete_gamma(left, at_a, at_x, NEED_BOTH, NULL, t);
+        for (int k = 0; k < left; k++) {
+            vec value = times_exp(t[k].factor, t[k].exponent);
+            mask other = below(V(0.5), value);
+            t[k] = pick_tail(other, (tail){1 - value, V(0), negated(t[k].upper)}, t[k]);
+        }
+        for (int k = 0; k < left; k++) smaller[k] = log_of(t[k]);
+        for (int k = 0; k < left; k++) smaller[k] = score(smaller[k], t[k].upper);
+        int still = 0;
+        for (int k = 0; k < left; k++) {
+            int i = busy[k];
+            advance(s + i, smaller[k] - target[i], count, 1e-13);
+            busy[still] = i;
+            still += any(s[i].busy);
+        }
+        left = still;
+    }
+    for (int i = 0; i < n; i++) {
+        vec p = load(chance + i * LANES), x = load(distance + i * LANES);
+        mask at_once = at_most(p, V(0)) | at_most(x, V(0));
+        vec edge = pick(at_once, V(0), pick(below(p, V(1)), x, V(INFINITY)));
+        mask valid = at_most(V(0), p) & at_most(p, V(1)) & at_most(V(-INFINITY), x);
+        store(out + i * LANES, pick(has_root(p, x), s[i].shape, pick(valid, edge, V(NAN))));
+    }
+}
+
+static void fixed_vectors(int what, ptrdiff_t n, const double *given, const double *x,
+                          double *out) {
+    for (ptrdiff_t i = 0; i < n; i += ABREAST * LANES) {
+        int count = n - i < ABREAST * LANES ? (int)(n - i) / LANES : ABREAST;
+        if (what == GAMMA_PPF)
+            fixed_quantiles(count, given + i, x + i, out + i);
+        else
+            fixed_probabilities(what, count, given + i, x + i, out + i);
+    }
 }
 
 static void fixed_threshold(int what, ptrdiff_t n, const double *given, const double *x,

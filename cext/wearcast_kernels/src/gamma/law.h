@@ -11,7 +11,7 @@
 #include "tails.h"
 
 /* What lies this far below the largest value, in logarithms, is left out of an integral. */
-#define NEGLIGIBLE 28.0
+#define NEGLIGIBLE 26.0
 
 typedef struct {
     int normal;
@@ -70,12 +70,12 @@ static double log_mass_ahead(const asset *s) {
     vec k = V(s->weight);
     double ahead = 0;
     if (s->anchored) {
-        tail t = incomplete_gamma_call(k, clamp(times_exp(k, V(z)), 5e-324, LARGEST));
+        tail t = both_tails(k, clamp(times_exp(k, V(z)), 5e-324, LARGEST));
         ahead = first(any(t.upper) == (s->sign > 0) ? log_of(t) : logarithm(complement(t)));
     }
-    tail term = leading_term(k, k, at_most(k, k));
-    term.factor = term.factor * k;
-    return ahead - first(log_of(term));
+    /* The density of z at 0 is k^k exp(-k) / Gamma(k). */
+    if (s->weight >= LARGE_SHAPE) return ahead - log(first(k * stirling(inverse_root(k))));
+    return ahead - log(first(k * reciprocal_factorial(k))) - s->weight * (log(s->weight) - 1);
 }
 
 static asset describe(const gamma_law *law, double rate, double level) {
@@ -89,7 +89,8 @@ static asset describe(const gamma_law *law, double rate, double level) {
     if (isinf(level) || (s.sign < 0 && level <= 0)) return s;
     s.anchored = s.sign < 0 || ratio > 1e-200;
     if (s.anchored) {
-        s.origin = s.power * (fabs(ratio - 1) < 0.5 ? log1p((level - centre) / centre) : log(ratio));
+        double log_ratio = fabs(ratio - 1) < 0.5 ? log1p((level - centre) / centre) : log(ratio);
+        s.origin = s.power * log_ratio;
         s.mode = fmax(-s.sign * s.origin, 0);
     }
     s.span = rate * (s.anchored ? level : centre);

@@ -13,7 +13,7 @@
 #define NODES 32
 #define PANELS 32
 /* On the error of the Gauss rule. That of the Kronrod rule, which is used, is far smaller. */
-#define TOLERANCE 3e-8
+#define TOLERANCE 1e-7
 
 typedef struct {
     double low, high, value, error;
@@ -89,19 +89,25 @@ INLINE double sum_of_lanes(vec v) {
     return sum;
 }
 
-static void weigh(panel *p, const rule *r, double a) {
-    vec fine = V(0), coarse = V(0);
-    for (int i = 0; i < NODES; i += LANES) {
-        tail t = incomplete_gamma(V(a), load(p->distance + i));
-        mask other = r->upper ? negated(t.upper) : t.upper;
-        if (any(other)) {
-            t.factor = pick(other, complement(t), t.factor);
-            t.exponent = pick(other, V(0), t.exponent);
+static void weigh(panel *p, const rule *r, const one_shape *shape) {
+    enum { GROUP = NODES / LANES < ABREAST ? NODES / LANES : ABREAST };
+    vec fine = V(0), coarse = V(0), a[GROUP], x[GROUP];
+    tail t[GROUP];
+    for (int start = 0; start < NODES; start += GROUP * LANES) {
+        for (int k = 0; k < GROUP; k++)
+            a[k] = V(shape->a), x[k] = load(p->distance + start + k * LANES);
+        incomplete_gamma(GROUP, a, x, r->upper ? NEED_UPPER : NEED_LOWER, shape, t);
+        for (int k = 0; k < GROUP; k++) {
+            mask other = t[k].upper;
+            if (r->upper) other = negated(other);
+            if (any(other)) t[k] = pick_tail(other, (tail){complement(t[k]), V(0), other}, t[k]);
         }
-        vec exponent = least(t.exponent + load(p->log_density + i) - r->level, V(650));
-        vec value = times_exp(t.factor * load(p->width + i), exponent);
-        fine = madd(value, load(KRONROD + i), fine);
-        coarse = madd(value, load(GAUSS + i), coarse);
+        for (int k = 0, i = start; k < GROUP; k++, i += LANES) {
+            vec exponent = least(t[k].exponent + load(p->log_density + i) - r->level, V(650));
+            vec value = times_exp(t[k].factor * load(p->width + i), exponent);
+            fine = madd(value, load(KRONROD + i), fine);
+            coarse = madd(value, load(GAUSS + i), coarse);
+        }
     }
     p->value = sum_of_lanes(fine);
     p->error = fabs(sum_of_lanes(fine - coarse));
@@ -155,7 +161,9 @@ static double log_mean_tail(rule *r, const asset *s, double a, int upper) {
     if (!r->count || r->upper != upper || moved * moved > 0.2 * a || moved > 0.3 * a)
         make_rule(r, s, a, upper);
     if (!r->count) return r->level;
-    for (int i = 0; i < r->count; i++) weigh(r->panels + i, r, a);
+    one_shape shape;
+    prepare(&shape, a);
+    for (int i = 0; i < r->count; i++) weigh(r->panels + i, r, &shape);
     for (;;) {
         double value = 0, error = 0;
         panel *worst = r->panels;
@@ -169,8 +177,8 @@ static double log_mean_tail(rule *r, const asset *s, double a, int upper) {
         panel *added = r->panels + r->count++;
         lay(added, s, middle, worst->high, 1);
         lay(worst, s, worst->low, middle, worst->grading);
-        weigh(added, r, a);
-        weigh(worst, r, a);
+        weigh(added, r, &shape);
+        weigh(worst, r, &shape);
     }
 }
 

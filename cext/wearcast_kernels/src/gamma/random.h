@@ -19,8 +19,8 @@ static double random_probability(int what, rule *r, const asset *s, double a) {
     if (a == 0 || a > LARGEST) return certain(what, a > 0);
     int upper = a < first(distance_at(s, V(s->mode + 0.02 * (s->far - s->mode))));
     double log_tail = log_lesser_tail(r, s, a, &upper);
-    if (what != GAMMA_LOG_ODDS) return upper == (what == GAMMA_CDF) ? exp(log_tail) : -expm1(log_tail);
-    return (upper ? 1 : -1) * (log_tail - log1p(-exp(log_tail)));
+    if (what == GAMMA_LOG_ODDS) return (upper ? 1 : -1) * (log_tail - log1p(-exp(log_tail)));
+    return upper == (what == GAMMA_CDF) ? exp(log_tail) : -expm1(log_tail);
 }
 
 /* The mean and variance of the cube root of the distance, roughly. */
@@ -36,13 +36,15 @@ static moments cube_root_moments(const asset *s) {
     for (int i = 0; i < NODES; i += LANES) {
         vec weight = times_exp(load(KRONROD + i) * load(p.width + i), load(p.log_density + i));
         vec offset = exponential(logarithm(load(p.distance + i)) * (1.0 / 3)) - centre;
-        mass = mass + weight, one = madd(weight, offset, one), two = madd(weight * offset, offset, two);
+        mass = mass + weight;
+        one = madd(weight, offset, one);
+        two = madd(weight * offset, offset, two);
     }
     double total = sum_of_lanes(mass), shift = sum_of_lanes(one) / total;
     return (moments){centre + shift, fmax(sum_of_lanes(two) / total - shift * shift, 0)};
 }
 
-/* The cube root of the wear is nearly normal (Wilson and Hilferty); take that of the distance so. */
+/* Takes the cube roots of the wear and of the distance as normal (Wilson and Hilferty). */
 static search random_start(moments m, double z) {
     double c = fmax(m.mean, 0.3), sd = 1, slope = 1;
     for (int i = 0; i < 4; i++) {
@@ -56,7 +58,7 @@ static search random_start(moments m, double z) {
 
 static double random_quantile(rule *r, const asset *s, moments m, double p) {
     if (!(p > 0 && p < 1)) return p == 0 || p == 1 ? certain(GAMMA_PPF, p == 0) : NAN;
-    vec target = normal_score(V(p));
+    vec target = score(V(log(fmin(p, 1 - p))), below(V(p), V(0.5)));
     search found = random_start(m, first(target));
     int upper = p <= 0.5;
     for (int count = 0; count < SEARCH_STEPS && any(found.busy); count++) {

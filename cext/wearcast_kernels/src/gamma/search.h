@@ -16,18 +16,20 @@ typedef struct {
     mask busy;
 } search;
 
-INLINE vec normal_score(vec probability) {
-    vec z = probit(logarithm(least(probability, 1 - probability)));
-    return pick(below(probability, V(0.5)), -z, z);
+/* The normal score of a probability, from ln of its lesser tail, and whether that is itself. */
+INLINE vec score(vec log_tail, mask low) {
+    vec z = probit(log_tail);
+    return pick(low, -z, z);
 }
 
 /* `slope` is a guess at the rise of the score for a unit rise in ln(shape). */
 INLINE search begin_search(vec shape, vec slope, mask busy) {
     vec power;
-    shape = clamp(shape, 1e-303, 1e300);
+    shape = clamp(shape, 1e-303, 1e299);
     split(shape, &power);
     vec here = power * LN2;
-    return (search){shape, clamp(slope, 0.02, 1e200), -700 - here, 692 - here, V(0), V(0), busy};
+    slope = clamp(slope, 0.02, 1e200);
+    return (search){shape, slope, -700 - here, 690 - here, V(0), V(INFINITY), busy};
 }
 
 /* Move on, given by how much the score at the present shape is too high. */
@@ -42,7 +44,7 @@ INLINE void advance(search *s, vec miss, int count, double tolerance) {
     double stride = count < 8 ? 2 << count : 512;
     vec step = clamp(-miss / s->slope, -stride, stride), size = magnitude(step);
     /* The secant's error is about the product of its last two. */
-    vec before = count ? most(magnitude(s->step), magnitude(s->miss)) : V(INFINITY);
+    vec before = most(magnitude(s->step), magnitude(s->miss));
     mask done = below(size * most(before, size), V(tolerance)) | below(size, V(4e-15));
     mask astray = at_most(step, s->low) | at_most(s->high, step);
     if (count > 16 && count % 2) astray = s->busy;

@@ -23,42 +23,54 @@ INLINE tail pick_tail(mask m, tail yes, tail no) {
                   (mask)((m & yes.upper) | (negated(m) & no.upper))};
 }
 
-/* Temme's uniform expansion, for a large shape and x from a / 4 to 2.6 a. */
-INLINE tail uniform(vec a, vec x) {
-    mask upper = at_most(a, x);
-    vec sign = pick(upper, V(1), V(-1)), drop = deviance(a, x), z = root(drop);
-    vec r = 1 / root(a), inverse = r * r, eta = sign * SQRT2 * r * z;
-    vec rest = madd(POLYNOMIAL(TEMME_7, eta), inverse, POLYNOMIAL(TEMME_6, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_5, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_4, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_3, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_2, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_1, eta));
-    rest = madd(rest, inverse, POLYNOMIAL(TEMME_0, eta));
-    return (tail){madd(sign * r, rest, scaled_normal_tail(z)), -drop, upper};
+/* The tail that a caller will use. The other is then taken as 0 where it is lost in rounding. */
+enum { NEED_LOWER, NEED_UPPER, NEED_BOTH };
+
+#define TEMME_ROWS ((int)(sizeof TEMME_TERMS / sizeof *TEMME_TERMS))
+#define TEMME_WIDTH 16
+
+/* What can be worked out once where many x share one a. */
+typedef struct {
+    double a, inverse_root, remainder[TEMME_WIDTH];
+} one_shape;
+
+INLINE void prepare(one_shape *s, double a) {
+    s->a = a, s->inverse_root = 1 / sqrt(a);
+    vec inverse = V(a < LARGE_SHAPE ? 0 : 1 / a);
+    for (int i = 0; i < TEMME_WIDTH; i += LANES) {
+        vec sum = V(0);
+        UNROLL for (int k = TEMME_ROWS - 1; k >= 0; k--)
+            sum = madd(sum, inverse, load(TEMME + k * TEMME_WIDTH + i));
+        store(s->remainder + i, sum);
+    }
 }
 
-/* x^a exp(-x) / Gamma(1 + a), in the lanes that are `wanted`. */
-INLINE tail leading_term(vec a, vec x, mask wanted) {
-    tail term = {V(0), V(0), wanted};
-    mask large = at_most(V(LARGE_SHAPE), a);
-    if (any(wanted & large)) {
-        vec r = 1 / root(a);
-        term.factor = r * POLYNOMIAL(STIRLING, r * r);
-        term.exponent = -deviance(a, x);
+/* The factor of exp(-deviance) in Temme's uniform expansion, for a large shape and x from a / 4
+ * to 2.6 a. `r` is 1 / sqrt(a), and `z` the root of the deviance. */
+INLINE vec uniform(const one_shape *shared, vec r, vec z, mask upper) {
+    vec signed_r = pick(upper, r, -r), eta = SQRT2 * signed_r * z, rest = V(0);
+    if (shared) {
+        rest = POLYNOMIAL(shared->remainder, eta);
+    } else {
+        UNROLL for (int k = TEMME_ROWS - 1; k >= 0; k--)
+            rest = madd(rest, r * r, polynomial(TEMME + k * TEMME_WIDTH, TEMME_TERMS[k], eta));
     }
-    if (any(wanted & negated(large))) {
-        vec fraction = a, product = V(1);
-        UNROLL for (int k = 1; k < LARGE_SHAPE; k++) {
-            mask more = at_most(V(k), a);
-            product = pick(more, product * (a - (k - 1)), product);
-            fraction = pick(more, a - k, fraction);
-        }
-        vec factor = madd(fraction, POLYNOMIAL(RGAMMA, fraction), V(1)) / product;
-        term.factor = pick(large, term.factor, factor);
-        term.exponent = pick(large, term.exponent, madd(a, logarithm(x), -x));
+    return madd(signed_r, rest, scaled_normal_tail(z));
+}
+
+/* The leading term is x^a exp(-x) / Gamma(1 + a). For a large shape it is this times
+ * exp(-deviance). */
+INLINE vec stirling(vec r) { return r * POLYNOMIAL(STIRLING, r * r); }
+
+/* 1 / Gamma(1 + a) below LARGE_SHAPE. */
+INLINE vec reciprocal_factorial(vec a) {
+    vec fraction = a, product = V(1);
+    UNROLL for (int k = 1; k < LARGE_SHAPE; k++) {
+        mask more = at_most(V(k), a);
+        product = pick(more, product * (a - (double)(k - 1)), product);
+        fraction = pick(more, a - (double)k, fraction);
     }
-    return term;
+    return madd(fraction, POLYNOMIAL(RGAMMA, fraction), V(1)) / product;
 }
 
 /* P over its leading term: the sum of x^n / (a + 1) ... (a + n), kept as one fraction. */
@@ -120,26 +132,65 @@ INLINE tail small_shape(vec a, vec x, mask busy) {
                   pick(upper, V(0), exponent), upper};
 }
 
-INLINE tail incomplete_gamma(vec a, vec x) {
-    mask large = at_most(V(LARGE_SHAPE), a);
-    mask central = large & at_most(a * 0.25, x) & at_most(x, a * 2.6), rest = negated(central);
-    tail result = {V(0), V(0), central};
-    if (any(central)) result = uniform(a, x);
-    if (!any(rest)) return result;
-    mask small = below(a, V(1)) & at_most(x, V(SMALL_X));
-    if (any(small)) result = pick_tail(small, small_shape(a, x, small), result);
-    rest &= negated(small);
-    if (!any(rest)) return result;
-    tail term = leading_term(a, x, rest);
-    term.upper = below(most(a, V(SMALL_X)), x);
-    mask above = rest & term.upper, under = rest & negated(term.upper);
-    if (any(above)) term.factor = term.factor * pick(above, continued_fraction(a, x, above), V(1));
-    if (any(under)) term.factor = term.factor * pick(under, series(a, x, under), V(1));
-    return pick_tail(rest, term, result);
+/* The lanes that Temme's expansion leaves `open`. Those with a large shape have their exponent. */
+INLINE tail off_centre(vec a, vec x, vec r, mask open, tail t) {
+    mask large = open & at_most(V(LARGE_SHAPE), a), modest = open & negated(large);
+    if (any(large)) t.factor = pick(large, stirling(r), t.factor);
+    if (any(modest)) {
+        mask small = modest & below(a, V(1)) & at_most(x, V(SMALL_X));
+        if (any(small)) t = pick_tail(small, small_shape(a, x, small), t);
+        open &= negated(small), modest &= negated(small);
+    }
+    if (any(modest)) {
+        mask upper = below(most(a, V(SMALL_X)), x);
+        t = pick_tail(modest, (tail){reciprocal_factorial(a), madd(a, logarithm(x), -x), upper}, t);
+    }
+    mask above = open & t.upper, under = open & negated(t.upper);
+    if (any(above)) t.factor = t.factor * pick(above, continued_fraction(a, x, above), V(1));
+    if (any(under)) t.factor = t.factor * pick(under, series(a, x, under), V(1));
+    return t;
 }
 
-/* One copy for the callers that are not a tight loop. */
-static tail incomplete_gamma_call(vec a, vec x) { return incomplete_gamma(a, x); }
+/* The work on one vector is a long chain of dependent steps. Up to this many go through it stage
+ * by stage, so that the processor can overlap them. */
+#define ABREAST 8
+
+/* `shared` is NULL, or prepared for the one value of every `a`. */
+static void incomplete_gamma(int n, const vec *restrict a, const vec *restrict x, int need,
+                             const one_shape *shared, tail *restrict t) {
+    vec r[ABREAST], z[ABREAST];
+    mask open[ABREAST], central[ABREAST];
+    for (int i = 0; i < n; i++) {
+        t[i] = (tail){V(0), V(0), at_most(a[i], x[i])};
+        /* The deviance is at least (x - a)^2 / 2 max(a, x), and 1 - exp(-38) rounds to 1. */
+        vec square = (x[i] - a[i]) * (x[i] - a[i]);
+        open[i] = at_most(a[i], a[i]);
+        if (need == NEED_UPPER) open[i] = t[i].upper | at_most(square, 76 * a[i]);
+        if (need == NEED_LOWER) open[i] = negated(t[i].upper) | at_most(square, 76 * x[i]);
+        mask large = open[i] & at_most(V(LARGE_SHAPE), a[i]);
+        central[i] = large & at_most(a[i] * 0.25, x[i]) & at_most(x[i], a[i] * 2.6);
+        open[i] &= negated(central[i]);
+        if (any(large)) t[i].exponent = pick(large, -deviance(a[i], x[i]), V(0));
+    }
+    for (int i = 0; i < n; i++) {
+        r[i] = V(shared ? shared->inverse_root : 0);
+        if (!shared) r[i] = inverse_root(a[i]);
+        if (any(central[i])) z[i] = root(-t[i].exponent);
+    }
+    for (int i = 0; i < n; i++) {
+        if (!any(central[i])) continue;
+        vec factor = uniform(shared, r[i], z[i], t[i].upper);
+        t[i].factor = pick(central[i], factor, V(0));
+    }
+    for (int i = 0; i < n; i++)
+        if (any(open[i])) t[i] = off_centre(a[i], x[i], r[i], open[i], t[i]);
+}
+
+INLINE tail both_tails(vec a, vec x) {
+    tail t;
+    incomplete_gamma(1, &a, &x, NEED_BOTH, NULL, &t);
+    return t;
+}
 
 INLINE vec log_of(tail t) { return t.exponent + logarithm(t.factor); }
 INLINE vec complement(tail t) { return 1 - times_exp(t.factor, t.exponent); }

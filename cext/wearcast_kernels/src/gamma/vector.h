@@ -22,7 +22,7 @@
 
 typedef double vec __attribute__((vector_size(64)));
 typedef __mmask8 mask;
-#define V _mm512_set1_pd
+INLINE vec V(double x) { return _mm512_set1_pd(x); }
 #define load _mm512_loadu_pd
 #define store _mm512_storeu_pd
 #define madd _mm512_fmadd_pd
@@ -38,6 +38,10 @@ INLINE vec pick(mask m, vec yes, vec no) { return _mm512_mask_blend_pd(m, no, ye
 INLINE int any(mask m) { return m != 0; }
 INLINE mask negated(mask m) { return (mask)~m; }
 INLINE vec nearest(vec x) { return _mm512_roundscale_pd(x, _MM_FROUND_NO_EXC); }
+INLINE vec inverse_root(vec x) {
+    vec r = _mm512_rsqrt14_pd(x), e = madd(-x * r, r, V(1));
+    return madd(r * e, madd(e, madd(e, V(0.3125), V(0.375)), V(0.5)), r);
+}
 INLINE vec split(vec x, vec *power) {
     *power = _mm512_getexp_pd(x);
     return _mm512_getmant_pd(x, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero);
@@ -48,7 +52,7 @@ INLINE vec split(vec x, vec *power) {
 
 typedef double vec __attribute__((vector_size(32)));
 typedef __m256i mask;
-#define V _mm256_set1_pd
+INLINE vec V(double x) { return _mm256_set1_pd(x); }
 #define load _mm256_loadu_pd
 #define store _mm256_storeu_pd
 #define madd _mm256_fmadd_pd
@@ -106,6 +110,8 @@ INLINE vec split_normal(vec x, vec *power) {
 }
 
 #endif
+
+INLINE vec inverse_root(vec x) { return 1 / root(x); }
 
 /* x 2^k for a whole k within 2044 of zero. */
 INLINE vec times_two_to(vec x, vec k) {
