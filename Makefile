@@ -34,6 +34,9 @@ bench: install $(VENV)/group-peers
 fixtures: install
 	$(BIN)/python tests/fixtures/make_runs.py $(ARGS)
 
+sanitize: install $(VENV)/group-test
+	$(BIN)/python tools/sanitize.py $(ARGS)
+
 install: $(VENV)/kernels
 
 $(VENV)/created:
