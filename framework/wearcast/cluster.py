@@ -2,14 +2,15 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
 from importlib import metadata
 from typing import Any
 
 from wearcast.errors import InputError, listing
 
 TIMEOUT = 10.0  # seconds to reach the scheduler, and again for its first worker
+PACKAGE = "wearcast"
 _RESUME = "Run the same command again to resume"
 
 
@@ -25,7 +26,7 @@ def connect(address: str) -> Iterator[Executor]:
     with _quiet(), _client(dask, address) as client:
         try:
             _check_workers(client, address)
-            yield client.get_executor(pure=False)
+            yield _Cluster(client)
         except dask.KilledWorker:
             raise InputError(
                 "one piece of the work brought down each worker that tried it. The workers may "
@@ -33,6 +34,27 @@ def connect(address: str) -> Iterator[Executor]:
             ) from None
         except (CancelledError, dask.comm.CommClosedError, dask.client.ClosedClientError):
             raise InputError(f"the scheduler at {address} was lost. {_RESUME}") from None
+
+
+class _Cluster(Executor):
+    """Dask's own executor takes a result for an error if its worker dies just as it is fetched."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        ours: Future[Any] = Future()
+
+        def hand_over(theirs: Any) -> None:
+            if ours.set_running_or_notify_cancel():
+                try:
+                    ours.set_result(theirs.result())
+                except BaseException as error:
+                    ours.set_exception(error)
+
+        # Pieces that are still pending are dropped when the client closes.
+        self._client.submit(function, *args, pure=False, **kwargs).add_done_callback(hand_over)
+        return ours
 
 
 def _client(dask: Any, address: str) -> Any:
@@ -58,23 +80,21 @@ def _check_workers(client: Any, address: str) -> None:
         client.wait_for_workers(1, timeout=TIMEOUT)
     except TimeoutError:
         raise InputError(f"the scheduler at {address} has no workers") from None
-    found = client.run(metadata.version, "wearcast", on_error="return")
+    found = client.run(metadata.version, PACKAGE, on_error="return")
     lacking = [name for name, one in found.items() if isinstance(one, ImportError)]
     try:
-        client.run_on_scheduler(metadata.version, "wearcast")
+        client.run_on_scheduler(metadata.version, PACKAGE)
     except ImportError:
         lacking.insert(0, f"the scheduler at {address}")
     if lacking:
-        raise InputError(f"wearcast is not installed on {listing(lacking)}. Install it there")
+        raise InputError(f"{PACKAGE} is not installed on {listing(lacking)}. Install it there")
 
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs a traceback for each fault that it also raises."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
+    with contextlib.ExitStack() as stack:
+        for logger in map(logging.getLogger, ["distributed", "distributed.client"]):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
         yield
-    finally:
-        logger.setLevel(level)

@@ -16,24 +16,22 @@ from tests.framework.fragile import Fragile, forecasts
 from wearcast import cluster, workers
 from wearcast.store.compare import same_numbers
 
-LOOPBACK = {
-    "host": "127.0.0.1",
-    "dashboard_address": "127.0.0.1:0",
-    "silence_logs": logging.CRITICAL,
-}
+
+def start(folder, **options):
+    return distributed.LocalCluster(
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+        local_directory=str(folder),
+        **options,
+    )
 
 
 @pytest.fixture(scope="module")
 def local(tmp_path_factory):
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=True,
-        worker_dashboard_address="127.0.0.1:0",
-        local_directory=str(tmp_path_factory.mktemp("dask")),
-        scheduler_kwargs={"dashboard": False},
-        **LOOPBACK,
-    ) as started:
+    with start(tmp_path_factory.mktemp("dask"), n_workers=2, threads_per_worker=1) as started:
         yield started
 
 
@@ -106,6 +104,42 @@ def test_a_worker_that_lacks_a_plugin_says_which(
     assert command("run", study_file(model="gamma"), *flags).status == 0  # which does not need it
 
 
+def test_a_cluster_without_the_package_is_named(local, monkeypatch):
+    monkeypatch.setattr(cluster, "PACKAGE", "not-installed")
+    fault = r"not installed on the scheduler at tcp://127\S+, tcp://127"
+    with pytest.raises(wc.InputError, match=fault), cluster.connect(local.scheduler_address):
+        pass
+
+
+def test_a_part_that_kills_every_worker_stops_the_run(
+    local, command, study_file, with_fragile, small_parts, log, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(local.scheduler, "allowed_failures", 0)
+    study = study_file(model="fragile", log=log, kills_at="A-20")
+    done = command("run", study, "--scheduler", local.scheduler_address, "--out", tmp_path)
+    assert (done.status, "brought down each worker" in done.err) == (2, True)
+
+
+def test_a_lost_scheduler_is_named_and_the_finished_parts_are_kept(
+    fleet_study, with_fragile, small_parts, log, tmp_path
+):
+    study = fleet_study(60, degradation={"model": "fragile", "log": log, "pause": 0.1})
+    in_threads = {"processes": False, "protocol": "tcp://", "threads_per_worker": 1}
+    with start(tmp_path, n_workers=1, **in_threads) as lost:
+
+        def progress(stage, done, total):
+            if (stage, done) == ("forecasting", 1):
+                lost.close()
+
+        with (
+            pytest.raises(wc.InputError, match="was lost"),
+            cluster.connect(lost.scheduler_address) as pool,
+        ):
+            wc.run(study, tmp_path, executor=pool, progress=progress)
+    wc.run(study, tmp_path)
+    assert len(forecasts(log)["A-0"]) == 1
+
+
 def test_a_scheduler_that_cannot_be_reached_is_named(command, study_file, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "TIMEOUT", 0.3)
     with socket.socket() as reserved:  # bound, so no other program has it, but not listening
@@ -121,12 +155,10 @@ def test_an_empty_address_is_refused(command, study_file):
     assert (done.status, "needs an address" in done.err) == (2, True)
 
 
-def test_a_scheduler_without_workers_is_named(monkeypatch):
+def test_a_scheduler_without_workers_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "TIMEOUT", 1.5)
     with (
-        distributed.LocalCluster(
-            n_workers=0, scheduler_kwargs={"dashboard": False}, **LOOPBACK
-        ) as empty,
+        start(tmp_path, n_workers=0) as empty,
         pytest.raises(wc.InputError, match="has no workers"),
         cluster.connect(empty.scheduler_address),
     ):

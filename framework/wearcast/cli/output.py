@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 
 from wearcast import work
@@ -86,7 +86,7 @@ def progress_bar() -> Iterator[work.Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+    columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[count]}")
     with Progress(
         *columns,
         TimeElapsedColumn(),
@@ -94,7 +94,11 @@ def progress_bar() -> Iterator[work.Progress | None]:
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        task = bar.add_task("starting")
+        task = bar.add_task("starting", count="")
         yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total
+            task,
+            description=stage,
+            completed=done,
+            total=total,
+            count=f"{done}/{total}" if total > 1 else "",
         )

@@ -1,5 +1,6 @@
 """The results of a run as tables, whatever its kind."""
 
+import itertools
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -104,16 +105,17 @@ def _groups(run: Run) -> Iterator[tuple[str, Sheet]]:
 
 
 def _by_shape(arrays: Arrays) -> dict[tuple[int, ...], Arrays]:
-    """Long format: an array that runs along one axis of a larger one is repeated along the rest."""
+    """Long format: an array along some axes of a larger one is repeated along the rest."""
     shapes = sorted(dict.fromkeys(array.shape for array in arrays.values()), key=len, reverse=True)
     tables: dict[tuple[int, ...], Arrays] = {}
     for name, array in arrays.items():
         for shape in shapes:
-            starts = [i for i in range(len(shape) + 1) if shape[i : i + array.ndim] == array.shape]
-            if starts:
-                start = starts[0 if array.dtype.kind == "U" else -1]  # names first, as in Dataset
-                after = (1,) * (len(shape) - start - array.ndim)
-                tables.setdefault(shape, {})[name] = array.reshape(array.shape + after)
+            choices = itertools.combinations(range(len(shape)), array.ndim)
+            if fits := [axes for axes in choices if tuple(shape[i] for i in axes) == array.shape]:
+                # Where sizes leave it open, names go with the rows and numbers with the columns.
+                axes = fits[-1 if array.ndim == 1 and array.dtype.kind != "U" else 0]
+                spread = [size if i in axes else 1 for i, size in enumerate(shape)]
+                tables.setdefault(shape, {})[name] = array.reshape(spread)
                 break
     return tables
 

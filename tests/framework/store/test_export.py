@@ -65,6 +65,13 @@ def test_a_grid_becomes_long_with_names_along_its_rows(run):
     assert tables["life/odd"] == {"odd": [0, 1, 2]}
 
 
+def test_each_assets_own_axes_follow_its_surface(run):
+    opening, age = np.array([[1, 2], [3, 4]]), np.array([[10, 20, 30], [40, 50, 60]])
+    results = {"s/opening": opening, "s/age": age, "s/level": opening[..., None] + age[:, None]}
+    table = dataclasses.replace(run, results=results).tables()["s"]
+    np.testing.assert_array_equal(table["opening"] + table["age"], table["level"])
+
+
 def test_lists_within_lists_become_tables_that_name_their_owner(run):
     summary = {
         "cost": {"rate": 2.5},
