@@ -17,7 +17,7 @@ Array = NDArray[np.float64]
 
 _BASES = {"chebyshev": _design.CHEBYSHEV, "hinge": _design.HINGE, "step": _design.STEP}
 _ROWS_AT_ONCE = 8192
-_PRODUCTS_A_THREAD = 10_000_000  # about a millisecond
+_PRODUCTS_A_THREAD = 2_000_000  # about half a millisecond
 _PRODUCTS_A_CALL = 4_000_000_000  # between calls, Ctrl-C is heard
 
 

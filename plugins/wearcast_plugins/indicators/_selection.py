@@ -59,12 +59,12 @@ def choose(
             matrix, upper, members[usable], kept=kept, repeats=repeats, seed=seed
         )
         errors[usable] = drawn.mean(axis=1)
-        best = int(np.nanargmin(errors))
+        best = int(usable[errors[usable].argmin()])
         # Each further parameter must earn its place by Schwarz's margin. Below the floor, errors
         # differ by rounding alone.
         floor = 1e-7 * np.linalg.norm(upper[:, -1]) + 1e-300
         score = 2 * steps * np.log(np.maximum(errors, floor)) + sizes * np.log(steps)
-        chosen = int(np.nanargmin(score)) if simplest else best
+        chosen = int(usable[score[usable].argmin()]) if simplest else best
     verdicts[best], verdicts[chosen] = "least error, but not clearly better", "chosen"
     comparison = [
         {"candidate": str(candidate), "parameters": size, "error": error, "verdict": verdict}

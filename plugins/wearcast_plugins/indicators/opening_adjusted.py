@@ -4,6 +4,7 @@ The deviation curve at reading j is f_j(h) = f_{j-1}(h) + δ_j + Δt_j g(h), and
 reading: f_j(h_j) = x_j. The first curve has the shape f. Least squares on the shocks δ gives f, g.
 """
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -18,6 +19,11 @@ from wearcast_plugins.indicators._selection import Choice, choose
 
 _FEWEST = 4
 _STEADY = 0.5  # a standard deviation of the opening, in percent, within a positioner's own error
+
+
+@functools.cache
+def _candidate(shape: int, growth: int, breaks: int = 0) -> Candidate:
+    return Candidate(shape=shape, growth=growth, estimated_breaks=breaks)
 
 
 @dataclass(frozen=True)
@@ -142,7 +148,7 @@ class OpeningAdjusted(wc.HealthIndicator):
             reference = float(np.median(opening))
         warnings = self._cautions(opening, reference)
         if choice is None:
-            choice = choose(basis, deviation, [Candidate(shape=0)], **rule)
+            choice = choose(basis, deviation, [_candidate(0, 0)], **rule)
             assert choice is not None
             why = "hardly varies"
             if varies:
@@ -169,10 +175,9 @@ class OpeningAdjusted(wc.HealthIndicator):
     def _candidates(self) -> list[Candidate]:
         if self.orders is None and self.candidates is None:
             # Without a vendor's curve, f is the valve's whole characteristic: often an S.
-            curved = [Candidate(shape=p, growth=q) for p in range(1, 5) for q in range(3)]
-            return curved + [Candidate(estimated_breaks=1, growth=q) for q in range(3)]
-        polynomials = [Candidate(shape=p, growth=q) for p, q in self.orders or ()]
-        return [*polynomials, *(self.candidates or ())]
+            curved = [_candidate(p, q) for p in range(1, 5) for q in range(3)]
+            return curved + [_candidate(1, q, breaks=1) for q in range(3)]
+        return [*(_candidate(p, q) for p, q in self.orders or ()), *(self.candidates or ())]
 
     def _uses_flow(self) -> bool:
         return any(candidate.flow for candidate in self.candidates or ())
