@@ -24,4 +24,6 @@ def record(readings=288, *, shock=0.5, noise=0.0, seed=0):
 def published_levels(columns, p, q):
     """The terms whose differences are the paper's matrix U, a reading in each row."""
     time, opening = columns["time"][:, None], columns["opening"][:, None]
-    return np.hstack([opening ** np.arange(1, p + 1), (time - time[0]) * opening ** np.arange(q + 1)])
+    return np.hstack(
+        [opening ** np.arange(1, p + 1), (time - time[0]) * opening ** np.arange(q + 1)]
+    )

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -27,6 +28,8 @@ class HealthState:
 
     #: If the indicator chose among models, a row for each: candidate, parameters, error, verdict.
     comparison: Sequence[Mapping[str, Any]] = ()
+    #: Those of `params` that have a standard error.
+    standard_errors: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(
         self,
@@ -148,6 +151,8 @@ class HealthIndicator(Plugin):
                 "one row for each time"
             )
         state = self.estimate({name: column[rows] for name, column in record.items()})
+        if not isinstance(state, HealthState):
+            raise TypeError(f"{self.name}: estimate must return a wc.HealthState")
         state.rows, state.left_out = rows, left_out
         state.warnings += (f"Left out ({tally}).",) if tally else ()
         return state

@@ -90,8 +90,16 @@ def _choke(run: Run, asset: int) -> Section:
                 "was fitted to random subsets, and scored on the whole record.",
             )
         )
-    blocks.append(Table(["estimate", "value"], _estimates(row, run.summary["time_unit"])))
-    return Section(f"Erosion of {row['asset']}", blocks)
+    blocks.append(
+        Table(
+            ["estimate", "value"],
+            _estimates(row, run.summary["time_unit"]),
+            "A figure after ± is a standard error.",
+        )
+    )
+    return Section(
+        "Erosion" if len(run.summary["assets"]) == 1 else f"Erosion of {row['asset']}", blocks
+    )
 
 
 def _estimates(row: Mapping[str, Any], time_unit: str | None) -> list[list[Cell]]:
@@ -99,16 +107,21 @@ def _estimates(row: Mapping[str, Any], time_unit: str | None) -> list[list[Cell]
     rows: list[list[Cell]] = [
         [
             "level today [Cv]",
-            f"{number(row['level'])}, standard error {number(row['level_sd'], 2)}",
+            f"{number(row['level'])} ± {number(row['level_sd'], 2)}",
         ],
         [f"rate {per}", f"{number(row['rate'])}, at most {number(row['largest_rate'])} (95 %)"],
     ]
-    tables = {"indicator": row["indicator_params"], "soft sensor": row.get("soft_sensor")}
-    for label, params in (tables | {f"{row['model']} model": row["params"]}).items():
+    groups = [
+        ("indicator", row["indicator_params"], row["indicator_standard_errors"]),
+        ("soft sensor", row.get("soft_sensor"), {}),
+        (f"{row['model']} model", row["params"], {}),
+    ]
+    for label, params, errors in groups:
         for name, value in (params or {}).items():
-            cells = np.ravel(value).tolist()[:20]
-            text = ", ".join(c if isinstance(c, str) else number(c, 4) for c in cells)
-            rows.append([f"{label}: {name.replace('_', ' ')}", text or "none"])
+            cells = [c if isinstance(c, str) else number(c, 4) for c in np.ravel(value).tolist()]
+            for i, error in enumerate(np.ravel(errors.get(name, [])).tolist()):
+                cells[i] += f" ± {number(error, 2)}"
+            rows.append([f"{label}: {name.replace('_', ' ')}", ", ".join(cells[:20]) or "none"])
     return rows
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wearcast.errors import InputError
-from wearcast.interfaces.indicator import HealthIndicator, HealthState
+from wearcast.interfaces.indicator import HealthIndicator
 from wearcast.testing.contract import ContractError, require
 
 _DAYS = 60
@@ -33,7 +33,6 @@ def _record(indicator: HealthIndicator) -> dict[str, Any]:
 def check_gives_a_value_for_each_reading(indicator: HealthIndicator) -> None:
     record = _record(indicator)
     state = indicator.fit(record)
-    require(isinstance(state, HealthState), "estimate must return a wc.HealthState")
     require(
         np.array_equal(state.time, record["time"][state.rows]),
         "return the record's own times; to leave rows out, mark them in objections",

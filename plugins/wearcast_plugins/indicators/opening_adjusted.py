@@ -53,15 +53,15 @@ class Curves(wc.HealthState):
         self._theta, self._root = fitted.coefficients[:size], fitted.root[:, :size]
         maps = basis.readable(self._terms)
         params = {name: (to @ self._theta).tolist() for name, to in maps.items()}
-        #: The standard error of each of `params`.
-        self.standard_errors = {
+        errors = {
             name: np.linalg.norm(to @ self._root.T, axis=1).tolist() for name, to in maps.items()
         }
         if corners := [term.at for term in self._terms if term.basis == "hinge"]:
             params["break_points"] = corners
-            self.standard_errors["break_points"] = [
+            errors["break_points"] = [
                 self._corner_error(corner, choice, fitted) for corner in corners
             ]
+        self.standard_errors = errors
         value = self._deviation + self._theta @ self._shift(keys["opening"])
         super().__init__(record["time"], value, params, **keys)
 

@@ -16,7 +16,7 @@ from wearcast.tables.source import Column
 if TYPE_CHECKING:
     from wearcast.tables.table import Table
 
-_ONE_ASSET = "choke"
+_ONE_ASSET = "asset"
 
 
 def add_record(inputs: Inputs, data: Record, folder: Path) -> None:

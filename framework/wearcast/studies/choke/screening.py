@@ -124,7 +124,7 @@ def _hours(rows: Rows) -> tuple[Array, Array, Array]:
     if (hours := rows.columns.get("hours_open")) is None:
         return period / rows.hour, period / rows.hour, since
     if rows.step > 36 * rows.hour and not np.mean(hours > 25) > 0.1:  # single days, far apart
-        return hours, np.full(len(hours), 24.0), since
+        return hours, np.full(len(hours), 24.0), np.append(24 * rows.hour, since[1:])
     return hours, period / rows.hour, period
 
 

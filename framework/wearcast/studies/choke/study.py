@@ -106,10 +106,13 @@ class Study(Deciding, BaseStudy):
         volumes = tuple(p for p in PHASES if inputs.units.get(f"record/{p}") == "Sm3")
         if not (self.time_unit or stated) and (volumes or self.data.hours_open):
             raise OptionError("time_unit", "is required with hours_open, or with volumes")
+        indicator, own_seed = self.indicator, getattr(self.indicator, "seed", None)
+        if own_seed == 0:
+            indicator = indicator.replace(seed=self.seed)
         return Method(
             self.fluid,
             self.soft_sensor,
-            self.indicator,
+            indicator,
             self.smoothing,
             self.degradation,
             self.threshold.replace(direction="rising"),

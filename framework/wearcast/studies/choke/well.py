@@ -66,8 +66,8 @@ class Findings:
 
 def assess(method: Method, well: Well) -> dict[str, Any]:
     """The fields of `Findings`, as plain data that an interrupted run can keep."""
-    more = {"left_out": {}, "possible_replacements": [], "indicator_params": None}
-    found = Findings(BLANK | {"asset": well.name} | more | {"model": None, "params": None})
+    found = Findings(BLANK | {"asset": well.name, "left_out": {}, "possible_replacements": []})
+    found.row |= dict.fromkeys(["indicator_params", "indicator_standard_errors", "model", "params"])
     if not len(well.columns["time"]):
         found.row["reason"] = "It has no rows."
         return vars(found)
@@ -191,6 +191,7 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
         "reference_opening": np.nan if state.opening is None else state.opening,
         "possible_replacements": replacements,
         "indicator_params": plain(state.params),
+        "indicator_standard_errors": plain(dict(state.standard_errors)),
     }
     found.arrays |= exhibits(record, outlook)
     found.arrays["readings/time"] = rows.when[used]

@@ -1,0 +1,151 @@
+"""From a simulated production record to an answer. The truth is that of the simulation."""
+
+import numpy as np
+import pytest
+
+import wearcast as wc
+from tests.framework.studies.choke.simulated import CURVE, production, study
+from wearcast import examples
+from wearcast.report import html, page
+
+WIENER = {"model": "wiener"}
+
+
+def answer(*arguments, **tables):
+    return wc.run(study(*arguments, **tables)).summary["assets"][0]
+
+
+def wells(**columns):
+    names = np.concatenate([[name] * len(held["date"]) for name, held in columns.items()])
+    first = next(iter(columns.values()))
+    return {"well": names} | {k: np.concatenate([c[k] for c in columns.values()]) for k in first}
+
+
+@pytest.mark.parametrize("model", ["opening-adjusted", "state-space"])
+def test_level_and_life_are_found(model):
+    columns, wear = production(wear=0.02 * np.arange(400))
+    found = answer(columns, indicator={"model": model, "reference_opening": 45})
+    assert found["status"] == "ok"
+    assert found["level"] == pytest.approx(wear[-1], abs=0.5)
+    assert found["q05"] < (15 - wear[-1]) / 0.02 < found["q95"] < 3 * found["q05"]
+
+
+def test_without_a_vendors_curve_earlier_wear_is_unseen():
+    columns, _ = production(wear=4 + 0.02 * np.arange(400), noise=0.005)
+    run = wc.run(study(columns, valve={}))
+    assert answer(columns)["level"] == pytest.approx(12, abs=0.4)
+    assert run.summary["assets"][0]["level"] == pytest.approx(8, abs=1.2)
+    assert any("earlier wear is unseen" in warning for warning in run.warnings)
+
+
+def test_a_healthy_choke_gets_a_largest_rate_and_no_date():
+    found = [answer(production(wear=np.zeros(400), seed=seed)[0]) for seed in range(12)]
+    quiet = [one for one in found if one["status"] == "no-trend"]
+    assert len(quiet) >= 11
+    for one in quiet:
+        assert one["reason"].startswith("No erosion trend is detectable")
+        assert [one["q05"], one["q50"], one["q95"]] == [None] * 3
+        assert 0 <= one["largest_rate"] < 0.005
+
+
+def test_wear_that_came_in_one_burst_is_not_called_no_trend():
+    run = wc.run(study(production(wear=8.0 * (np.arange(400) > 250))[0], degradation=WIENER))
+    assert run.summary["assets"][0]["status"] == "ok"
+    assert any("so unevenly" in warning for warning in run.warnings)
+
+
+def test_a_choke_that_was_past_the_threshold_from_the_start_has_failed():
+    found = answer(production(wear=np.full(400, 20.0))[0])
+    assert (found["status"], found["q50"]) == ("failed", 0)
+
+
+def test_a_gamma_process_takes_a_smoothed_path_and_says_it_is_too_narrow():
+    wear = 0.02 * np.arange(400) + np.sin(np.arange(400) / 15)
+    columns, _ = production(wear=wear)
+    with pytest.raises(wc.InputError, match=r"\[smoothing\]"):
+        answer(columns, degradation={"model": "gamma"})
+    run = wc.run(study(columns, degradation={"model": "gamma"}, smoothing={}))
+    assert run.summary["assets"][0]["status"] == "ok"
+    assert any("too narrow" in w and "Smoothing" in w for w in run.warnings)
+
+
+@pytest.mark.parametrize("tables", [{"smoothing": {}}, {"indicator": "running-maximum"}])
+def test_a_running_maximum_of_noise_is_no_trend(tables):
+    assert answer(production(wear=np.zeros(400), noise=0.03)[0], **tables)["status"] == "no-trend"
+
+
+def test_known_parameters_give_a_forecast_without_a_trend():
+    known = {"model": "wiener", "params": {"drift": 0.05, "volatility": 0.01}}
+    found = answer(production(wear=np.zeros(400))[0], degradation=known)
+    assert found["q50"] == pytest.approx((15 - found["level"]) / 0.05, rel=0.01)
+
+
+def test_growth_may_depend_on_the_flow():
+    found = answer(production()[0], indicator={"candidates": [{"flow": True}]})
+    assert "flow_growth" in found["indicator_params"]
+
+
+def test_a_soft_sensor_learns_from_well_tests():
+    columns, wear = production(noise=0.05)
+    exact = wc.run(study(production(noise=0, wear=wear)[0], {"spike": 99})).results["readings/cv"]
+    columns, _ = production(noise=0.05, wear=wear)
+    tests = {
+        "table": {"day": columns["date"][3::44], "Cv": exact[3::44]},
+        "time": "day",
+        "cv": "Cv",
+    }
+    run = wc.run(study(columns, well_tests=tests, soft_sensor={"inputs": 6}, degradation=WIENER))
+    (found,) = run.summary["assets"]
+    assert found["soft_sensor"]["well_tests"] == 10
+    assert found["soft_sensor"]["held_out_error"] < found["soft_sensor"]["formula_error"] / 2
+    assert found["level"] == pytest.approx(wear[-1], abs=1.5)
+    assert any("too narrow" in warning and "soft sensor" in warning for warning in run.warnings)
+
+
+@pytest.fixture(scope="module")
+def field(tmp_path_factory):
+    rates = {"slow": 0.01, "<fast>": 0.03}
+    records = {name: production(wear=rate * np.arange(400))[0] for name, rate in rates.items()}
+    records |= {"sound": production(wear=np.zeros(400))[0], "new": production(5)[0]}
+    wide = {"opening": CURVE["opening"], "cv": [cv + 3 for cv in CURVE["cv"]]}
+    table = study(wells(**records), valves={"sound": {"curve": wide}}, degradation=WIENER)
+    return wc.run(table, out=tmp_path_factory.mktemp("runs"))
+
+
+def test_wells_are_ranked_and_a_bad_one_stops_no_other(field):
+    ranked = [row[:2] for row in page.brief(field).table.rows]
+    assert ranked == [["<fast>", "ok"], ["slow", "ok"], ["new", "skipped"], ["sound", "no-trend"]]
+    assert "5 usable rows" in field.summary["assets"][3]["reason"]
+
+
+def test_each_well_has_its_own_rate_and_may_have_its_own_valve(field):
+    slow, fast, sound, _ = field.summary["assets"]
+    assert fast["params"]["drift"] == pytest.approx(3 * slow["params"]["drift"], rel=0.2)
+    assert sound["level"] == pytest.approx(-3, abs=0.3)
+
+
+def test_a_stored_run_gives_the_same_answer_again(field):
+    stored = wc.load_run(field.path)
+    assert stored.summary == field.summary
+    assert wc.run(stored).summary["assets"] == field.summary["assets"]
+
+
+def test_a_backtest_knows_nothing_of_later_readings():
+    def replayed(wear):
+        columns, _ = production(wear=wear)
+        backtest = {"at": [0.5], "failed_at": {"asset": 380}}
+        return wc.run(study(columns, degradation=WIENER, backtest=backtest)).results["backtest/q50"]
+
+    steady = 0.04 * np.arange(400)
+    assert replayed(steady) == pytest.approx(15 / 0.04 - 190, rel=0.1)
+    assert replayed(steady + 0.1 * np.maximum(np.arange(400) - 200, 0)) == replayed(steady)
+
+
+def test_the_default_demo_is_a_simulated_choke_with_a_whole_report(tmp_path):
+    run = wc.run(examples.copy(examples.DEFAULT, tmp_path)[0])
+    assert (run.kind, run.summary["assets"][0]["status"]) == ("choke", "ok")
+    assert "Simulated" in run.title
+    report = html.render(run)
+    assert report.count("<figure>") == 5
+    for part in ("Remaining life", "Model comparison", "opening spike: 3", "Nadaraya"):
+        assert part in report
