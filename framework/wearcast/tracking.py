@@ -21,6 +21,7 @@ class Track:
     change_sd: float  # from the first reading to the last
     rate: float
     rates: tuple[float, float]  # the 5 % and 95 % quantiles of the rate
+    wander: float  # the standard deviation of the change that the usual steps would add up to
     shock: float  # a variance for each unit of time
     noise: float  # a variance for each reading
     weight: Array  # of each reading: 1, or less for an outlier
@@ -62,18 +63,20 @@ def track(time: Array, value: Array, errors: Array) -> Track:
     lag = elapsed[0] - smoothed[-1]
     levels = smoothed[:-1] + walk.regress(elapsed, series).T * lag
     first, last = np.vstack([levels[1:, [0, -1]], np.sqrt(walk.covariance[0]) * lag[[0, -1]]]).T
-    rate, margin, fading = _long_run(elapsed[0], series, weight, walk.noise)
+    rate, margin, wander, fading = _long_run(elapsed[0], series, weight, walk.noise)
     ends = variance[[0, -1]] + fading
     level_sd = float(np.sqrt(ends[1] + last @ last))
     change_sd = float(np.sqrt(ends.sum() + np.sum((last - first) ** 2)))
     rates = (rate - margin, rate + margin)
-    return Track(levels[0], level_sd, change_sd, rate, rates, walk.shock, walk.noise, weight)
+    return Track(
+        levels[0], level_sd, change_sd, rate, rates, wander, walk.shock, walk.noise, weight
+    )
 
 
 def _long_run(
     time: Array, series: Array, weight: Array, noise: float
-) -> tuple[float, float, Array]:
-    """The rate, its one-sided 95 % margin, and the variance at each end of shocks that will fade.
+) -> tuple[float, float, float, Array]:
+    """The rate, its one-sided 95 % margin, `wander`, and at each end the variance that will fade.
 
     These rest on the means of long blocks. In field data most daily shocks fade within weeks, and
     taking them as lasting would hide any trend. Blocks that needed much adjustment count less.
@@ -94,7 +97,8 @@ def _long_run(
     kept = (2 + share**2) / 3  # the share of a walk's variance that the steps of means keep
     sd = np.sqrt(walk.covariance[0, 0] / kept + rates[1:] @ rates[1:])
     fading = np.maximum(walk.noise * noisiness[[0, -1]] - noise * share, 0)
-    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd), fading
+    wander = scatter(np.diff(means[0])) * ((blocks - 1) / kept) ** 0.5
+    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd), wander, fading
 
 
 def _weights(time: Array, value: Array) -> Array:
@@ -129,6 +133,6 @@ def nadaraya_watson(time: Array, value: Array, bandwidth: float | None = None) -
     def around(values: Array | float) -> Array:
         binned = np.bincount(nodes, np.concatenate([values * (1 - share), values * share]))
         spread = ndimage.gaussian_filter1d(binned, fineness, mode="constant", truncate=6)
-        return np.interp(place * fineness, np.arange(len(spread)), spread)
+        return np.asarray(np.interp(place * fineness, np.arange(len(spread)), spread))
 
     return np.asarray(around(value) / around(1.0))

@@ -163,7 +163,7 @@ class HealthIndicator(Plugin):
 
     def _unusable(self, record: Mapping[str, Array]) -> dict[str, NDArray[np.bool_]]:
         gaps = np.array([np.isnan(record[name]) for name in ("time", *self.needs)])
-        return {"missing value": gaps.any(axis=0), **self.objections(record)}
+        return {"missing value": np.asarray(gaps.any(axis=0)), **self.objections(record)}
 
     def _record(self, columns: Any) -> dict[str, Array]:
         if isinstance(columns, np.ndarray):

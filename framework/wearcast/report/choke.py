@@ -32,7 +32,8 @@ def _erosion_brief(run: Run) -> Brief:
     assert general.table is not None
     shown = [name != "reason" for name in general.table.header]
     header, row = (
-        list(compress(cells, shown)) for cells in (general.table.header, *general.table.rows)
+        list(compress(general.table.header, shown)),
+        list(compress(general.table.rows[0], shown)),
     )
     return Brief(f"{level} its baseline. {answer}", Table(header, [row], general.table.caption))
 
@@ -111,7 +112,7 @@ def _estimates(row: Mapping[str, Any], time_unit: str | None) -> list[list[Cell]
         ],
         [f"rate {per}", f"{number(row['rate'])}, at most {number(row['largest_rate'])} (95 %)"],
     ]
-    groups = [
+    groups: list[tuple[str, Any, Any]] = [
         ("indicator", row["indicator_params"], row["indicator_standard_errors"]),
         ("soft sensor", row.get("soft_sensor"), {}),
         (f"{row['model']} model", row["params"], {}),

@@ -19,6 +19,13 @@ from wearcast_plugins.indicators._selection import Choice, choose
 
 _FEWEST = 4
 _STEADY = 0.5  # a standard deviation of the opening, in percent, within a positioner's own error
+_ROUNDED = 0.35  # a little more than that which rounding to whole percent gives
+
+
+def _wander(time: wc.Array, opening: wc.Array) -> float:
+    """The opening's standard deviation about a straight line in time."""
+    time = time - time.mean()
+    return float(np.std(opening - time * (time @ opening) / (time @ time)))
 
 
 @functools.cache
@@ -141,25 +148,26 @@ class OpeningAdjusted(wc.HealthIndicator):
         basis = Basis(time, opening, record["flow"] if self._uses_flow() else None)
         rule: dict[str, Any] = {"simplest": self.rule == "simplest", "training": self.training}
         rule |= {"repeats": self.repeats, "seed": self.seed}
-        varies = opening.std() >= _STEADY
-        choice = choose(basis, deviation, self._candidates(), **rule) if varies else None
         reference: float | None = self.reference_opening
-        if reference is None or choice is None:
-            reference = float(np.median(opening))
-        warnings = self._cautions(opening, reference)
-        if choice is None:
-            choice = choose(basis, deviation, [_candidate(0, 0)], **rule)
-            assert choice is not None
-            why = "hardly varies"
-            if varies:
-                why = "takes too few values, or moves in step with time"
-            warnings = [
-                f"The opening {why}, so its effect cannot be separated from erosion. The level is "
-                f"the plain trend, at the record's own opening of about {reference:.3g} %."
-            ]
+        choice = None
+        if (varies := opening.std() >= _STEADY) and _wander(time, opening) >= _ROUNDED:
+            choice = choose(basis, deviation, self._candidates(), **rule)
+        if choice is not None:
+            reference = float(np.median(opening)) if reference is None else reference
+            warnings = self._cautions(opening, reference)
+            return self._curves(record, basis, choice, opening=reference, warnings=warnings)
+
+        reference, plain = None, "so its effect cannot be separated from erosion. The level is the"
         if "opening" not in record:
-            reference, warnings = None, ["The record has no opening: the level is the plain trend."]
-        return self._curves(record, basis, choice, opening=reference, warnings=warnings)
+            warning = "The record has no opening: the level is the plain trend."
+        elif varies:
+            warning = f"The opening moves in step with time, or too seldom, {plain} plain trend."
+        else:
+            reference = float(np.median(opening))
+            warning = f"The opening hardly varies, {plain} plain trend, at {reference:.3g} %."
+        choice = choose(basis, deviation, [_candidate(0, 0)], **rule)
+        assert choice is not None
+        return self._curves(record, basis, choice, opening=reference, warnings=[warning])
 
     def _curves(
         self, record: Mapping[str, wc.Array], basis: Basis, choice: Choice, **keys: Any

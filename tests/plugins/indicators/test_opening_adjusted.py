@@ -188,7 +188,7 @@ def test_an_opening_that_cannot_be_separated_gives_the_plain_trend(opening):
     state = fit({"time": time, "opening": opening, "deviation": 0.2 * time}, reference_opening=50)
     assert "cannot be separated" in state.warnings[0]
     assert state.params == {"shape": [], "growth": [pytest.approx(0.2)]}
-    assert state.opening == pytest.approx(30, abs=0.1)
+    assert state.opening == (None if np.ptp(opening) > 1 else pytest.approx(30, abs=0.1))
     np.testing.assert_allclose(state.at(50), 0.2 * time)
 
 

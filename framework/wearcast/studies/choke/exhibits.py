@@ -18,8 +18,9 @@ def exhibits(record: Mapping[str, Array], outlook: Outlook) -> Arrays:
     opening = record.get("opening", np.full(len(age), np.nan))
     deviation, low, high = record["deviation"] - zero, *state.band()
     found: Arrays = {}
-    if state.opening is not None and np.ptp(np.quantile(opening, [0.005, 0.995])) > 0:
-        grid = np.linspace(*np.quantile(opening, [0.005, 0.995]), _OPENINGS)
+    narrowest, widest = np.quantile(opening, [0.005, 0.995])
+    if state.opening is not None and widest > narrowest:
+        grid = np.linspace(narrowest, widest, _OPENINGS)
         ages, surface = np.linspace(age[0], age[-1], _AGES), state.surface(grid) - zero
         if "baseline" not in record:
             # The learned baseline is the first curve, so the surface too starts from zero.

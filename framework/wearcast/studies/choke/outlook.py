@@ -7,7 +7,7 @@ import numpy as np
 
 from wearcast import tracking
 from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError
+from wearcast.errors import InputError, OptionError, count
 from wearcast.interfaces.indicator import HealthIndicator, HealthState
 from wearcast.interfaces.threshold import Threshold
 
@@ -31,15 +31,18 @@ class Outlook:
         return float(self.path[-1])
 
     def erodes(self, threshold: Threshold) -> bool:
-        """Whether the rate is clearly positive, or the level has clearly come a long way.
+        """Whether the rate is clearly positive, or the level has clearly risen all the same.
 
-        Wear that came in one burst gives an uncertain rate, yet must not pass for no wear.
+        Wear that came in a burst, or has just begun, gives an uncertain rate, yet must not pass for
+        no wear. It shows as a rise far beyond the usual steps, or a third of the way to failure.
         """
-        start, now = self.track.level[[0, -1]] - self.zero
-        if now - start <= 1e-9 * np.abs(self.track.level).max():
+        track = self.track
+        start, rise = track.level[0] - self.zero, track.level[-1] - track.level[0]
+        if rise <= 1e-9 * np.abs(track.level).max():
             return False
-        way = (float(threshold.ppf(0.5)) - start) / 3
-        return self.track.rates[0] > 0 or bool(now - start > max(way, 1.645 * self.track.change_sd))
+        unusual = rise > 3 * max(track.wander, track.change_sd)
+        large = rise > max((threshold.ppf(0.5) - start) / 3, 1.645 * track.change_sd)
+        return bool(track.rates[0] > 0 or unusual or large)
 
 
 def look(
@@ -49,6 +52,12 @@ def look(
     # Whether there is a trend is judged before smoothing, which would make one of mere noise.
     rough = HealthState(record["time"], record["deviation"]) if state.smoothed else state
     track, known = rough.track, "baseline" in record
+    unadjusted = rough.opening is None and np.array_equal(rough.value, record["deviation"])
+    if unadjusted and not known and np.std(record.get("opening", 0.0)) >= 0.5:
+        raise InputError(
+            "Its opening varies, and the indicator cannot separate that from erosion. Give "
+            "valve.curve, or a record in which the valve is both opened and closed."
+        )
     zero = 0.0 if known else float(track.level[0])
     smooth = state if state.smoothed else None
     if smoothing is not None:
@@ -66,6 +75,6 @@ def check_enough(readings: int, left_out: Mapping[str, int]) -> None:
     if readings < FEWEST_READINGS:
         tally = ", ".join(f"{why}: {rows:,}" for why, rows in left_out.items())
         raise InputError(
-            f"It has {readings} usable rows, and needs {FEWEST_READINGS}."
+            f"It has {count(readings, 'usable row')}, and needs {FEWEST_READINGS}."
             + (f" Left out: {tally}." if tally else "")
         )

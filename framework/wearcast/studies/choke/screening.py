@@ -99,7 +99,7 @@ def in_service(
     # A well that injected before it produced was on stream, but not through this choke.
     begun = np.logical_or.accumulate((flows > 0).any(axis=0))
     rows.strike("shut in", shut)
-    rows.strike("no production yet", ~begun)
+    rows.strike("no flow recorded yet", ~begun)
     rows.strike("missing value", np.isnan(hours))
     rows.strike("impossible hours", impossible)
     rows.strike("part day", hours < min_uptime * whole)

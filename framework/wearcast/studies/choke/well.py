@@ -196,7 +196,7 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
     found.arrays |= exhibits(record, outlook)
     found.arrays["readings/time"] = rows.when[used]
     if well.curve:
-        opening = np.linspace(*well.curve["opening"][[0, -1]], 101)
+        opening = np.linspace(well.curve["opening"][0], well.curve["opening"][-1], 101)
         found.arrays |= {"baseline/opening": opening, "baseline/cv": vendor_cv(well.curve, opening)}
 
     found.warnings += outlook.warnings

@@ -18,11 +18,6 @@ def cautions(
             "Without a vendor's curve, the level is the change since the record or the present "
             "life began, and earlier wear is unseen."
         )
-        if outlook.state.opening is None and np.ptp(rows.record().get("opening", [0])) > 1:
-            yield (
-                "The opening varies, and this indicator does not allow for that: the level follows "
-                "the opening as well as wear. Give valve.curve, or another indicator."
-            )
     if replacements:
         yield (
             f"The adjusted Cv drops and stays down at {listing(replacements)}: a possible "

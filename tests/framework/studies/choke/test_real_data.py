@@ -48,7 +48,7 @@ def test_every_volve_well_gives_an_answer_or_a_reason(shared):
     found = {a["asset"]: a for a in wc.run(table | {"data": data}).summary["assets"]}
     injector = found.pop("15/9-F-4")
     assert injector["status"] == "skipped"
-    assert "no production" in injector["reason"]
+    assert "no flow recorded" in injector["reason"]
     assert len(found) == 6
     for well in found.values():
         assert well["level"] is not None

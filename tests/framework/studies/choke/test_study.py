@@ -54,6 +54,22 @@ def test_wear_that_came_in_one_burst_is_not_called_no_trend():
     assert any("so unevenly" in warning for warning in run.warnings)
 
 
+def test_wear_that_has_just_begun_is_not_called_no_trend():
+    wear = 0.1 * np.maximum(np.arange(400) - 370, 0)
+    assert answer(production(wear=wear, noise=0.003)[0], degradation=WIENER)["status"] == "ok"
+
+
+def test_a_valve_that_is_opened_steadily_is_not_taken_for_a_worn_one():
+    day = np.arange(200.0)
+    columns = {"day": day, "opening": np.round(30 + day / 10), "cv": 60 + day / 5}
+    data = {"table": columns, "time": "day", "opening": "opening", "cv": "cv"}
+    table = {"kind": "choke", "data": data, "threshold": {"level": 20}}
+    with pytest.raises(wc.InputError, match="cannot separate that from erosion"):
+        wc.run(table)
+    run = wc.run(table | {"valve": {"curve": {"opening": [0, 100], "cv": [0, 200]}}})
+    assert run.summary["assets"][0]["status"] == "no-trend"
+
+
 def test_a_choke_that_was_past_the_threshold_from_the_start_has_failed():
     found = answer(production(wear=np.full(400, 20.0))[0])
     assert (found["status"], found["q50"]) == ("failed", 0)
