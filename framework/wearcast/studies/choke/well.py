@@ -236,6 +236,7 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
         found.warnings.append(
             "The level has clearly risen, but so unevenly that its rate is poorly known."
         )
+    found.warnings += wording.quickening(outlook, limit, row["q05"], method.time_unit)
     found.arrays |= {k: v for k, v in own.arrays.items() if k.startswith(("life/", "band/"))}
     found.warnings += own.warnings
     found.assumptions += own.assumptions

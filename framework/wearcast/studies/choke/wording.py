@@ -48,6 +48,22 @@ def no_trend(outlook: Outlook, threshold: Threshold, time_unit: str | None) -> s
     return f"{words}, at which the threshold would be {_rough(time)} {unit}s away."
 
 
+def quickening(
+    outlook: Outlook, threshold: Threshold, earliest: float, time_unit: str | None
+) -> Iterator[str]:
+    """A warning if the latest tenth of the record would bring failure before `earliest`."""
+    track, age, unit = outlook.track, outlook.state.time, time_unit or "time unit"
+    back = max(len(age) // 10, 1)
+    rise, time = track.level[-1] - track.level[-1 - back], age[-1] - age[-1 - back]
+    if rise - track.rate * time > 3 * max(track.wander * 0.1**0.5, track.change_sd) and rise > 0:
+        left = (float(threshold.ppf(0.5)) - outlook.level) * time / rise
+        if 0 < left < earliest:
+            yield (
+                f"Erosion has lately been much faster: {_rough(rise / time)} Cv per {unit}. If "
+                f"that goes on, the threshold is only {_rough(left)} {unit}s away."
+            )
+
+
 def near_the_threshold(outlook: Outlook, threshold: Threshold) -> Iterator[str]:
     if threshold.cdf(outlook.level + 1.645 * outlook.level_sd) > 0.05:
         yield "No rise is detectable, but the level may be at the threshold already."

@@ -56,7 +56,9 @@ def test_wear_that_came_in_one_burst_is_not_called_no_trend():
 
 def test_wear_that_has_just_begun_is_not_called_no_trend():
     wear = 0.1 * np.maximum(np.arange(400) - 370, 0)
-    assert answer(production(wear=wear, noise=0.003)[0], degradation=WIENER)["status"] == "ok"
+    run = wc.run(study(production(wear=wear, noise=0.003)[0], degradation=WIENER))
+    assert run.summary["assets"][0]["status"] == "ok"
+    assert any("lately been much faster" in warning for warning in run.warnings)
 
 
 def test_a_valve_that_is_opened_steadily_is_not_taken_for_a_worn_one():
