@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.tables import limits
+from wearcast.tables.columns import Labels
 
 #: Leads a number or a date that was stored as one, so that no locale applies to its spelling.
 TYPED = "\x01"
@@ -59,11 +60,21 @@ def spell(cell: Any) -> str:
 def pack(cells: Sequence[str]) -> str:
     """A block: tidy cells, one a line."""
     block = "\n".join(cells)
-    odd = not block.isascii() or any(mark in block for mark in "\0\x1a\t\r")
-    if odd or block.count("\n") >= len(cells) or "  " in block:
-        tidied = {cell: tidy(cell) for cell in set(cells)}
-        return "\n".join(map(tidied.__getitem__, cells))
-    return "\n".join(map(str.strip, cells)) if " " in block else block
+    if block.count("\n") >= len(cells):
+        block = "\n".join(cell.replace("\n", " ") for cell in cells)
+    return _tidied(block)
+
+
+def _tidied(block: str) -> str:
+    if not block.isascii() or any(mark in block for mark in "\0\x1a\t\r"):
+        cells = block.split("\n")
+        known = {cell: tidy(cell) for cell in set(cells)}
+        return "\n".join(map(known.__getitem__, cells))
+    if " " not in block:
+        return block
+    while "  " in block:
+        block = block.replace("  ", " ")
+    return block.replace(" \n", "\n").replace("\n ", "\n").strip(" ")
 
 
 class Text:
@@ -131,6 +142,24 @@ class Text:
         return None
 
 
+def parse_labels(column: Text) -> Labels:
+    """A column's names as typed, and each row's index among them."""
+    codes = np.empty(len(column), dtype=np.intp)
+    names: dict[str, int] = {}
+    known = {"": -1}
+    for rows, block in column.spans():
+        cells = block.replace(TYPED, "").split("\n")
+        for cell in itertools.filterfalse(known.__contains__, cells):
+            if len(cell) > limits.NAME_CHARACTERS:
+                problem = f"a name has at most {limits.NAME_CHARACTERS} characters"
+                raise CellError(rows.start + cells.index(cell), problem)
+            # Exports write ="007" to keep a spreadsheet from dropping the zeros.
+            name = cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+            known[cell] = names.setdefault(name, len(names)) if name else -1
+        codes[rows] = np.fromiter(map(known.__getitem__, cells), np.intp, len(cells))
+    return Labels(codes, tuple(names))
+
+
 #: A column: text, or an array that already holds numbers or dates.
 Cells = Text | NDArray[Any]
 
@@ -167,11 +196,10 @@ class Grid:
         columns = itertools.zip_longest(*rows, fillvalue="")
         self._add([pack(cells) for cells in columns], np.asarray(numbers), widths)
 
-    def add_columns(self, columns: Sequence[Sequence[str]], numbers: Any) -> None:
-        """Append rows that are given by column."""
-        self._check(len(numbers), len(columns))
-        widths = np.full(len(numbers), len(columns))
-        self._add([pack(cells) for cells in columns], np.asarray(numbers), widths)
+    def add_blocks(self, blocks: Sequence[str], numbers: NDArray[Any]) -> None:
+        """Append rows that are given by column, with a cell on each line."""
+        self._check(len(numbers), len(blocks))
+        self._add(list(map(_tidied, blocks)), numbers, np.full(len(numbers), len(blocks)))
 
     def _check(self, rows: int, width: int) -> None:
         rows, width = rows + len(self), max(width, len(self.columns))

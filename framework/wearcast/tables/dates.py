@@ -96,6 +96,8 @@ def first_in_doubt(column: Text) -> Proof | None:
 
 def may_be_year_first(column: Text, dates: Dates) -> bool:
     """Whether dates such as 24/01/05 would lie closer together if the year came first."""
+    if not any(_SHORT_YEAR.search(block, 0, 10_000) for block in column.blocks):
+        return False
     fields = {match for block in column.blocks for match in _SHORT_YEAR.findall(block)}
     days = [_day(f"{_full_year(y)}-{m}-{d}", True) for y, _, m, d in fields]
     valid = [day for day in days if day is not None]
@@ -110,7 +112,8 @@ def half_converted(column: Text) -> bool:
 
     Opened under the wrong locale, 01/02/2024 becomes the wrong date, and 13/02/2024 stays text.
     """
-    typed = [pair for block in column.blocks for pair in _TYPED_DAY.findall(block)]
+    blocks = (block for block in column.blocks if TYPED in block)
+    typed = {pair for block in blocks for pair in _TYPED_DAY.findall(block)}
     swappable = all(int(day) <= 12 for _, day in typed) and any(m != d for m, d in typed)
     return swappable and bool(order_proofs(column)) and not first_in_doubt(column)
 

@@ -21,7 +21,7 @@ from wearcast.tables.files import find_encoding
 from wearcast.tables.layout import arrange, is_value
 from wearcast.tables.source import Source
 
-_CHUNK = 2**20
+_CHUNK = 2**18
 _SAMPLE_LINES = 400
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
 _CLOCK = r"\d\d?:\d\d\S*(?: [AP]M\b)?"
@@ -106,30 +106,42 @@ def _reader(lines: Iterable[str], delimiter: str) -> Any:
 def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
     grid, rest = Grid(place), _lines(stream, place)
     while chunk := stream.read(_CHUNK):
-        chunk = (chunk + next(rest, "")).replace(TYPED, "")
-        lines = chunk.removesuffix("\n").split("\n")
-        numbers = np.arange(number, number + len(lines))
-        if delimiter == " ":
+        chunk = (chunk + next(rest, "")).replace(TYPED, "").removesuffix("\n")
+        numbers = np.arange(number, number + chunk.count("\n") + 1)
+        if blocks := _plain_columns(chunk, delimiter, len(numbers)):
+            grid.add_blocks(blocks, numbers)
+        elif delimiter == " ":
             split = _words if any(mark in chunk for mark in '":[(#') else str.split
-            grid.add_rows([split(line) for line in lines], numbers)
-        elif '"' in chunk:
-            number += _add_quoted(grid, lines, rest, delimiter, number)
-            continue
-        elif len(set(map(str.count, lines, itertools.repeat(delimiter)))) > 1:
-            grid.add_rows([line.split(delimiter) for line in lines], numbers)
+            grid.add_rows([split(line) for line in chunk.split("\n")], numbers)
         else:
-            cells = delimiter.join(lines).split(delimiter)
-            width = len(cells) // len(lines)
-            limits.check(width, limits.COLUMNS, "columns", place)
-            grid.add_columns([cells[i::width] for i in range(width)], numbers)
-        number += len(lines)
+            number += _add_rows(grid, chunk.split("\n"), rest, delimiter, number)
+            continue
+        number += len(numbers)
     return grid
 
 
-def _add_quoted(
+def _plain_columns(chunk: str, delimiter: str, rows: int) -> list[str] | None:
+    """The quick way, for rows of equal length without quotes: reorder the bytes by column."""
+    if '"' in chunk or delimiter == " " or not delimiter.isascii():
+        return None
+    text = np.frombuffer(f"{chunk}\n".encode(), np.uint8)
+    ends = np.flatnonzero((text == ord(delimiter)) | (text == ord("\n")))
+    width = len(ends) // rows
+    if len(ends) % rows or (text[ends[width - 1 :: width]] != ord("\n")).any():
+        return None
+    sizes = np.diff(ends, prepend=-1).reshape(rows, width).T.ravel()
+    new_ends = np.cumsum(sizes) - 1
+    shifts = (ends.reshape(rows, width).T.ravel() - new_ends).astype(np.int32)
+    moved = text[np.repeat(shifts, sizes) + np.arange(len(text), dtype=np.int32)]
+    moved[new_ends] = ord("\n")
+    edges = itertools.pairwise([-1, *new_ends[rows - 1 :: rows]])
+    return [moved[before + 1 : end].tobytes().decode() for before, end in edges]
+
+
+def _add_rows(
     grid: Grid, lines: list[str], rest: Iterator[str], delimiter: str, number: int
 ) -> int:
-    """Add lines that have quotes, and any more that their last cell spans. Returns how many."""
+    """Add these lines, and any more that their last cell spans. Returns how many."""
     reader = _reader(itertools.chain((f"{line}\n" for line in lines), rest), delimiter)
     rows: list[list[str]] = []
     numbers, done = [], 0
@@ -143,8 +155,8 @@ def _add_quoted(
             numbers.append(number + done)
             done = reader.line_num
     except csv.Error:
-        problem = "a quotation mark opens a cell that runs on over other rows"
-        raise InputError(f"{grid.place}, row {number + done}: {problem}. Close it") from None
+        problem = "a quotation mark opens a cell that is never closed, or a cell is far too long"
+        raise InputError(f"{grid.place}, row {number + done}: {problem}") from None
     grid.add_rows(rows, numbers)
     return done
 

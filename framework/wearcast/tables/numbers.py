@@ -112,10 +112,10 @@ def _parse_plain(block: str, mark: str, out: Array) -> bool:
     allowed = f"0123456789+-eE\n{mark}{TYPED}".encode()
     if not block.isascii() or block.encode().translate(None, allowed):
         return False
-    lines = f"\n{block}\n".replace(TYPED, "").replace(",", ".")
-    cells = lines.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1].split("\n")
+    line = f"\n{block}\n".replace(TYPED, "").replace(",", ".")
+    line = line.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1].replace("\n", ",")
     try:
-        out[:] = np.fromiter(map(float, cells), np.float64, len(cells))
+        out[:] = np.loadtxt([line], delimiter=",", comments=None)
     except ValueError:
         return False
     return True

@@ -1,5 +1,6 @@
 """Which columns hold the assets, the times and the readings, where that is obvious."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from wearcast.errors import InputError, listing
 from wearcast.tables import units, words
 from wearcast.tables.table import Table
 
-_SAMPLE_ROWS = 20_000
+_SAMPLE_ROWS = 5000  # from each of the start, the middle and the end
 
 
 class Roles(NamedTuple):
@@ -30,11 +31,15 @@ class Roles(NamedTuple):
 
 
 class Finder:
-    """Fills the roles that the user left open, from the headers and the first rows."""
+    """Fills the roles that the user left open, from the headers and a sample of the rows."""
 
     def __init__(self, table: Table, given: dict[str, str | None]) -> None:
         """`given` has headers by role. An asset of None says that there is only one."""
-        self._table = table.take(np.arange(len(table)) < _SAMPLE_ROWS)
+        sample = np.zeros(len(table), dtype=bool)
+        for start in (0, len(table) // 2, max(len(table) - _SAMPLE_ROWS, 0)):
+            sample[start : start + _SAMPLE_ROWS] = True
+        self._table = table.take(sample)
+        self._cells = functools.cache(self._table.spelled)
         self._given = given
         headed = len(table.unnamed) < len(table.columns)
         self._free = [
@@ -61,20 +66,20 @@ class Finder:
         """Whether a column is the row numbers that a data frame writes under no header."""
         if header != "column 1" and header != "Unnamed: 0":
             return False
-        names = set(self._table.spelled(header))
+        names = set(self._cells(header))
         return len(names) == len(self._table) and all(map(str.isdecimal, names)) and "1" in names
 
     def _of_kind(self, *kinds: str) -> list[str]:
         return [header for header in self._free if self._table.kind(header) in kinds]
 
     def _varies(self, header: str, within: str | None = None) -> bool:
-        cells = self._table.spelled(header)
-        groups = self._table.spelled(within) if within else [""] * len(cells)
+        cells = self._cells(header)
+        groups = self._cells(within) if within else [""] * len(cells)
         pairs = {pair for pair in zip(groups, cells, strict=True) if pair[1]}
         return len(pairs) > len({group for group, _ in pairs})
 
     def _combinations(self, *headers: str | None) -> int:
-        columns = [self._table.spelled(header) for header in headers if header]
+        columns = [self._cells(header) for header in headers if header]
         return len(set(zip(*columns, strict=True))) if columns else 1
 
     def _time(self) -> str:
@@ -120,9 +125,11 @@ class Finder:
 
     def _has_names(self, header: str) -> bool:
         """Whether a column may name the asset of each row."""
-        cells = self._table.spelled(header)
+        cells = self._cells(header)
         names = set(cells) - {""}
-        if not names or len(names) > max(1, 0.8 * len(cells)) or self._table.unit(header):
+        if not names or self._table.unit(header):
+            return False
+        if len(names) > max(1, 0.8 * len(cells)) and words.of(header) not in (["asset"], ["tag"]):
             return False
         if all(map(units.looks_like_unit, names)) and not all(map(str.isupper, names)):
             return False

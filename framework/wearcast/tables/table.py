@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, listing, suggest
-from wearcast.tables import dates, limits, numbers, units, words
-from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, shown
+from wearcast.tables import dates, numbers, units, words
+from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
 from wearcast.tables.columns import Labels, as_labels
 from wearcast.tables.conventions import SET_ORDER, Conventions
 from wearcast.tables.headers import matching
@@ -33,6 +33,7 @@ class Table:
         self._keep: NDArray[np.bool_] | None = None
         self._numbers = sheet.numbers
         self._kinds: dict[str, Kind] = {}
+        self._codes: dict[str, Labels] = {}
         self.place = sheet.place
         self.columns = tuple(sheet.columns)
         #: The columns that have no header in the file, and are called `column 3` or the like.
@@ -107,23 +108,14 @@ class Table:
         """The column's names as typed, and each row's index among them: `labels`, but compact."""
         header = self._header(column)
         self._conventions.labels.add(header)
-        cells = self._cells(header)
-        if not isinstance(cells, Text):
-            return as_labels(cells, len(cells))
-        index = np.empty(len(cells), dtype=np.intp)
-        names: dict[str, int] = {}
-        for rows, block in cells.spans():
-            part = block.split("\n")
-            known = dict.fromkeys(part, -1)
-            for cell in known:
-                # Exports write ="007" to keep a spreadsheet from dropping the zeros.
-                name = re.sub(r'^="(.*)"$', r"\1", cell.removeprefix(TYPED))
-                if len(name) > limits.NAME_CHARACTERS:
-                    place = self.where(rows.start + part.index(cell), header)
-                    limits.check(len(name), limits.NAME_CHARACTERS, "characters", place)
-                known[cell] = names.setdefault(name, len(names)) if name else -1
-            index[rows] = np.fromiter(map(known.__getitem__, part), np.intp, len(part))
-        return Labels(index, tuple(names))
+        if header not in self._codes:
+            cells = self._cells(header)
+            with self._placed(header):
+                found = (
+                    parse_labels(cells) if isinstance(cells, Text) else as_labels(cells, len(cells))
+                )
+            self._codes[header] = found
+        return self._codes[header]
 
     def labels(self, column: str | Column) -> NDArray[Any]:
         """The column as text, as it was typed."""
@@ -134,7 +126,7 @@ class Table:
         """The column's cells as they stand, uninterpreted."""
         cells = self._cells(self._header(column))
         text = cells if isinstance(cells, Text) else Text.of(cells)
-        return [cell.removeprefix(TYPED) for cell in text]
+        return "\n".join(text.blocks).replace(TYPED, "").split("\n")
 
     def clock_beside(self, column: str | Column) -> str | None:
         """The column that holds the times of day for this column of dates, if there is one."""
@@ -155,6 +147,7 @@ class Table:
         if keep.all():
             return self
         part = copy.copy(self)
+        part._codes = {}
         part._numbers, part._keep = self._numbers[keep], np.array(keep)
         if self._keep is not None:
             part._keep = self._keep.copy()

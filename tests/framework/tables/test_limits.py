@@ -76,7 +76,8 @@ def test_parquet_whose_text_unpacks_to_too_much(tmp_path, monkeypatch):
 
 
 def test_a_name_without_end(save):
-    assert refused(save("asset,hours,loss\n" + f"{'x' * 201},0,1\n" * 2), "characters")
+    with pytest.raises(wc.InputError, match="row 2, column 'asset': a name has at most 200"):
+        wc.read_paths(save("asset,hours,loss\n" + f"{'x' * 201},0,1\n" * 2))
 
 
 def test_a_workbook_that_unpacks_to_too_much(edited, monkeypatch):
