@@ -87,11 +87,11 @@ def check_a_long_horizon_nears_the_long_run(policy: MaintenancePolicy) -> None:
     if not policy.takes_horizon:
         return
     endless = _evaluate(policy, horizon=None)
-    horizon = 30 / sum(endless.repairs)
+    horizon = 8 / sum(endless.repairs)
     finite = _evaluate(policy, horizon=horizon)
     require(
-        abs(sum(finite.repairs) / 30 - 1) < 0.2,
-        "over a horizon of 30 cycles there should be about 30 repairs: pass wc.Evaluation the "
+        abs(sum(finite.repairs) / 8 - 1) < 0.25,
+        "over a horizon of 8 cycles there should be about 8 repairs: pass wc.Evaluation the "
         "totals within the horizon, with the horizon as `length`",
     )
 

@@ -4,9 +4,10 @@ A valve's state is its true level and the level for which it is under repair, or
 in which state does not matter, so the group's state is the sorted tuple of theirs.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,6 +43,9 @@ class Valves:
     common_cause: float
 
     def chain(self) -> Chain:
+        if self.valves > 1:
+            states = len(replace(self, valves=1, required=1).chain().generator)
+            self._check_size(math.comb(states + self.valves - 1, self.valves))
         groups = [(_NEW,) * self.valves]
         index, moves, tests = {groups[0]: 0}, [], []
         for i, group in enumerate(groups):  # which grows as states are reached
@@ -51,12 +55,7 @@ class Valves:
                     groups.append(reached)
             moves += [(i, index[to], rate) for to, rate in changes]
             tests += [(found, i, index[to], chance) for (to, found), chance in results.items()]
-            if len(groups) > MOST_STATES:
-                raise wc.OptionError(
-                    "valves" if self.valves > 1 else "repair_times",
-                    f"the chain would have more than {MOST_STATES:,} states. Use fewer valves or "
-                    "levels, or instant repair",
-                )
+            self._check_size(len(groups))
         generator, findings = np.zeros((len(groups),) * 2), np.zeros((3, len(groups), len(groups)))
         for i, j, rate in moves:
             generator[i, j] += rate
@@ -65,6 +64,14 @@ class Valves:
         generator -= np.diag(generator.sum(1))
         running, testing = np.array([self._tallies(group) for group in groups]).swapaxes(0, 1)
         return Chain(generator, running, [Inspection(list(findings), testing)])
+
+    def _check_size(self, states: int) -> None:
+        if states > MOST_STATES:
+            raise wc.OptionError(
+                "valves" if self.valves > 1 else "repair_times",
+                f"the chain would have more than {MOST_STATES:,} states. Use fewer valves or "
+                "levels, or repair at once",
+            )
 
     def _changes(self, group: Group) -> Iterator[tuple[Group, float]]:
         """The states that the group can move to between inspections, with their rates."""

@@ -3,11 +3,9 @@
 An inspection reads the true level, and a replacement is instant and as good as new.
 """
 
-from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 from pydantic import Field
 
@@ -15,9 +13,7 @@ import wearcast as wc
 from wearcast_plugins.policies import _cycles, _renewal
 from wearcast_plugins.policies._cycles import MOST_INSPECTIONS, Wear
 from wearcast_plugins.policies._renewal import Toward
-
-_SOONEST = 1 / 500  # of the median life
-_AGES, _LEVELS = 13, 25  # of the table of waits in a simulation
+from wearcast_plugins.policies._waits import SOONEST, Waits
 
 
 def _limit(situation: wc.Situation, replace_at: float) -> float:
@@ -105,7 +101,7 @@ class RiskBased(wc.MaintenancePolicy):
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
         risk, limit = self.chosen("risk"), _limit(situation, self.chosen("replace_at"))
-        toward, soonest = _toward(situation), _SOONEST * situation.median_life
+        toward, soonest = _toward(situation), SOONEST * situation.median_life
         cycle = None
         if _by_quadrature(situation):
             cycle = _renewal.by_level(
@@ -113,10 +109,12 @@ class RiskBased(wc.MaintenancePolicy):
             )
         if cycle:
             found = cycle.evaluation(self, situation)
+            hurried = toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk
         else:
-            cycles = Wear.of(situation).inspect(_rule(situation, risk), limit)
-            found = _cycles.evaluation(self, situation, cycles)
-        if toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk:
+            rule = situation.keep("waits", lambda: Waits(situation)).rule(risk)
+            found = _cycles.evaluation(self, situation, Wear.of(situation).inspect(rule, limit))
+            hurried = rule(np.r_[situation.median_life], np.r_[limit])[0] <= soonest
+        if hurried:
             found.warnings += (
                 f"Near replace_at the risk is reached in less than {soonest:.3g}, the shortest "
                 "interval that is counted, so there it is exceeded. Replace earlier.",
@@ -132,38 +130,3 @@ class RiskBased(wc.MaintenancePolicy):
         # Where the forecast never reaches the risk, trust it for as long again as it has watched.
         wait = life.ppf(self.chosen("risk"))
         return np.where(worn, 0, np.where(np.isinf(wait), age, wait)), worn
-
-
-def _rule(situation: wc.Situation, risk: float) -> _cycles.Rule:
-    """The wait by age and wear, interpolated in tables that all the trials of a search share."""
-    from scipy.ndimage import map_coordinates
-
-    toward, median = _toward(situation), situation.median_life
-    # The tables are even in these measures: fine among the young, and near the threshold.
-    middle = toward.sign * (float(situation.threshold.ppf(0.5)) - toward.new)
-    reach = toward.most if toward.exact is not None else min(toward.most, 3 * middle)
-    ages = median * (1 / np.linspace(1, 0.3, _AGES) ** 2 - 1)
-    power = 1 if toward.exact is None else 2
-    wears = reach * (1 - np.linspace(1, 0.01, _LEVELS) ** power)
-    bins = getattr(situation.process, "bins", None)
-    if bins:  # the wait changes in steps, and nothing lies between them
-        wears = np.abs(np.r_[toward.new, bins[:-1]] - toward.new)
-
-    def table(score: float) -> wc.Array:
-        waits = toward.life(wears, ages[:, None]).ppf(scipy.special.ndtr(score))
-        return np.log(np.clip(waits, _SOONEST * median / 100, 50 * median))
-
-    # Cubic in the normal score of the risk, between tables half a unit apart.
-    score = 2 * float(scipy.special.ndtri(risk))
-    near = np.floor(score) + np.arange(-1, 3)
-    weights = np.linalg.solve(np.vander(near - score).T, [0, 0, 0, 1])
-    tables = [situation.keep(("waits", k), partial(table, k / 2)) for k in near.tolist()]
-    waits = np.exp(np.tensordot(weights, tables, 1))
-
-    def rule(age: wc.Array, wear: wc.Array) -> wc.Array:
-        row = (1 - (1 + age / median) ** -0.5) * ((_AGES - 1) / 0.7)
-        column = np.interp(wear, wears, np.arange(len(wears)))
-        found = map_coordinates(waits, [row, column], order=1, mode="nearest")
-        return np.asarray(np.maximum(found, _SOONEST * median))
-
-    return rule

@@ -66,7 +66,8 @@ def add_surface(
         ranges = axes(centre.replace(**dict.fromkeys(searchable(centre))), situation, goal)
     except InputError:
         return
-    varied = sorted((axis for axis in ranges if axis.count > 1), key=lambda a: a.count < 8)[:2]
+    ranges.sort(key=lambda axis: axis.count < 8 and not axis.is_time)
+    varied = [axis for axis in ranges if axis.count > 1][:2]
     if not varied:
         return
     sizes = (40, 1) if len(varied) == 1 else (11, 9) if near[0].simulated else (21, 17)

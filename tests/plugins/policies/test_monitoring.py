@@ -1,0 +1,180 @@
+import numpy as np
+import pytest
+from scipy import special
+
+import wearcast as wc
+
+COSTS = wc.Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
+TEN = wc.threshold("fixed", level=10)
+MODELS = [
+    entry.plugin for entry in wc.Registry().entries() if entry.plugin.interface == "degradation"
+]
+
+
+def gamma(coefficient=2, rate=4, **trend):
+    model = wc.degradation("gamma", trend="power" if trend else "linear")
+    return model.with_params(coefficient=coefficient, rate=rate, **trend)
+
+
+@pytest.mark.parametrize(("interval", "limit", "expected"), [(2, 7, 0.115794), (5, 8, 0.153115)])
+def test_the_control_limit_matches_an_independent_quadrature(interval, limit, expected):
+    policy = wc.policy("control-limit", interval=interval, replace_at=limit)
+    result = policy.evaluate(gamma(), threshold=TEN, costs=COSTS)
+    assert result.cost_rate == pytest.approx(expected, abs=5e-7)
+    assert not result.simulated
+
+
+def test_the_search_passes_the_local_minimum():
+    best = wc.policy("control-limit").optimize(gamma(), threshold=TEN, costs=COSTS)
+    assert best.cost_rate <= 0.08686  # a local search stops at 0.09003
+    assert (best.status, round(best.policy.interval)) == ("optimal", 14)
+
+
+def lives(wait, limit, shape, rate, thresholds, rng):
+    """Cost rate, PFDavg and risk with their errors, from gamma wear in 25 steps an interval."""
+    size = len(thresholds)
+    age, level, down, count = np.zeros((4, size))
+    going = np.arange(size)
+    while len(going):
+        ages = age[going] + wait(age[going], level[going]) * np.linspace(0, 1, 26)[:, None]
+        path = level[going] + rng.gamma(np.diff(shape(ages), axis=0), 1 / rate).cumsum(0)
+        steps = (path >= thresholds[going]).sum(0)
+        down[going] = np.maximum(steps - 0.5, 0) * (ages[1] - ages[0])
+        age[going], level[going], count[going] = ages[-1], path[-1], count[going] + 1
+        going = going[level[going] < np.minimum(limit, thresholds[going])]
+    failed = level >= thresholds
+    cost = 0.1 * count + np.where(failed, 5, 1) + 2 * down
+    parts, over = np.array([cost, down, failed]), np.array([age, age, np.ones(size)])
+    means = parts.sum(1) / over.sum(1)
+    return means, (parts - means[:, None] * over).std(1) / over.mean(1) / np.sqrt(size)
+
+
+@pytest.mark.parametrize("uncertain", [False, True])
+@pytest.mark.parametrize(("coefficient", "exponent", "rate"), [(0.1, 1, 0.2), (0.05, 2, 2)])
+def test_an_event_simulation_agrees_with_the_control_limit(coefficient, exponent, rate, uncertain):
+    rng = np.random.default_rng(0)
+    limits = rng.gamma(25, 0.4, 20_000) if uncertain else np.full(20_000, 10.0)
+    threshold = wc.threshold("gamma", mean=10, sd=2) if uncertain else TEN
+    means, errors = lives(lambda *_: 3, 8, lambda t: coefficient * t**exponent, rate, limits, rng)
+    result = wc.policy("control-limit", interval=3, replace_at=8).evaluate(
+        gamma(coefficient, rate, exponent=exponent), threshold=threshold, costs=COSTS
+    )
+    assert not result.simulated
+    assert (np.abs(means - [result.cost_rate, result.pfd_avg, result.risk]) < 4 * errors).all()
+
+
+@pytest.mark.parametrize(("coefficient", "exponent"), [(1, 1), (0.05, 2)])
+def test_an_event_simulation_agrees_with_the_risk_based_policy(coefficient, exponent):
+    def wait(age, level):
+        gained = special.gdtrib(1, 0.9, 2 * (10 - level))
+        return (age**exponent + gained / coefficient) ** (1 / exponent) - age
+
+    rng, limits = np.random.default_rng(0), np.full(15_000, 10.0)
+    means, errors = lives(wait, 8.5, lambda t: coefficient * t**exponent, 2, limits, rng)
+    result = wc.policy("risk-based", risk=0.1, replace_at=8.5).evaluate(
+        gamma(coefficient, 2, exponent=exponent), threshold=TEN, costs=COSTS
+    )
+    assert result.simulated == (exponent != 1)
+    slack = 6 if result.simulated else 4
+    assert (np.abs(means - [result.cost_rate, result.pfd_avg, result.risk]) < slack * errors).all()
+
+
+def test_each_risk_based_inspection_carries_exactly_its_risk():
+    result = wc.policy("risk-based", risk=1e-4, replace_at=7).evaluate(gamma(), threshold=TEN)
+    assert result.failures / result.inspections == pytest.approx(1e-4, rel=1e-6)
+
+
+def test_an_interval_far_beyond_the_life_leaves_the_asset_failed_for_the_rest():
+    result = wc.policy("control-limit", interval=1000, replace_at=7).evaluate(
+        gamma(), threshold=TEN
+    )
+    assert result.pfd_avg == pytest.approx(1 - (4 * 10 + 0.5) / 2 / 1000, rel=1e-8)
+
+
+def test_simulation_states_its_error_and_follows_its_seed():
+    policy, process = wc.policy("control-limit", interval=5, replace_at=8), gamma()
+    process.independent_wear = False
+    results = [
+        policy.evaluate(process, threshold=TEN, costs=COSTS, seed=seed, draws=500)
+        for seed in [0, *range(24)]
+    ]
+    rates, error = [result.cost_rate for result in results], results[0].standard_error
+    assert rates[0] == rates[1]
+    assert np.std(rates) == pytest.approx(error, rel=0.4)
+    assert np.mean(rates) == pytest.approx(0.153115, abs=4 * error / np.sqrt(24))
+
+
+def test_a_wiener_process_fails_at_its_first_passage_between_inspections():
+    # With one inspection a life, the risk is the inverse Gaussian distribution function.
+    process = wc.degradation("wiener").with_params(drift=1, volatility=3)
+    policy = wc.policy("control-limit", interval=4, replace_at=10)
+    result = policy.evaluate(process, threshold=TEN, horizon=4, draws=20_000)
+    expected = special.ndtr(-1) + np.exp(20 / 9) * special.ndtr(-14 / 6)
+    assert result.failures == pytest.approx(expected, abs=0.012)
+    assert result.inspections == 1
+
+
+def test_over_a_horizon_simulation_agrees_with_the_exact_markov_policy():
+    valve = wc.degradation("markov").with_params(rates=[1 / 350, 1 / 200, 1 / 70])
+    terms = {"horizon": 1000, "costs": COSTS.replace(downtime=0.02)}
+    exact = wc.policy("fixed-interval", interval=90, repair_from=2).evaluate(valve, **terms)
+    found = wc.policy("control-limit", interval=90, replace_at=2).evaluate(valve, **terms)
+    assert found.cost_rate == pytest.approx(exact.cost_rate, abs=4 * found.standard_error)
+    assert found.inspections == pytest.approx(11)
+    assert found.repairs == pytest.approx(exact.repairs[1:], rel=0.05)
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_every_model_serves_with_an_uncertain_threshold(model):
+    built = model(**model.examples[0])
+    process = built.with_params(**built.example_params())
+    terms = {"threshold": wc.threshold("gamma", mean=7, sd=1), "new_level": 1, "draws": 1500}
+    # With no preventive replacement, a cycle is a life and then half an interval.
+    result = wc.policy("control-limit", interval=0.5, replace_at=99).evaluate(process, **terms)
+    mean = process.remaining_life(terms["threshold"], level=1).mean()
+    assert 1 / result.failure_rate == pytest.approx(mean + 0.25, rel=0.05)
+
+
+@pytest.mark.parametrize("name", ["control-limit", "risk-based"])
+@pytest.mark.parametrize("model", ["gamma", "wiener"])
+def test_a_falling_level_mirrors_a_rising_one(name, model):
+    process = wc.degradation(model).with_params(**wc.degradation(model).example_params())
+    options = {"interval": 3} if name == "control-limit" else {"risk": 0.05}
+    terms = {"costs": COSTS, "draws": 500}
+    up = wc.policy(name, replace_at=8, **options).evaluate(process, threshold=10, **terms)
+    down = wc.policy(name, replace_at=22, **options).evaluate(
+        process, threshold=20, new_level=30, **terms
+    )
+    assert down.cost_rate == pytest.approx(up.cost_rate, rel=1e-6)
+
+
+def test_any_units_give_the_same_answer():
+    scaled = gamma(coefficient=2 / 3e7, rate=4e6)
+    costs = COSTS.replace(downtime=2 / 3e7)
+    policy = wc.policy("control-limit", interval=6e7, replace_at=7e-6)
+    result = policy.evaluate(scaled, threshold=1e-5, costs=costs)
+    assert result.cost_rate * 3e7 == pytest.approx(0.115794, abs=5e-7)
+
+
+def test_few_simulated_failures_are_owned_up_to():
+    process = wc.degradation("wiener").with_params(drift=1, volatility=0.3)
+    policy = wc.policy("control-limit", interval=1, replace_at=3)
+    assert "Only 0 of the 500" in policy.evaluate(process, threshold=TEN, draws=500).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "terms", "message"),
+    [
+        ({}, {"threshold": None}, "threshold: is required"),
+        ({}, {"threshold": "high"}, "threshold: must come from"),
+        ({"replace_at": -1}, {}, "replace_at: should lie"),
+        ({"interval": 1e-9}, {}, "interval: .* too many steps"),
+        ({}, {"horizon": 1e9, "draws": 200}, "horizon: holds about"),
+        ({}, {"threshold": TEN.replace(direction="falling")}, "new_level"),
+        ({}, {"cost": COSTS}, "Did you mean 'costs'"),
+    ],
+)
+def test_invalid_input_is_refused_by_name(options, terms, message):
+    policy = wc.policy("control-limit", **{"interval": 2, "replace_at": 7} | options)
+    with pytest.raises(wc.InputError, match=message):
+        policy.evaluate(gamma(), **{"threshold": TEN} | terms)
