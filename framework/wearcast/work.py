@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
 from concurrent.futures import Executor, Future
@@ -14,7 +15,9 @@ Result = TypeVar("Result")
 #: Called with a stage's name, the pieces done and their total.
 Progress = Callable[[str, int, int], None]
 
-_IN_FLIGHT = 256  # pieces handed to an executor at a time, each of which may hold a copy of data
+# An executor holds a copy of each piece's data, so it gets only so much at a time.
+_PIECES_IN_FLIGHT = 256
+_BYTES_IN_FLIGHT = 500e6
 _PATIENCE = 0.1  # seconds between looks at the signal to cancel
 
 
@@ -113,9 +116,10 @@ def _elsewhere(
 ) -> Generator[tuple[int, Result], None, None]:
     assert supervisor.executor is not None
     running: dict[Future[Result], int] = {}
+    room = max(2, min(_PIECES_IN_FLIGHT, int(_BYTES_IN_FLIGHT / (1 + _size(function)))))
     try:
         while True:
-            for index, item in itertools.islice(waiting, _IN_FLIGHT - len(running)):
+            for index, item in itertools.islice(waiting, room - len(running)):
                 running[supervisor.executor.submit(function, item)] = index
             if not running:
                 return
@@ -126,3 +130,13 @@ def _elsewhere(
     finally:
         for future in running:
             future.cancel()
+
+
+def _size(value: Any) -> int:
+    """The bytes that `value` takes on its way to another process, if it can go there."""
+    arrays: list[pickle.PickleBuffer] = []
+    try:
+        rest = pickle.dumps(value, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return 0
+    return len(rest) + sum(memoryview(array).nbytes for array in arrays)

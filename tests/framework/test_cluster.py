@@ -7,6 +7,7 @@ import pickle
 import socket
 import sys
 import types
+from concurrent.futures import Executor
 
 import distributed
 import pytest
@@ -171,7 +172,7 @@ def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
         pass
 
 
-class Posted:
+class Posted(Executor):
     """An executor that pickles each task, as one with processes does, and then runs it here."""
 
     def __init__(self, on_arrival=lambda: None):

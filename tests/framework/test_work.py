@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -36,6 +37,23 @@ def test_a_cancel_does_not_wait_for_a_piece_and_starts_no_other():
             each(piece, range(5), "waiting")
         release.set()
     assert begun == [0]
+
+
+def test_pieces_that_share_much_data_are_handed_out_a_few_at_a_time(monkeypatch):
+    monkeypatch.setattr("wearcast.work._BYTES_IN_FLIGHT", 2.5e6)
+    handed, seen = [], []
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, function, item):
+            handed.append(item)
+            return super().submit(function, item)
+
+    def progress(stage, done, total):
+        seen.append(len(handed) - done)
+
+    with Counting(1) as pool, Supervisor(progress, executor=pool).active():
+        assert each(partial(np.take, np.arange(1e5)), range(20), "taking") == list(range(20))
+    assert max(seen) == 2  # three of 0.8 MB fit, and one of them has just ended
 
 
 def test_work_within_a_piece_is_not_counted_apart():

@@ -24,12 +24,13 @@ FORMAT_VERSION = 1
 #: run in memory, in order, as a file is opened; the file stays as it is.
 MIGRATIONS: dict[int, Callable[[dict[str, Entry]], dict[str, Entry]]] = {}
 
-_DOCUMENTS = {
-    "study": dict,
-    "summary": dict,
+#: The JSON documents, with the type of each, or the keys that it has in a run of any kind.
+_DOCUMENTS: dict[str, Any] = {
+    "study": {"kind": str, "seed": int},
+    "summary": {"warnings": list},
     "sources": list,
     "assumptions": list,
-    "versions": dict,
+    "versions": {"packages": dict, "plugins": list},
 }
 _HEADING = ("id", "created", "kind", "title")
 
@@ -58,8 +59,8 @@ def load_run(path: str | os.PathLike[str]) -> Run:
         for step in range(version, FORMAT_VERSION):
             entries = MIGRATIONS[step](entries)
         documents = {name: parsed(entries[name]) for name in _DOCUMENTS}
-        if not all(isinstance(documents[name], kind) for name, kind in _DOCUMENTS.items()):
-            raise TypeError("a document is of the wrong type")
+        if not _conforms(documents, _DOCUMENTS):
+            raise ValueError("a document lacks what every run has")
     location = Path(path).resolve()
     documents["summary"]["run"] = str(location)
     return Run(
@@ -97,6 +98,12 @@ def _heading(file: Any) -> dict[str, str]:
     if None in heading.values():
         raise ValueError("an attribute is missing")
     return {name: str(value) for name, value in heading.items()}
+
+
+def _conforms(value: Any, form: Any) -> bool:
+    if isinstance(form, dict):
+        return isinstance(value, dict) and all(_conforms(value.get(k), form[k]) for k in form)
+    return isinstance(value, form)
 
 
 def _under(prefix: str, entries: dict[str, Entry]) -> dict[str, Any]:

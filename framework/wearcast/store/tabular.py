@@ -28,8 +28,10 @@ def sheets(run: Run) -> dict[str, Sheet]:
     rows: dict[str, list[Row]] = {}
     answer = {key: held for key, held in run.summary.items() if key not in ("run", "warnings")}
     rows["summary"] = [_flattened(answer, "", {}, rows)]
-    main = next((name for name in rows if name in grouped), "summary")
-    found = {name: _from_rows(rows[name], grouped.pop(name, None)) for name in {main: 0} | rows}
+    both = [name for name in rows if name in grouped and _alike(rows[name], grouped[name])]
+    found = {name: _from_rows(rows.pop(name), grouped.pop(name)) for name in both}
+    for name in dict.fromkeys(["summary", *rows]):
+        found[f"summary/{name}" if name in grouped else name] = _from_rows(rows[name], Sheet({}))
     return found | grouped | {"warnings": Sheet({"warning": np.array(run.warnings, np.str_)})}
 
 
@@ -64,10 +66,14 @@ def _dotted(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + key, value
 
 
-def _from_rows(rows: list[Row], stored: Sheet | None) -> Sheet:
+def _alike(rows: list[Row], stored: Sheet) -> bool:
+    """Whether a list of the summary and a group of arrays describe the same things."""
+    first = next(iter(rows[0]), "")
+    return first in stored.columns and len(stored.columns[first]) == len(rows)
+
+
+def _from_rows(rows: list[Row], stored: Sheet) -> Sheet:
     """Stored arrays come before the summary, whose null does not tell infinite from unknown."""
-    if stored is None or any(len(array) != len(rows) for array in stored.columns.values()):
-        stored = Sheet({})
     keys = dict.fromkeys(key for row in rows for key in row)
     columns = {
         key: stored.columns[key] if key in stored.columns else _column([r.get(key) for r in rows])
@@ -93,7 +99,7 @@ def _groups(run: Run) -> Iterator[tuple[str, Sheet]]:
     groups: dict[str, Arrays] = {}
     for name, array in run.results.items():
         groups.setdefault(name.rpartition("/")[0] or name, {})[name] = _named(run, name, array)
-    for group, arrays in groups.items():
+    for group, arrays in sorted(groups.items()):
         for number, (shape, members) in enumerate(_by_shape(arrays).items()):
             sheet = Sheet({})
             for name, array in members.items():

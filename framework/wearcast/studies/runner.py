@@ -46,6 +46,11 @@ def run(
         check_folder(out)
     elif report:
         raise InputError("a report needs a folder: give out")
+    if not isinstance(executor, Executor | None):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor, such as a Dask client's "
+            f"get_executor(), not {executor!r:.60}"
+        )
     registry = current_registry() if registry is None else registry
     with registry.active(), Supervisor(progress, cancel).active(), contextlib.ExitStack() as stack:
         note("reading")

@@ -2,6 +2,7 @@ import csv
 import json
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 import wearcast as wc
 from tests.framework.fragile import Fragile
@@ -61,6 +62,9 @@ def test_export_takes_its_format_from_the_name_of_the_file(command, first, tmp_p
     with open("life.csv", encoding="utf-8-sig") as file:
         medians = [float(row["q50 [day]"]) for row in csv.DictReader(file)]
     assert medians == [asset["q50"] for asset in first.summary["assets"]]
+    assert command("runs", "export", first.id, "--out", "life.xlsx").status == 0
+    book = CalamineWorkbook.from_path("life.xlsx")
+    assert book.sheet_names == [*first.tables(), "run"]
     done = command("runs", "export", first.id, "--out", "new/life.JSON", "--json")
     assert done.json["file"] == str(tmp_path / "new" / "life.JSON")
     assert json.loads((tmp_path / "new" / "life.JSON").read_text())["summary"] == first.summary
@@ -93,7 +97,7 @@ def test_a_report_from_the_file_is_the_one_that_the_run_wrote(
 
 
 def test_a_rerun_needs_neither_the_study_file_nor_the_data(command, tmp_path, no_figures):
-    original = command("demo", "--out", tmp_path, "--json").json
+    original = command("demo", "wall-thickness", "--out", tmp_path, "--json").json
     for path in tmp_path.iterdir():
         if path.suffix != ".h5":
             path.unlink()

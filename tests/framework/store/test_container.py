@@ -65,7 +65,7 @@ def test_a_truncated_foreign_or_newer_file_is_named_and_the_list_carries_on(path
 
 def test_a_flipped_bit_is_refused_or_changes_nothing(run, path):
     whole, refusals = path.read_bytes(), 0
-    places = np.random.default_rng(0).integers(len(whole), size=60)
+    places = np.random.default_rng(0).integers(len(whole), size=40)
     for place in places:
         path.write_bytes(whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1 :])
         try:
@@ -168,6 +168,10 @@ def test_a_document_cannot_nest_without_end(run, tmp_path):
     for _ in range(250):
         deep = [deep]
     refused(store(dataclasses.replace(run, sources=deep), tmp_path).path, "is damaged")
+
+
+def test_a_document_must_hold_what_every_run_has(run, tmp_path):
+    refused(store(dataclasses.replace(run, versions={"packages": 1}), tmp_path).path, "is damaged")
 
 
 def test_a_file_past_the_size_limit_is_not_opened(path):

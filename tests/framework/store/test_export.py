@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
+import wearcast as wc
 from wearcast.store.export import as_csv, as_xlsx
 from wearcast.store.tabular import Sheet, sheets
 
@@ -125,3 +126,12 @@ def test_no_cell_of_a_workbook_is_a_formula_or_a_link(run):
     assert "hyperlink" not in page
     rows = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
     assert [cell.rstrip() for (cell,) in rows[1:]] == names
+
+
+def test_every_result_of_every_example_is_in_a_table(released):
+    run = wc.load_run(released)
+    tables = run.tables()
+    assert next(iter(tables)) in ("assets", "components", "summary")
+    for name, array in run.results.items():
+        columns = [table.get(name.rpartition("/")[2]) for table in tables.values()]
+        assert any(column is not None and len(column) >= array.size for column in columns), name

@@ -4,17 +4,13 @@ import base64
 import dataclasses
 import json
 from html.parser import HTMLParser
-from importlib import metadata
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
 
 import wearcast as wc
 from wearcast.store.hdf5 import encode
 
-FIXTURES = Path(__file__).parents[2] / "fixtures" / "runs" / metadata.version("wearcast")
 # Markup for HTML, a faulty formula for matplotlib, markup for Rich, a template, and a path.
 MARK = r'_"><q>$\x$[/b]{{1}}../'
 ESCAPES = "\x1b]0;title\x07\x9b2J\u202e"
@@ -60,13 +56,12 @@ def renamed(run):
     return dataclasses.replace(run, id="../../id", **{p: mark(getattr(run, p)) for p in parts})
 
 
-@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("*.h5")), ids=lambda path: path.stem)
-def test_names_in_a_run_of_any_kind_stay_text(fixture, command, tmp_path):
+def test_names_in_a_run_of_any_kind_stay_text(of_each_kind, command, tmp_path):
     path = tmp_path / "a" / "b" / "run.h5"
     path.parent.mkdir(parents=True)
-    run = renamed(wc.load_run(fixture))
+    run = renamed(wc.load_run(of_each_kind))
     path.write_bytes(encode(run))
-    for arguments in (["show", path], ["list", path.parent], ["compare", path, fixture]):
+    for arguments in (["show", path], ["list", path.parent], ["compare", path, of_each_kind]):
         shown = command("runs", *arguments).out
         assert MARK in shown
         assert not set(shown) & set("\x1b\x07\x9b\u202e")

@@ -16,6 +16,7 @@ import pytest
 import wearcast as wc
 from wearcast.store import files
 from wearcast.store.folder import list_runs, store
+from wearcast.store.hdf5 import encode
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 FORK = multiprocessing.get_context("fork")
@@ -59,17 +60,12 @@ def at_line(number, action, function, *arguments):
         sys.settrace(before)
 
 
-def new_files(run, folder, earlier):
+def new_files(folder, earlier, whole):
     """Check all that shows in the folder, and remove and name what is new."""
-    shown = {path: held for path, held in contents(folder).items() if path.name[0] != "."}
-    assert earlier.items() <= shown.items()
-    assert list_runs(folder)[1] == []
+    shown = {path: path.read_bytes() for path in folder.glob("[!.]*")}
+    assert earlier.items() <= shown.items() <= (earlier | whole).items()
     new = sorted(shown.keys() - earlier.keys())
     for path in new:
-        if path.suffix == ".h5":
-            assert wc.load_run(path).summary == run.summary | {"run": str(path)}
-        else:
-            assert path.read_text() == REPORT
         path.unlink()
     return tuple(path.suffix for path in new)
 
@@ -77,23 +73,16 @@ def new_files(run, folder, earlier):
 @pytest.fixture
 def both(run, tmp_path):
     """What `store` hands to `write_new`."""
-    stored = store(run, tmp_path / "elsewhere", REPORT).path
-    held = {
-        tmp_path / path.name: path.read_bytes() for path in (stored, stored.with_suffix(".html"))
-    }
-    for path in stored.parent.iterdir():
-        path.unlink()
-    stored.parent.rmdir()
-    return held
+    return {tmp_path / "new.h5": bytes(encode(run)), tmp_path / "new.html": REPORT.encode()}
 
 
-def test_a_kill_at_any_line_of_a_write(run, tmp_path, earlier, both):
+def test_a_kill_at_any_line_of_a_write(tmp_path, earlier, both):
     outcomes = []
     for line in itertools.count():
         status = in_a_child(
             at_line, line, lambda: signal.raise_signal(signal.SIGKILL), files.write_new, both
         )
-        outcomes.append(new_files(run, tmp_path, earlier))
+        outcomes.append(new_files(tmp_path, earlier, both))
         if status != -signal.SIGKILL:
             break
     assert status == 0
@@ -110,15 +99,16 @@ def test_a_kill_with_part_of_the_bytes_written(run, tmp_path, earlier):
     for size in (1, 5000, 20_000):
         assert in_a_child(write, size) == -signal.SIGKILL
         assert size in [path.stat().st_size for path in tmp_path.glob(".*.partial")]
-        assert new_files(run, tmp_path, earlier) == ()
+        assert new_files(tmp_path, earlier, {}) == ()
+    assert [line["id"] for line in list_runs(tmp_path)[0]] == ["earlier"]
 
 
-def test_ctrl_c_at_any_line_of_a_write(run, tmp_path, earlier, both):
+def test_ctrl_c_at_any_line_of_a_write(tmp_path, earlier, both):
     for line in itertools.count():
         try:
             at_line(line, lambda: signal.raise_signal(signal.SIGINT), files.write_new, both)
         except KeyboardInterrupt:
-            assert new_files(run, tmp_path, earlier) in [(), (".h5",), (".h5", ".html")]
+            assert new_files(tmp_path, earlier, both) in [(), (".h5",), (".h5", ".html")]
         else:
             break
     assert line > 40
@@ -176,13 +166,11 @@ def test_a_file_in_place_of_the_folder_is_refused(fleet_study, tmp_path):
 
 def test_twenty_writers_in_one_folder(fleet_study, tmp_path, earlier):
     start = FORK.Barrier(20)
+    runs = [wc.run(fleet_study(2, title=f"writer {number}")) for number in range(20)]
 
     def write(number):
-        def together(stage, done, total):
-            if stage == "storing the run":
-                start.wait(60)
-
-        wc.run(fleet_study(title=f"writer {number}"), tmp_path, progress=together)
+        start.wait(60)
+        store(runs[number], tmp_path)
 
     writers = [FORK.Process(target=write, args=(number,)) for number in range(20)]
     for writer in writers:

@@ -143,5 +143,7 @@ def test_a_rerun_with_other_numbers_says_what_has_changed(fleet_study):
 def test_what_is_no_study_is_refused(fleet_study):
     with pytest.raises(wc.InputError, match="a study is a file's path, a dict or a run"):
         wc.run([1])
+    with pytest.raises(wc.InputError, match="executor must be"):
+        wc.run(fleet_study(), executor="tcp")
     with pytest.raises(wc.InputError, match="a report needs a folder"):
         wc.run(fleet_study(), report=True)
