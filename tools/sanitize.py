@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 COPY = ROOT / "build/sanitize"
-FLAGS = "-O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all"
+FLAGS = "-O1 -g -w -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all"
 
 
 def build() -> None:
@@ -24,7 +24,8 @@ def build() -> None:
     # A directive in a source file overrides Cython's command line, so the copy is edited.
     for source in package.glob("*.pyx"):
         checks = r"\b((?:boundscheck|initializedcheck) ?[=(] ?)False"
-        source.write_text(re.sub(checks, r"\1True", source.read_text()))
+        checked = re.sub(checks, r"\1True", source.read_text())
+        source.write_text(checked.replace("# cython: ", "# cython: show_performance_hints=False, "))
     shutil.copy(ROOT / "setup.py", COPY)
     command = [sys.executable, "setup.py", "--quiet", "build_ext", "--build-lib", "cext"]
     subprocess.run(command, cwd=COPY, env=os.environ | {"WEARCAST_CFLAGS": FLAGS}, check=True)
@@ -46,7 +47,10 @@ def test(arguments: list[str]) -> int:
     if not subprocess.check_output(where, env=environment, text=True).startswith(str(COPY)):
         sys.exit("the tests would import the installed kernels, not the checked ones")
     # A sanitizer's report is lost if pytest holds the file descriptor when the process ends.
-    command = [sys.executable, "-m", "pytest", "--capture=sys", "tests/kernels", *arguments]
+    options = ["--capture=sys"]
+    # A function that cannot raise only prints its IndexError.
+    options += ["-W", "error::pytest.PytestUnraisableExceptionWarning"]
+    command = [sys.executable, "-m", "pytest", *options, "tests/kernels", *arguments]
     return subprocess.run(command, cwd=ROOT, env=environment).returncode
 
 

@@ -126,6 +126,7 @@ static void fixed_vectors(int what, ptrdiff_t n, const double *given, const doub
         else
             fixed_probabilities(what, count, given + i, x + i, out + i);
     }
+    leave_vector_code();
 }
 
 static void fixed_threshold(int what, ptrdiff_t n, const double *given, const double *x,

@@ -40,8 +40,8 @@ INLINE vec distance_at(const asset *s, vec t) {
 
 /* The inverse of `distance_at`: infinite where no threshold is so near, or so far. */
 static double place_of(const asset *s, double distance) {
-    if (!s->anchored) return s->power * log(fmax(distance - s->gap, 0) / s->span);
-    return s->sign * s->power * log1p(fmax(s->sign * distance / s->span, -1));
+    if (!s->anchored) return s->power * log(larger(distance - s->gap, 0) / s->span);
+    return s->sign * s->power * log1p(larger(s->sign * distance / s->span, -1));
 }
 
 /* A bound on how far z must go in a direction, away from 0, for the log density to fall by drop. */
@@ -51,7 +51,7 @@ static double reach(const asset *s, double z, double direction, double drop) {
     double slope = fabs(expm1(z)), bend = exp(z);
     if (direction > 0) {
         double quadratic = 2 * drop / (slope + sqrt(slope * slope + 2 * bend * drop));
-        return fmin(quadratic, log1p((drop + quadratic) / bend));
+        return lesser(quadratic, log1p((drop + quadratic) / bend));
     }
     /* exp(-d) - 1 + d is at least d^2 / (2 + d). */
     double linear = drop - 2 * slope, total = slope + bend;
@@ -85,21 +85,21 @@ static asset describe(const gamma_law *law, double rate, double level) {
     s.power = s.normal ? 1 / law->shape : law->family == LAW_WEIBULL ? law->shape : 1;
     s.sign = law->sign;
     double centre = s.weight * law->scale, ratio = level / centre;
-    s.exact = rate * fmax(s.sign * (centre - level), 0);
+    s.exact = rate * larger(s.sign * (centre - level), 0);
     if (isinf(level) || (s.sign < 0 && level <= 0)) return s;
     s.anchored = s.sign < 0 || ratio > 1e-200;
     if (s.anchored) {
         double log_ratio = fabs(ratio - 1) < 0.5 ? log1p((level - centre) / centre) : log(ratio);
         s.origin = s.power * log_ratio;
-        s.mode = fmax(-s.sign * s.origin, 0);
+        s.mode = larger(-s.sign * s.origin, 0);
     }
     s.span = rate * (s.anchored ? level : centre);
-    s.gap = rate * fmax(-level, 0);
+    s.gap = rate * larger(-level, 0);
     double z = s.origin + s.sign * s.mode, onward = reach(&s, z, s.sign, NEGLIGIBLE);
     s.peak = s.weight * first(psi(&s, V(z)));
     s.far = s.mode + onward;
     s.near = s.anchored && s.mode == 0 ? 0 : s.mode - reach(&s, 0, -s.sign, NEGLIGIBLE);
-    if (s.anchored) s.near = fmax(s.near, 0);
+    if (s.anchored) s.near = larger(s.near, 0);
     s.log_density = -s.peak - log_mass_ahead(&s);
     /* Otherwise the law is too sharp to resolve, or the level has passed all of it. */
     if (onward > 1e-9 * s.mode && s.peak < 1e4 && isfinite(s.log_density + s.far + s.near))

@@ -32,8 +32,6 @@ static const double SHARE[SCAN] = {0,        1 / 15.,  2 / 15.,  3 / 15., 4 / 15
                                    6 / 15.,  7 / 15.,  8 / 15.,  9 / 15., 10 / 15., 11 / 15.,
                                    12 / 15., 13 / 15., 14 / 15., 1};
 
-INLINE double larger(double a, double b) { return a > b ? a : b; }
-
 /* Narrow [low, high] to where the integrand matters, and give about its largest logarithm. */
 static double narrow(const asset *s, double a, int upper, double *low, double *high) {
     double best = -INFINITY;
@@ -131,8 +129,8 @@ static void make_rule(rule *r, const asset *s, double a, int upper) {
         low = s->anchored ? 0 : -reach(s, 0, -1, 760);
     } else {
         /* P is flat past its step, or once a falling threshold is all but at zero. */
-        double flat = s->sign > 0 ? past_step : fmin(past_step, s->power * (log1p(a) + 2));
-        high += fmax(fmin(flat, 1400 * s->power) - s->mode, 0);
+        double flat = s->sign > 0 ? past_step : lesser(past_step, s->power * (log1p(a) + 2));
+        high += larger(lesser(flat, 1400 * s->power) - s->mode, 0);
     }
     r->shape = a, r->upper = upper, r->count = 0;
     r->level = narrow(s, a, upper, &low, &high);

@@ -11,7 +11,7 @@ static double log_lesser_tail(rule *r, const asset *s, double a, int *upper) {
     double log_tail = log_mean_tail(r, s, a, *upper);
     if (log_tail < -0.1) return log_tail;
     *upper = !*upper;
-    return fmin(log_mean_tail(r, s, a, *upper), -0.1);
+    return lesser(log_mean_tail(r, s, a, *upper), -0.1);
 }
 
 static double random_probability(int what, rule *r, const asset *s, double a) {
@@ -41,28 +41,28 @@ static moments cube_root_moments(const asset *s) {
         two = madd(weight * offset, offset, two);
     }
     double total = sum_of_lanes(mass), shift = sum_of_lanes(one) / total;
-    return (moments){centre + shift, fmax(sum_of_lanes(two) / total - shift * shift, 0)};
+    return (moments){centre + shift, larger(sum_of_lanes(two) / total - shift * shift, 0)};
 }
 
 /* Takes the cube roots of the wear and of the distance as normal (Wilson and Hilferty). */
 static search random_start(moments m, double z) {
-    double c = fmax(m.mean, 0.3), sd = 1, slope = 1;
+    double c = larger(m.mean, 0.3), sd = 1, slope = 1;
     for (int i = 0; i < 4; i++) {
         double v = 1 / (9 * c);
         sd = sqrt(m.variance + v);
-        slope = fmax(1 + (2 * v / c + z * v / (2 * sd)) / c, 0.5);
-        c = fmax(c - (c - v / c - m.mean - z * sd) / slope, c / 2);
+        slope = larger(1 + (2 * v / c + z * v / (2 * sd)) / c, 0.5);
+        c = larger(c - (c - v / c - m.mean - z * sd) / slope, c / 2);
     }
     return begin_search(V(c * c * c), V(slope * c / (3 * sd)), at_most(V(0), V(0)));
 }
 
 static double random_quantile(rule *r, const asset *s, moments m, double p) {
     if (!(p > 0 && p < 1)) return p == 0 || p == 1 ? certain(GAMMA_PPF, p == 0) : NAN;
-    vec target = score(V(log(fmin(p, 1 - p))), below(V(p), V(0.5)));
+    vec target = score(V(log(lesser(p, 1 - p))), below(V(p), V(0.5)));
     search found = random_start(m, first(target));
     int upper = p <= 0.5;
     for (int count = 0; count < SEARCH_STEPS && any(found.busy); count++) {
-        double log_tail = log_lesser_tail(r, s, fmin(first(found.shape), LARGEST), &upper);
+        double log_tail = log_lesser_tail(r, s, lesser(first(found.shape), LARGEST), &upper);
         int other = log_tail > -LN2;
         vec z = probit(V(other ? log(-expm1(log_tail)) : log_tail));
         advance(&found, (upper != other ? -z : z) - target, count, 1e-9);
@@ -94,6 +94,7 @@ static void random_threshold(int what, const gamma_law *law, ptrdiff_t n, const 
         else
             out[i] = random_probability(what, &r, &s, given[i]);
     }
+    leave_vector_code();
 }
 
 #endif

@@ -130,6 +130,17 @@ INLINE vec split(vec x, vec *power) {
 
 #endif
 
+/* As fmax and fmin, without a call that would spill every vector register. */
+INLINE double larger(double a, double b) { return a > b || b != b ? a : b; }
+INLINE double lesser(double a, double b) { return a < b || b != b ? a : b; }
+
+/* Compilers do not always clear the wide registers, and a caller's SSE code then runs slowly. */
+INLINE void leave_vector_code(void) {
+#if LANES > 1
+    _mm256_zeroupper();
+#endif
+}
+
 INLINE vec clamp(vec x, double low, double high) { return least(most(x, V(low)), V(high)); }
 
 #endif
