@@ -38,7 +38,7 @@ class Conventions:
         mark = "." if "." in doubt.cell else ","
         place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
         delimiter = self._sheet.record.get("delimiter")
-        typed_by_program = delimiter in (",", " ") or self._sheet.record["format"] == "memory"
+        typed_by_program = delimiter in (",", " ", "  ") or self._sheet.record["format"] == "memory"
         if mark == "." and typed_by_program and not elsewhere:
             return self._settle("decimal", mark)
         usual = (delimiter == ";") == (mark == ",")

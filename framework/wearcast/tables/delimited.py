@@ -52,7 +52,7 @@ def read_text(data: bytes, place: str, source: Source) -> Sheet:
     if hint:
         stream.readline()
     grid = _split(stream, delimiter, 2 if hint else 1, place)
-    sheet = arrange(grid, source.header_row, delimiter)
+    sheet = arrange(grid, source.header_row, delimiter[0])
     sheet.record = {"format": "text", "encoding": encoding, "delimiter": delimiter} | sheet.record
     sheet.warnings[:0] = warnings
     return sheet
@@ -71,9 +71,17 @@ def _lines(stream: TextIO, place: str) -> Iterator[str]:
         yield line
 
 
+def _aligned(line: str) -> list[str]:
+    return re.split(r"\s{2,}", line.strip())
+
+
 def _words(line: str) -> list[str]:
     line = line.removeprefix("# ")
     return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+#: Columns that are aligned by two spaces or more may hold text with single spaces.
+_BETWEEN_SPACES = {" ": _words, "  ": _aligned}
 
 
 def _find_delimiter(sample: list[str]) -> str:
@@ -82,21 +90,20 @@ def _find_delimiter(sample: list[str]) -> str:
     lines = lines if len(lines) <= 60 else lines[-60:]
 
     def merit(delimiter: str) -> tuple[int, int]:
-        rows = [
-            _words(line) if delimiter == " " else next(_reader([line], delimiter)) for line in lines
-        ]
+        between_spaces = _BETWEEN_SPACES.get(delimiter)
+        rows = list(map(between_spaces or (lambda line: next(_reader([line], delimiter))), lines))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         width, regular = widths.most_common(1)[0] if widths else (0, 0)
         values = [sum(is_value(cell.strip()) for cell in row) for row in rows if len(row) == width]
         # Commas and spaces also stand inside numbers, so the other delimiters go first.
         split = sum(len(row) > 1 and any(is_value(cell.strip()) for cell in row) for row in rows)
-        if delimiter not in ", " and 2 * split > sum(bool(DIGIT.search(line)) for line in lines):
+        if delimiter in ";\t|" and 2 * split > sum(bool(DIGIT.search(line)) for line in lines):
             return 10**9 + sum(values), regular
         return sum(values), regular
 
     if lines and all(",\t" in line for line in lines[-3:]):
         return ","
-    return max(",;\t| ", key=merit)
+    return max([*",;\t|", *_BETWEEN_SPACES], key=merit)
 
 
 def _reader(lines: Iterable[str], delimiter: str) -> Any:
@@ -110,8 +117,9 @@ def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
         numbers = np.arange(number, number + chunk.count("\n") + 1)
         if blocks := _plain_columns(chunk, delimiter, len(numbers)):
             grid.add_blocks(blocks, numbers)
-        elif delimiter == " ":
-            split = _words if any(mark in chunk for mark in '":[(#') else str.split
+        elif split := _BETWEEN_SPACES.get(delimiter):
+            if split is _words and not any(mark in chunk for mark in '":[(#'):
+                split = str.split
             grid.add_rows([split(line) for line in chunk.split("\n")], numbers)
         else:
             number += _add_rows(grid, chunk.split("\n"), rest, delimiter, number)
@@ -122,7 +130,7 @@ def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
 
 def _plain_columns(chunk: str, delimiter: str, rows: int) -> list[str] | None:
     """The quick way, for rows of equal length without quotes: reorder the bytes by column."""
-    if '"' in chunk or delimiter == " " or not delimiter.isascii():
+    if '"' in chunk or delimiter in _BETWEEN_SPACES or not delimiter.isascii():
         return None
     text = np.frombuffer(f"{chunk}\n".encode(), np.uint8)
     ends = np.flatnonzero((text == ord(delimiter)) | (text == ord("\n")))

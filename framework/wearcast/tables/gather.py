@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.errors import InputError, OptionError, listing
+from wearcast.errors import InputError, OptionError, count, listing
 from wearcast.tables import units, words
 from wearcast.tables.columns import Labels, as_times
 from wearcast.tables.dates import looks_like_date
@@ -30,6 +30,8 @@ def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any
         scale, time_unit = _time_scale(table, keys.time, roles.time, time_unit)
         if scale != 1:
             times, start = times * scale, _scaled(start, scale)
+    if not roles.asset and not roles.wide and "asset" not in given:
+        _refuse_sections(table, roles.time, times)
     columns = given | {"asset": roles.asset, "time": roles.time, "value": roles.value}
     named = {role: header for role, header in columns.items() if header}
     found = (_wide if roles.wide else _long)(keys, table, roles, named)
@@ -124,11 +126,26 @@ def _without_totals(table: Table, roles: Roles) -> Table:
     return table.take(~drop)
 
 
+def _refuse_sections(table: Table, header: str, times: Any) -> None:
+    """Refuse assets that stand one below the other, each under a title in the column of times."""
+    titles = np.flatnonzero(np.isnan(times[1:-1]) & (times[2:] <= times[:-2])) + 1
+    known = times[~np.isnan(times)]
+    if not len(titles) or (known[1:] <= known[:-1]).mean() > 0.5:
+        return
+    row = table.take(np.arange(len(table)) == titles[0])
+    if sum(row.spelled(column) != [""] for column in table.columns) == 1 and row.spelled(header)[0]:
+        raise InputError(
+            f"{row.where(0, header)}: the times start afresh under {row.spelled(header)[0]!r:.60}. "
+            "If that is another asset, give the names a column of their own"
+        )
+
+
 def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
     assert roles.value
     column = keys.value or roles.value
     values, unit = table.numbers(column), table.unit(column)
     unit = _unit_column(table, roles, np.isfinite(values)) or unit
+    _warn_of_bad_status(table, roles, np.isfinite(values))
     labels = table.codes(roles.asset) if roles.asset else None
     if labels:
         _warn_of_lookalikes(table, labels.names)
@@ -163,6 +180,19 @@ def _unit_column(table: Table, roles: Roles, read: Any) -> str | None:
                     raise InputError(f"{place}: this reading is in {both}. Use one unit")
             return names[int(used[0])]
     return None
+
+
+def _warn_of_bad_status(table: Table, roles: Roles, read: Any) -> None:
+    """A historian may keep a number in the cell, and flag it in a column beside it."""
+    for header in table.columns:
+        if header not in roles and words.of(header)[-1:] in (["status"], ["quality"]):
+            codes, names = table.codes(header)
+            bad = [i for i, name in enumerate(names) if name.casefold().startswith("bad")]
+            if (flagged := read & np.isin(codes, bad)).any():
+                table.warnings.append(
+                    f"Used {count(int(flagged.sum()), 'reading')} with a bad status, the first at "
+                    f"{table.where(int(flagged.argmax()), header)}. Blank those that are wrong."
+                )
 
 
 def _warn_of_lookalikes(table: Table, names: tuple[str, ...]) -> None:

@@ -1,8 +1,10 @@
 """Which column a name means."""
 
+import difflib
 import re
 from collections.abc import Callable, Iterable
 
+from wearcast.errors import listing
 from wearcast.tables import words
 from wearcast.tables.cells import tidy
 
@@ -40,3 +42,12 @@ def matching(name: str, headers: Iterable[str]) -> list[str]:
             return found + [twin for twin in twins if twin in every]
     # The first of two equal headers is asked for as `dP #1`.
     return matching(name[:-3], every)[:1] if name.endswith(" #1") else []
+
+
+def suggestion(name: str, headers: Iterable[str]) -> str:
+    """The header that was probably meant, or else all of them. A shared unit is no likeness."""
+    every = list(headers)
+    by_bare = {_bare(header): header for header in every}
+    if close := difflib.get_close_matches(_bare(name), by_bare, n=1, cutoff=0.7):
+        return f"Did you mean {by_bare[close[0]]!r}?"
+    return f"Choose from {listing(map(repr, every), 40)}."

@@ -62,7 +62,7 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
             units = row
         elif any(map(is_value, row)):
             break
-        else:
+        elif any(cell.strip("-–=:") for cell in row):
             warnings.append(f"Left out row {numbers[start]} of {grid.place}: it has no numbers.")
         start += 1
     stop = _find_foot(grid, start)

@@ -8,6 +8,13 @@ from wearcast.tables.units import convert, convertible
 # Wellhead equipment is commonly rated for 10,000 psi, and at most for 20,000.
 _USUAL_BAR, _MOST_BAR = 690, 1380
 _CELSIUS = (-60, 250)
+_PLACEHOLDERS = (-999, -999.25, -999.9, -9999, -99999, -32768)
+
+
+def placeholder(values: Array) -> int | None:
+    """The first row with a number that loggers write for "no value"."""
+    found = np.isin(values, _PLACEHOLDERS) | (np.abs(values) >= 1e30)
+    return int(found.argmax()) if found.any() else None
 
 
 def implausible(values: Array, unit: str) -> str | None:

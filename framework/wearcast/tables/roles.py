@@ -1,6 +1,7 @@
 """Which columns hold the assets, the times and the readings, where that is obvious."""
 
 import functools
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -101,22 +102,20 @@ class Finder:
         return words.is_time(header) and not _says(header, words.LEVEL | words.ASIDE)
 
     def _asset(self, time: str) -> str | None:
-        names = [header for header in self._of_kind("text", "number") if self._has_names(header)]
-        named = [header for header in names if _says(header, words.ASSET)]
-        repeats = self._combinations(time, self._table.clock_beside(time)) < len(self._table)
-        others = [
-            header
-            for header in names
-            if self._table.kind(header) == "text" or (repeats and self._varies(header))
-            if not _says(header, words.ASIDE | words.LEVEL)
+        names = [
+            header for header in self._of_kind("text", "number", "date") if self._has_names(header)
         ]
-        found = _narrowed(named, self._varies)
+        found = _narrowed([header for header in names if _says(header, words.ASSET)], self._varies)
         if not any(map(self._varies, found)):
-            found = [header for header in others if self._varies(header)] or found[:1]
-            found = _narrowed(found, lambda header: self._table.kind(header) == "text")
-            if found and found[0] not in named and (not repeats or len(found) > 1):
-                self._doubt(found)
+            others = [
+                header for header in self._free if self._may_name(header, header in names, time)
+            ]
+            others = _narrowed(others, lambda header: self._table.kind(header) == "text")
+            repeats = self._combinations(time, self._table.clock_beside(time)) < len(self._table)
+            if others and (not repeats or len(others) > 1):
+                self._doubt(others)
                 return None
+            found = others or found[:1]
         # A name and a number for the same assets are as good as each other.
         if len(found) > 1 and self._combinations(*found) > min(map(self._combinations, found)):
             raise self._unclear("column holds the assets' names", "asset", found)
@@ -127,19 +126,46 @@ class Finder:
         """Whether a column may name the asset of each row."""
         cells = self._cells(header)
         names = set(cells) - {""}
-        if not names or self._table.unit(header):
-            return False
-        if len(names) > max(1, 0.8 * len(cells)) and words.of(header) not in (["asset"], ["tag"]):
+        if not names or (words.of(header) in _SURE and header not in self._table.unnamed):
+            return bool(names)
+        if len(names) > max(1, 0.8 * len(cells)) or self._table.unit(header):
             return False
         if all(map(units.looks_like_unit, names)) and not all(map(str.isupper, names)):
             return False
-        if self._table.kind(header) == "text":
-            return _says(header, words.ASSET) or 2 * cells.count("") < len(cells)
+        if self._table.kind(header) != "number":
+            named = _says(header, words.ASSET) and not words.is_time(header)
+            return named or (
+                self._table.kind(header) == "text" and 2 * cells.count("") < len(cells)
+            )
         # `Valve 2` and `Pipe wall` head readings, not names.
         if any(map(str.isdecimal, words.of(header))) and header not in self._table.unnamed:
             return False
         whole = all(not name.replace(",", ".").partition(".")[2].strip("0") for name in names)
-        return not _says(header, words.LEVEL) and (whole or words.of(header)[-1:] in _NAME_ENDS)
+        return whole and not _says(header, words.LEVEL)
+
+    def _may_name(self, header: str, has_names: bool, time: str) -> bool:
+        """Whether a column whose header says nothing of assets behaves as if it named them."""
+        cells = self._cells(header)
+        if (
+            not self._varies(header)
+            or _says(header, words.LEVEL)
+            or self._table.kind(header) == "date"
+        ):
+            return False
+        if has_names and not _says(header, words.ASIDE):
+            if self._table.kind(header) == "text":
+                return True
+            clock = self._table.clock_beside(time)
+            if self._combinations(time, clock) < 0.8 * self._combinations(time, clock, header):
+                return True
+        # Or its values come in runs, and time starts afresh with each.
+        changes = np.flatnonzero(np.array(cells[1:], object) != np.array(cells[:-1], object))
+        if len(changes) + 1 > min(len(set(cells)), len(cells) / 2):
+            return False
+        times = self._table.times(time)
+        rising = times[1:] > times[:-1]
+        within = np.delete(rising, changes).mean() > 0.5
+        return bool((rising[changes] != within).mean() > 0.5)
 
     def _doubt(self, found: list[str]) -> None:
         advice = 'Set asset (--asset) to its column, or to "" if there is only one'
@@ -162,7 +188,9 @@ class Finder:
         if len(each) < 2 or self._table.unnamed.intersection(each):
             return False
         parts = [words.of(header) or [""] for header in each]
-        coded = all(any(part.isdecimal() or len(part) == 1 for part in name) for name in parts)
+        coded = all(
+            re.search(r"\d|(?<![A-Za-z])[A-Z]\b", words.split_unit(name)[0]) for name in each
+        )
         alike = len({name[0] for name in parts}) == 1 and not _says(each[0], words.LEVEL)
         once = self._combinations(time, self._table.clock_beside(time)) > 0.8 * len(self._table)
         return (coded or alike) and once and len(set(map(self._table.unit, each))) == 1
@@ -193,7 +221,7 @@ class Finder:
 
 _KINDS = {"number": "numbers", "date": "dates", "clock": "times of day", "text": "text"}
 _KINDS["empty"] = "empty"
-_NAME_ENDS = (["id"], ["asset"], ["tag"], ["name"], ["point"], ["location"])
+_SURE = (["asset"], ["tag"], ["id"], ["name"], ["location"], ["point"], ["asset", "id"])
 
 
 def _says(header: str, vocabulary: frozenset[str]) -> bool:

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, listing, suggest
+from wearcast.errors import InputError, OptionError, listing
 from wearcast.tables import dates, numbers, units, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
 from wearcast.tables.columns import Labels, as_labels
 from wearcast.tables.conventions import SET_ORDER, Conventions
-from wearcast.tables.headers import matching
-from wearcast.tables.plausible import implausible
+from wearcast.tables.headers import matching, suggestion
+from wearcast.tables.plausible import implausible, placeholder
 from wearcast.tables.source import Column, Source
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
@@ -55,7 +55,7 @@ class Table:
             choices = [f"{one} #1" if f"{one} #2" in found else one for one in found]
             problem = f"has several columns {name!r}. Choose from {listing(map(repr, choices))}"
         else:
-            problem = f"has no column {name!r}. {suggest(name, self.columns, 40)}"
+            problem = f"has no column {name!r}. {suggestion(name, self.columns)}"
         raise OptionError(self._source.named_columns().get(name, ""), f"{self.place} {problem}")
 
     def kind(self, column: str | Column) -> Kind:
@@ -73,6 +73,11 @@ class Table:
         """The column as numbers, with NaN for gaps; in the unit `to`, if its own is known."""
         header, unit = self._header(column), self.unit(column)
         values, place = self._parse_numbers(header), f"{self.place}, column {header!r}"
+        if gaps := int(np.isnan(values).sum()):
+            self._sheet.record.setdefault("gaps", {})[header] = gaps
+        if (row := placeholder(values)) is not None:
+            advice = "If it stands for a missing value, blank such cells"
+            self._warn(f"{self.where(row, header)} is {values[row]:g}. {advice}.")
         stated = self._stated_unit(header)
         if unit and stated and units.differ(unit, stated):
             self._warn(f"{place} was read in {unit}, as declared, though the file says {stated}.")
@@ -246,7 +251,10 @@ class Table:
             return values
         place = f"{self.place}, column {header!r}"
         unit = self._stated_unit(header)
-        aged = words.AGE.intersection(words.of(header)) or (unit and units.is_time_unit(unit))
+        # Nothing is 45,000 months old.
+        calendar = words.is_date(header) or not words.CALENDAR.isdisjoint(words.of(header))
+        aged = words.AGE.intersection(words.of(header)) and not calendar
+        aged = aged or (unit and units.is_time_unit(unit))
         found = None if aged and not asked else dates.from_numbers(values)
         if asked and not found:
             raise InputError(f"{place}: serial_dates is set, but these are not the numbers of days")
@@ -254,7 +262,7 @@ class Table:
             return values
         moments, convention = found
         first = f"{np.nanmin(values):.15g} is {np.nanmin(moments).astype('M8[D]')}"
-        if asked or words.is_date(header):
+        if asked or calendar:
             self._sheet.record["dates"] = convention
             if not asked:
                 self._warn(f"{place} was read as dates, in {convention}: {first}. {_SERIAL}")

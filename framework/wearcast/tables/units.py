@@ -53,11 +53,17 @@ _DEFINITIONS = [
     "@alias oil_barrel = bbl",
 ]
 _PRESSURE = r"mbar|[bB]ar|BAR|psi|PSI|Psi|[kM]Pa"
+_CAPITALS = re.compile(r"\b(?:M[23]?|MG|IN|L)\b|\bG(?=/)|(?<=/)[SH]\b")
 _SPELLINGS: list[tuple[str, Any]] = [
     ("−", "-"),
     (r"(?i)^(?:°|deg(?:rees?)?[ ._]*)\s*([CF])$", lambda match: f"deg{match[1].upper()}"),
     (r"(?i)^(?:°|deg ?)K$", "K"),
     ("°", "deg"),
+    # Headers come in capitals too. Nobody means a megametre or a megabar, but Mg may be a tonne.
+    (r"(?i)\b(?:kg|[mcu]m|mbar[gad]?|ft|min|day|hour|year|ppm)\b", lambda match: match[0].lower()),
+    (r"^[^a-z]*$", lambda whole: _CAPITALS.sub(lambda match: match[0].lower(), whole[0])),
+    (r"\b(?:KPA|kpa|Kpa|KPa)([GAga]?)\b", lambda match: f"kPa{match[1].lower()}"),
+    (r"\b(?:MPA|Mpa|mpa(?=[ga]?$))([GAga]?)$", lambda match: f"MPa{match[1].lower()}"),
     (r"(?i)^(?:bar|psi)(?=$|[ (]*[gad]\)?$)", lambda match: match[0].lower()),
     # To pint, the G of "bar G" is a gauss and the D of "mbar D" a debye.
     (rf"^({_PRESSURE}) ?\(?(?i:g|gauge)\)?$", r"\1g"),
@@ -69,11 +75,15 @@ _SPELLINGS: list[tuple[str, Any]] = [
     (r"(?i)\b(stb|bbl)\b", lambda match: match[0].lower()),
     (r"(?i)^b[ow]?pd$", "bbl/day"),
     (r"/D$", "/day"),
+    (r"/H$", "/hour"),
     (r"\b(?:hrs|Hrs|HRS)\b", "hour"),
     (r"(?<=/)y$", "year"),
     (r"^mpy$", "thou/year"),
     (r"\bmils?\b", "thou"),  # pint's mil is an angle
     (r"^pct$", "%"),
+    (r"(?i)^(?:-|frac|fraction)$", "1"),
+    (r"^([CF])$", r"deg\1"),
+    (r"(?i)^([ck])v$", lambda match: match[0] if match[0] == "kV" else f"{match[1].upper()}v"),
 ]
 # Enough to tell a unit from a word without loading pint.
 _COMMON = re.compile(
@@ -81,6 +91,8 @@ _COMMON = re.compile(
     r"|(?:mbar|bar|psi|[kM]Pa)[ga]|deg[CF]?|%|percent|ppm[vw]?|dB|rpm|cP|Cv|Kv|M*scf|stb|bbl|[SNsn]l"
     r"|h|hr|d|y|yr|min|sec|(?:second|minute|hour|day|week|month|year|cycle|micron)s?)(?:\^?-?\d)?"
 )
+# M is a thousand in the oilfield and a million in SI; a ton is short, long or metric.
+_AMBIGUOUS = re.compile(r"(?i)\b(?:m+(?:bbl|stb)|tons?)\b")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 _NAME = r"(?:[^\W\d]|[%°])[\w°]*"
 _FACTOR = rf"\(?(?:1|{_NAME})\)?(?:(?:\^|\*\*)-?\d(?:\.\d+)?)?\)?"
@@ -111,6 +123,8 @@ def _unit(text: str) -> Any:
     spelled = _respelled(text[:100])
     if len(text) > 60 or (spelled and not _EXPRESSION.fullmatch(spelled)):
         raise InputError(f"{text!r:.70} is not a unit")
+    if doubtful := _AMBIGUOUS.search(spelled):
+        raise InputError(f"{doubtful[0]!r} has several meanings. Use another unit")
     spelled = re.sub(r"\b([cdmk]?m|ft|in|s)([23])\b", r"\1**\2", spelled)
     try:
         return registry.parse_units(re.sub(r"\bbbl\b", "oil_barrel", spelled))
@@ -125,6 +139,8 @@ def convert(values: Any, unit: str, to: str) -> Array:
         return numbers
     source, target = _unit(unit), _unit(to)
     try:
+        if {str(source), str(target)} == {"degree", "percent"}:
+            raise TypeError(unit)  # to pint, both are plain numbers
         return np.asarray(_registry().convert(numbers, source, target), dtype=np.float64)
     except TypeError:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'!r}") from None

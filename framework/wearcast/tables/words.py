@@ -9,6 +9,7 @@ def _set(text: str) -> frozenset[str]:
 
 
 DATE = _set("date dates dato datum data fecha datetime timestamp dateprd tidspunkt zeitstempel")
+CALENDAR = _set("day week month period dag uke maned monat jour mois dia mes giorno mese maand")
 CLOCK = _set("time clock tid klokkeslett kl zeit uhrzeit heure hora ora tijd")
 AGE = _set(
     "age alder alter t h hr hrs hour hours timer stunden heures horas ore uren second seconds "
@@ -41,7 +42,7 @@ _TOTAL = _set(
     "total totals totalt totale totaal totaux subtotal sum summe summa somme suma soma somma som "
     "gesamt gesamtergebnis insgesamt ergebnis average avg mean median min max minimum maximum "
     "count stdev snitt gjennomsnitt gennemsnit medel mittelwert durchschnitt moyenne media "
-    "promedio gemiddelde"
+    "promedio gemiddelde razem yhteensa"
 )
 
 
@@ -87,5 +88,7 @@ def is_total(label: str) -> bool:
     found = of(label)
     return bool(found) and (
         found[-1] in ("total", "subtotal", "ergebnis", "totalt")
+        or found[0] in ("total", "totals", "totalt", "subtotal", "sum", "summe", "gesamt")
+        or found == ["i", "alt"]
         or (found[0] in _TOTAL and found[1:] in ([], ["general"], ["geral"], ["all"]))
     )
