@@ -118,9 +118,9 @@ def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
         if blocks := _plain_columns(chunk, delimiter, len(numbers)):
             grid.add_blocks(blocks, numbers)
         elif split := _BETWEEN_SPACES.get(delimiter):
-            if split is _words and not any(mark in chunk for mark in '":[(#'):
-                split = str.split
-            grid.add_rows([split(line) for line in chunk.split("\n")], numbers)
+            plain = delimiter == " " and not any(mark in chunk for mark in '":[(#')
+            lines = chunk.split("\n")
+            grid.add_rows([line.split() if plain else split(line) for line in lines], numbers)
         else:
             number += _add_rows(grid, chunk.split("\n"), rest, delimiter, number)
             continue

@@ -1,5 +1,6 @@
 """From a table, long or wide, to the arguments of `Paths`."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -112,14 +113,15 @@ def _without_totals(table: Table, roles: Roles) -> Table:
     totals = [i for i, name in enumerate(names) if words.is_total(name)]
     if not totals:
         return table
-    # An asset that is called Total has its rows together; subtotals stand apart.
+    # An asset may be called Total, but only a subtotal always closes the rows of another.
     drop = np.zeros(len(codes), dtype=bool)
     untimed = np.isnan(table.times(roles.time))
     for total in totals:
         rows = np.flatnonzero(codes == total)
         own = names[total].rpartition(" ")[0] in names
-        last = (codes[rows - 1] != np.take(codes, rows + 1, mode="wrap")).all()
-        drop[rows] = own or untimed[rows].all() or (last and (np.diff(rows) > 2).all())
+        above, higher, below = (np.take(codes, rows + step, mode="wrap") for step in (-1, -2, 1))
+        closing = ((above == higher) & (above != total) & (above != below)).all()
+        drop[rows] = own or untimed[rows].all() or closing
     if drop.any():
         first = table.where(int(drop.argmax()), roles.asset)
         table.warnings.append(f"Left out rows of subtotals, the first at {first}.")
@@ -206,13 +208,17 @@ def _warn_of_lookalikes(table: Table, names: tuple[str, ...]) -> None:
 
 def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
     names = [words.split_unit(each)[0] if table.unit(each) else each for each in roles.wide]
-    if len(set(names)) < len(names):
+    if lettered := len(set(names)) < len(names) and roles.wide[0].endswith(
+        ")"
+    ):  # as in `Probe (A)`, which is no unit
         names = list(roles.wide)
+    if twice := [name for name, times in Counter(names).items() if times > 1]:
+        raise InputError(f"{table.place} has several columns for {twice[0]!r}. Keep one")
     wanted = keys.wanted(names, table.place)
     headers = [roles.wide[i] for i in wanted]
     for header in headers:
         table.find(header)  # refuses an asset that has two columns
-    stated = list(dict.fromkeys(filter(None, map(table.unit, headers))))
+    stated = [] if lettered else list(dict.fromkeys(filter(None, map(table.unit, headers))))
     if any(units.differ(stated[0], other) for other in stated[1:]):
         raise InputError(f"{table.place}: the assets' units differ ({listing(stated)}). Use one")
     others = [header for header in table.columns if header not in (*roles.wide, *named.values())]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.errors import InputError, count, listing
 from wearcast.tables import words
-from wearcast.tables.cells import DIGIT, TYPED, Cells, Grid, Sheet, shown
+from wearcast.tables.cells import DIGIT, TYPED, Cells, Grid, Sheet, Text, shown
 from wearcast.tables.dates import looks_like_date
 from wearcast.tables.numbers import looks_like_number
 from wearcast.tables.units import looks_like_unit
@@ -157,13 +157,17 @@ def _find_foot(grid: Grid, start: int) -> int:
         note = several and not any(map(is_value, row)) and _filled(row) == 1
         # An asset may be called Total, but then it has more than one row.
         total = any(
-            words.is_total(cell) and sum(other[i] == cell for other in rows) == 1
+            words.is_total(cell) and _occurs_once(cell, grid.columns[i])
             for i, cell in enumerate(row[: position + 2])
         )
         if not (note or total):
             break
         stop -= 1
     return stop
+
+
+def _occurs_once(cell: str, column: Text) -> bool:
+    return sum(block.split("\n").count(cell) for block in column.blocks if cell in block) == 1
 
 
 def _drop_interruptions(grid: Grid, header: Row, keep: NDArray[np.bool_]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, listing
+from wearcast.errors import InputError, OptionError, count, listing
 from wearcast.tables import dates, numbers, units, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
 from wearcast.tables.columns import Labels, as_labels
@@ -159,6 +159,15 @@ class Table:
             part._keep[self._keep] = keep
         return part
 
+    def without_repeats(self) -> "Table":
+        """The rows that are no exact repeat of an earlier one, in a table of modest size."""
+        first: dict[tuple[str, ...], int] = {}
+        rows = enumerate(zip(*map(self.spelled, self.columns), strict=True))
+        keep = np.array([first.setdefault(cells, row) == row for row, cells in rows])
+        if not keep.all():
+            self._warn(f"Left out {count(int(np.sum(~keep)), 'exact repeat')} in {self.place}.")
+        return self.take(keep)
+
     def record(self) -> dict[str, Any]:
         """How the table was read, so far."""
         return self._sheet.record | {"rows": len(self._sheet.numbers)}
@@ -253,8 +262,8 @@ class Table:
         unit = self._stated_unit(header)
         # Nothing is 45,000 months old.
         calendar = words.is_date(header) or not words.CALENDAR.isdisjoint(words.of(header))
-        aged = words.AGE.intersection(words.of(header)) and not calendar
-        aged = aged or (unit and units.is_time_unit(unit))
+        aged = not (calendar or words.AGE.isdisjoint(words.of(header)))
+        aged = aged or units.is_time_unit(unit or "")
         found = None if aged and not asked else dates.from_numbers(values)
         if asked and not found:
             raise InputError(f"{place}: serial_dates is set, but these are not the numbers of days")

@@ -147,6 +147,7 @@ def test_a_duration_beside_a_date_is_not_its_time_of_day(table):
 def test_serial_numbers_are_dates_only_if_the_header_or_the_option_says_so(read):
     body = ",loss\n45292,1\n45302,2\n"
     assert read(f"Dato{body}").time.tolist() == [0, 10]
+    assert read(f"Month{body}").time.tolist() == [0, 10]
     hours = read(f"Hours{body}")
     assert (hours.time[0], hours.warnings) == (45292, ())
     doubtful = read(f"Time{body}")

@@ -166,3 +166,26 @@ def test_ages_are_converted_only_from_a_known_unit_to_a_named_one(read):
     assert (read(text).time.tolist(), read(text).time_unit) == ([30, 90], None)
     np.testing.assert_allclose(read(text, time_unit="hour", in_service=30).time, [0, 1])
     assert read(text, time={"column": "Time", "unit": "min"}).time_unit == "minute"
+
+
+@pytest.mark.parametrize("names", ["1,2", "1.5,2.5", "10 m,20 m"])
+def test_assets_under_an_unknown_header_are_never_merged_in_silence(read, names):
+    one, other = names.split(",")
+    with pytest.raises(wc.InputError, match="'KP' may hold the names of assets"):
+        read(f"KP,hours,loss\n{one},0,1\n{one},2,2\n{other},1,1.5\n{other},3,3\n")
+
+
+def test_assets_under_titles_of_their_own_are_never_merged_in_silence(read):
+    with pytest.raises(wc.InputError, match=r"row 6.*start afresh under 'Well B'"):
+        read("Well A\nhours,loss\n0,1\n10,2\n\nWell B\nhours,loss\n5,1.5\n15,2.5\n")
+
+
+def test_an_asset_called_total_stays_in_a_table_sorted_by_time(read):
+    names = [*(f"V{i}" for i in range(60)), "Total"]
+    rows = "".join(f"{name},{hours},{hours}\n" for hours in range(3) for name in names)
+    assert read(f"asset,hours,loss\n{rows}").counts.tolist() == [3] * 61
+
+
+def test_a_number_that_a_historian_gives_for_no_value_is_reported(read):
+    placeholder, status = read("hours,value,status\n0,1,Good\n1,-9999,Bad\n2,3,Good\n").warnings
+    assert "row 3, column 'value' is -9999" in placeholder and "1 reading with a bad" in status

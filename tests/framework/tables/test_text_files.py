@@ -60,6 +60,7 @@ SAME = {
     "spaces and decimal commas": (
         CLEAN.replace("Åsgard 1", '"Åsgard 1"').replace(",", " ").replace(".", ",")
     ),
+    "aligned columns": CLEAN.replace(",", "    "),
     "a space after each comma": CLEAN.replace(",", ", "),
     "a tab after each comma": CLEAN.replace(",", ",\t"),
     "quotes": '"' + CLEAN.strip().replace(",", '","').replace("\n", '"\n"') + '"',
@@ -207,3 +208,9 @@ def test_the_record_says_how_the_file_was_read(read):
     expected = {"encoding": "utf-8", "delimiter": ";", "decimal": ",", "header_row": 2, "rows": 4}
     assert expected.items() <= source.items()
     assert source["columns"] == {"asset": "asset", "time": "hours", "value": "loss"}
+
+
+def test_a_table_can_shed_its_exact_repeats(table):
+    found = table(f"{CLEAN}007,0,0.5\n007,0,0.6\n").without_repeats()
+    assert found.numbers("loss").tolist() == [1.5, 2.25, 0.5, 0.75, 0.6]
+    assert found.warnings == ["Left out 1 exact repeat in wear.csv."]

@@ -33,6 +33,13 @@ from wearcast.tables import units
         ("30 bar abs", "barg", 28.98675),
         ("0 psig", "Pa", 101_325),
         ("50 mbar D", "Pa", 5000),
+        ("1 KG/D", "g/day", 1000),
+        ("1 MG/S", "kg/s", 1e-6),
+        ("1 MBAR", "Pa", 100),
+        ("1 Mm", "m", 0.001),
+        ("1 MPA", "Pa", 1e6),
+        ("1 mPa s", "cP", 1),
+        ("60 C", "K", 333.15),
         ("1 Nm3", "Sm3", 288.15 / 273.15),
         ("1 Nm³/h", "Sm3/d", 24 * 288.15 / 273.15),
         ("1 sm3", "Sm3", 1),
@@ -51,7 +58,7 @@ def test_a_quantity_is_converted(text, unit, expected):
     ("unit", "other"),
     [
         ("Sm3", "m3"), ("Nm3/h", "m3/h"), ("m3/s", "Sm3/s"), ("Am3", "Sm3"), ("scf", "ft3"),
-        ("stb", "bbl"), ("Cv", ""), ("Kv", "m3/h"), ("kV", "Cv"), ("mm", "kg"),
+        ("stb", "bbl"), ("Cv", ""), ("Kv", "m3/h"), ("kV", "Cv"), ("deg", "%"),
     ],
 )  # fmt: skip
 def test_what_is_of_another_kind_is_never_converted(unit, other):
@@ -101,3 +108,9 @@ def test_an_option_takes_a_number_in_si_or_a_string_with_a_unit():
     assert Pipe(diameter="5 in").diameter == pytest.approx(Pipe(diameter=0.127).diameter)
     with pytest.raises(wc.OptionError, match="diameter: 'bar' cannot be converted to 'm'"):
         Pipe(diameter="5 bar")
+
+
+@pytest.mark.parametrize(("unit", "to"), [("Mbbl/d", "m3/s"), ("MMstb", "Sm3"), ("ton", "kg")])
+def test_a_unit_with_several_meanings_is_refused(unit, to):
+    with pytest.raises(wc.InputError, match="several meanings"):
+        units.convert(1, unit, to)

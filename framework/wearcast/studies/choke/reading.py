@@ -81,6 +81,8 @@ def add_well_tests(inputs: Inputs, tests: WellTests, folder: Path) -> None:
     if (cv <= 0).any():
         raise InputError(f"{table.where(int((cv <= 0).argmax()), tests.cv)}: Cv must be positive")
     kept = (owner >= 0) & ~np.isnan(time) & ~np.isnan(cv)
+    if gaps := int(np.sum((owner >= 0) & ~kept)):
+        table.warnings.append(f"Left out {count(gaps, 'well test')} with a gap in {table.place}.")
     for name, values in {"asset": owner, "time": time, "cv": cv}.items():
         inputs.add(f"well_tests/{name}", values[kept], "Cv" if name == "cv" else None)
     _add_source(inputs, table)

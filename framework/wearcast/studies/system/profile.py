@@ -56,7 +56,7 @@ class Profile(Source):
 
     def load(self, folder: Path, name: str, known: Known, inputs: Inputs, group: str) -> None:
         """Add the profile of the source or component `name` to `inputs`, under `group`."""
-        table = self._rows_of(self.read(folder), name)
+        table = self._rows_of(self.read(folder), name).without_repeats()
         time = self._times(table)
         order = np.argsort(time, kind="stable")
         if (twice := np.flatnonzero(time[order][1:] == time[order][:-1])).size:
