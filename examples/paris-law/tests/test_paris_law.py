@@ -28,10 +28,12 @@ def test_a_fit_finds_the_simulated_parameters():
     assert ParisLaw().fit(paths).params == pytest.approx(TRUTH, rel=0.1)
 
 
-def test_the_study_gives_lives_and_a_backtest(tmp_path):
+def test_the_study_gives_lives_actions_and_a_backtest(tmp_path):
     run = wc.run(Path(__file__).parents[1] / "cracks.toml", tmp_path, report=True)
     assert run.summary["params"]["exponent"] == pytest.approx(3, rel=0.1)
     assert run.summary["backtest"]["coverage"] > 0.6
+    for asset in run.summary["assets"]:
+        assert asset["action"] == "inspect" and 0 < asset["due"] < asset["q05"]
     stored = wc.load_run(run.path).versions["plugins"]
     assert "wearcast-paris-law" in [plugin["provider"] for plugin in stored]
     assert "paris-law" in run.path.with_suffix(".html").read_text("utf-8")

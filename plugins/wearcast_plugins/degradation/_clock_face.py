@@ -1,6 +1,6 @@
 """Clocks that run at a speed of their own in each span of age, and lives that are read off them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -75,20 +75,3 @@ class ClockedLife(wc.Lifetime):
     def _ppf(self, probability: wc.Array) -> wc.Array:
         end = self._clocks.age(self._which, self._now + self._life.ppf(probability))
         return np.maximum(end - self._age, 0)
-
-
-class Weighted(wc.Lifetime):
-    """One of these lives, with these probabilities."""
-
-    def __init__(self, lives: Sequence[wc.Lifetime], weights: Iterable[float]) -> None:
-        super().__init__(lives[0].shape, lives[0].warnings)
-        self._parts = list(zip(weights, lives, strict=True))
-
-    def _cdf(self, time: wc.Array) -> wc.Array:
-        return np.minimum(sum(weight * life.cdf(time) for weight, life in self._parts), 1)
-
-    def _sf(self, time: wc.Array) -> wc.Array:
-        return np.minimum(sum(weight * life.sf(time) for weight, life in self._parts), 1)
-
-    def _pdf(self, time: wc.Array) -> wc.Array:
-        return np.asarray(sum(weight * life.pdf(time) for weight, life in self._parts))

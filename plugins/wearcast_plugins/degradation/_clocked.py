@@ -4,7 +4,6 @@ The clock counts equivalent time: it keeps pace with age at `reference_speed`, w
 the mean over the data. So the inner model's parameters keep the data's own units.
 """
 
-import copy
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
@@ -13,12 +12,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast_plugins.degradation._clock_face import ClockedLife, Clocks, Weighted
+from wearcast_plugins.degradation._clock_face import Clocks
+from wearcast_plugins.degradation._clocked_process import ClockedProcess, Fit, Steps, retimed
 
 Value = float | str
 Columns = Mapping[str, wc.Array]
-Steps = tuple[wc.Array, wc.Array]
-_RECENT = 0.25  # the share of a record that counts as its recent service
 
 
 class Setting(NamedTuple):
@@ -77,16 +75,16 @@ class ClockModel(wc.DegradationModel):
         unknown = [i for i, rows in enumerate(spans) if rows.start == rows.stop]
         return self.process.objections(paths) | dict.fromkeys(unknown, "It has no conditions.")
 
-    def with_params(self, **params: Any) -> "ClockedProcess":
+    def with_params(self, **params: Any) -> ClockedProcess:
         own = {}
         for name in (*self.own_params, "reference_speed"):
             if name not in params:
                 raise wc.OptionError(name, "is required")
             own[name] = float(wc.Condition("", name, gt=0).read(name, params.pop(name)))
         reference = own.pop("reference_speed")
-        return ClockedProcess(self, [_Fit(1, own, reference, self.process.with_params(**params))])
+        return ClockedProcess(self, [Fit(1, own, reference, self.process.with_params(**params))])
 
-    def fit(self, paths: wc.Paths) -> "ClockedProcess":
+    def fit(self, paths: wc.Paths) -> ClockedProcess:
         fits, notes = [], []
         for weight, own in self.settings(paths):
             history, doubts = self.history(paths, own)
@@ -95,10 +93,12 @@ class ClockModel(wc.DegradationModel):
                 raise wc.InputError(f"under these conditions the {self.name} has never run")
             last = paths.offsets[1:][paths.counts > 0] - 1
             reference = float(shown[last].sum() / paths.time[last].sum())
-            on_clock, dropped = _retimed(paths, shown / reference)
-            fits.append(_Fit(weight, own, reference, self.process.fit(on_clock)))
-            notes += [*doubts, *dropped]
-        process = ClockedProcess(self, fits, paths.time_unit, notes)
+            on_clock, dropped = retimed(paths, shown / reference)
+            fits.append(Fit(weight, own, reference, self.process.fit(on_clock)))
+            notes += [*doubts, *dropped] if len(fits) == 1 else []
+        process = ClockedProcess(
+            self.replace(process=fits[0].process.model), fits, paths.time_unit, notes
+        )
         process.explanation = f"{self.finding(paths, process.params)} {process.explanation}".strip()
         return process
 
@@ -159,145 +159,3 @@ class ClockModel(wc.DegradationModel):
                 "or paths.with_conditions(...)"
             )
         return paths.conditions
-
-
-class _Fit(NamedTuple):
-    weight: float
-    own: dict[str, float]
-    reference: float
-    process: wc.Process
-
-
-class ClockedProcess(wc.Process):
-    """Outside a forecast, a plan counts from age zero, and without a plan service is typical."""
-
-    model: ClockModel
-
-    def __init__(
-        self,
-        model: ClockModel,
-        fits: list[_Fit],
-        time_unit: str | None = None,
-        warnings: Sequence[str] = (),
-    ) -> None:
-        _, own, reference, inner = fits[0]
-        super().__init__(
-            model,
-            {**inner.params, **own, "reference_speed": reference},
-            log_likelihood=inner.log_likelihood,
-            direction=inner.direction,
-            warnings=dict.fromkeys([*warnings, *inner.warnings]),
-        )
-        self._fits, self._inner, self._time_unit = fits, inner, time_unit
-        self.explanation: str = getattr(inner, "explanation", "")
-
-    def under(self, **plan: Any) -> Self:
-        """The same process with another plan, given as for the option `plan`."""
-        other = copy.copy(self)
-        other.model = self.model.replace(
-            plan={name: np.asarray(v, dtype=object).tolist() for name, v in plan.items()} or None
-        )
-        return other
-
-    def advance(self, ages: wc.Array, level: wc.Array, rng: np.random.Generator) -> wc.Array:
-        shown = self._from_new().position(0, ages)
-        # The inner process needs times that rise, also where the clock stands still.
-        creep = 1e-14 * np.maximum(shown, 1e-100) * np.arange(ages.shape[-1])
-        return self._inner.advance(shown + creep, level, rng)
-
-    def passage(self, distance: wc.Array, age: wc.Array, level: wc.Array) -> wc.Lifetime:
-        clock = self._from_new()
-        life = self._inner.passage(distance, clock.position(0, age), level)
-        return ClockedLife(life, clock, 0, age)
-
-    def random_passage(
-        self, threshold: wc.Threshold, age: wc.Array, level: wc.Array
-    ) -> wc.Lifetime:
-        clock = self._from_new()
-        life = self._inner.random_passage(threshold, clock.position(0, age), level)
-        return ClockedLife(life, clock, 0, age)
-
-    def forecast(self, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
-        """As any forecast. The plan begins where an asset's readings and conditions both end."""
-        lives = [self._forecast(fit, paths, threshold.facing(paths)) for fit in self._fits]
-        return lives[0] if len(lives) == 1 else Weighted(lives, (f.weight for f in self._fits))
-
-    def simulate(
-        self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None
-    ) -> wc.Paths:
-        paths = super().simulate(times, assets, level=level, seed=seed)
-        shown, step = np.unique(self._from_new().position(0, paths.of(0)[0]), return_inverse=True)
-        readings = self._inner.simulate(shown, assets, level=level, seed=seed).value
-        paths = paths.replace(value=readings.reshape(assets, -1)[:, step].ravel())
-        if self.model.plan is None:
-            return paths
-        columns = {n: v for n, v in self.model.planned().items() if n not in self.model.constants}
-        return paths.with_conditions(columns, self.model.plan_starts(self._time_unit))
-
-    def _plan(self, fit: _Fit, time_unit: str | None) -> tuple[Steps, Sequence[str]]:
-        starts = self.model.plan_starts(time_unit)
-        speeds, notes = self.model.speeds(self.model.planned(), **fit.own)
-        return (starts, np.broadcast_to(speeds, starts.shape)), [f"In the plan, {n}" for n in notes]
-
-    def _from_new(self) -> Clocks:
-        if self.model.plan is None:
-            return Clocks([(np.zeros(1), np.ones(1))])
-        (starts, speeds), _ = self._plan(self._fits[0], self._time_unit)
-        return Clocks([(starts, speeds / self._fits[0].reference)])
-
-    def _forecast(self, fit: _Fit, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
-        history, notes = self.model.history(paths, fit.own)
-        age = np.nan_to_num(paths.latest()[0])
-        ends = np.maximum(age, [starts[-1] for starts, _ in history])
-        if self.model.plan is None:
-            futures = [(np.zeros(1), np.array([x])) for x in _as_before(history, ends)]
-            notes = [
-                "No plan is given, so each asset is taken to go on as in its record: at its "
-                "mean conditions, or at those of the last quarter of it if these were harsher."
-            ]
-        else:
-            recorded = set(paths.conditions.columns if paths.conditions else ())
-            if lacking := recorded & set(self.model.conditions()) - set(self.model.plan):
-                raise wc.OptionError(f"plan.{min(lacking)}", "is required, as the record has it")
-            plan, doubts = self._plan(fit, paths.time_unit)
-            futures, notes = [plan] * len(history), list(doubts)
-        clocks = Clocks(
-            [
-                (np.r_[starts, end + after], np.r_[speeds, later] / fit.reference)
-                for (starts, speeds), end, (after, later) in zip(
-                    history, ends, futures, strict=True
-                )
-            ]
-        )
-        on_clock, _ = _retimed(paths, clocks.position(paths.owner, paths.time))
-        life = ClockedLife(
-            fit.process.forecast(on_clock, threshold), clocks, np.arange(len(age)), age
-        )
-        life.warnings += tuple(notes)
-        return life
-
-
-def _as_before(history: list[Steps], ends: wc.Array) -> wc.Array:
-    """Each asset's mean speed over its record, or over the recent part if that is higher."""
-    clocks, which = Clocks(history), np.arange(len(history))
-    total = clocks.position(which, ends)
-    recent = (total - clocks.position(which, (1 - _RECENT) * ends)) / _RECENT
-    with np.errstate(invalid="ignore"):
-        return np.where(ends > 0, np.maximum(total, recent) / ends, clocks.speed(which, ends))
-
-
-def _retimed(paths: wc.Paths, shown: wc.Array) -> tuple[wc.Paths, list[str]]:
-    """The readings at what the clock showed. Of several while it stood still, the last counts."""
-    still = np.r_[(np.diff(paths.owner) == 0) & (np.diff(shown) <= 0), False]
-    moved = np.flatnonzero(still[:-1] & (np.diff(paths.value) != 0))
-    notes = (
-        [
-            f"The level changed {len(moved):,} times while the clock stood still, first at "
-            f"{paths.where(int(moved[0]) + 1)}. Something else may also be wearing the asset."
-        ]
-        if len(moved)
-        else []
-    )
-    on_clock = (paths.select(~still) if still.any() else paths).replace(time=shown[~still])
-    on_clock.conditions = None
-    return on_clock, notes

@@ -86,7 +86,7 @@ class ArrheniusClock(ClockModel):
             )
         # Three-point Gauss–Hermite rule.
         nodes = ((2 / 3, 0), (1 / 6, -np.sqrt(3)), (1 / 6, np.sqrt(3)))
-        return [Setting(w, {"activation_energy_ev": energy + z * error}) for w, z in nodes]
+        return [Setting(w, {"activation_energy_ev": float(energy + z * error)}) for w, z in nodes]
 
 
 class PhysicsClock(ClockModel):

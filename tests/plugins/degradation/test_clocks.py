@@ -92,6 +92,8 @@ def test_arrhenius_finds_the_activation_energy_and_carries_its_uncertainty():
     model = wc.degradation("arrhenius-clock", process="gamma", plan={"temperature": "20 degC"})
     process = model.fit(paths)
     assert process.params["activation_energy_ev"] == pytest.approx(0.7, abs=0.06)
+    low, high = process.intervals()["activation_energy_ev"]
+    assert low < 0.7 < high < low + 0.2
     exact = model.replace(activation_energy_ev=process.params["activation_energy_ev"]).fit(paths)
     wide, narrow = (p.forecast(paths, TEN).ppf([[0.05], [0.95]])[:, 0] for p in (process, exact))
     truth = (10 - paths.latest()[1][0]) / 0.05 / np.exp(0.7 * (1 / 353.15 - 1 / 293.15) / 8.617e-5)

@@ -1,0 +1,176 @@
+"""A process on a clock: its history comes from the record, and its future from a plan."""
+
+import copy
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+import wearcast as wc
+from wearcast_plugins.degradation._clock_face import ClockedLife, Clocks
+from wearcast_plugins.degradation._mixture import Pool
+
+if TYPE_CHECKING:
+    from wearcast_plugins.degradation._clocked import ClockModel
+
+Steps = tuple[wc.Array, wc.Array]
+_RECENT = 0.25  # the share of a record that counts as its recent service
+
+
+class Fit(NamedTuple):
+    weight: float
+    own: dict[str, float]
+    reference: float
+    process: wc.Process
+
+
+class ClockedProcess(wc.Process):
+    """Outside a forecast, a plan counts from age zero, and without a plan service is typical."""
+
+    model: "ClockModel"
+
+    def __init__(
+        self,
+        model: "ClockModel",
+        fits: list[Fit],
+        time_unit: str | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        _, own, reference, inner = fits[0]
+        super().__init__(
+            model,
+            {**inner.params, **own, "reference_speed": reference},
+            log_likelihood=inner.log_likelihood,
+            direction=inner.direction,
+            warnings=dict.fromkeys([*warnings, *inner.warnings]),
+        )
+        self._fits, self._inner, self._time_unit = fits, inner, time_unit
+        self.explanation = inner.explanation
+        self.new_level, self.failed_level = inner.new_level, inner.failed_level
+        self.independent_wear = inner.independent_wear and model.plan is None
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        """Those of the inner process at the clock's best parameters, and those of the latter."""
+        found, best = self._inner.intervals(probability), self._fits[0].own
+        for name, value in best.items() if len(self._fits) > 1 else ():
+            error = np.sqrt(sum(fit.weight * (fit.own[name] - value) ** 2 for fit in self._fits))
+            margin = float(error * NormalDist().inv_cdf((1 + probability) / 2))
+            found[name] = (value - margin, value + margin)
+        return found
+
+    def under(self, **plan: Any) -> Self:
+        """The same process with another plan, given as for the option `plan`."""
+        other = copy.copy(self)
+        other.model = self.model.replace(
+            plan={name: np.asarray(v, dtype=object).tolist() for name, v in plan.items()} or None
+        )
+        other.independent_wear = self._inner.independent_wear and not plan
+        return other
+
+    def advance(self, ages: wc.Array, level: wc.Array, rng: np.random.Generator) -> wc.Array:
+        shown = self._from_new().position(0, ages)
+        # The inner process needs times that rise, also where the clock stands still.
+        creep = 1e-14 * np.maximum(shown, 1e-100) * np.arange(ages.shape[-1])
+        return self._inner.advance(shown + creep, level, rng)
+
+    def passage(self, distance: wc.Array, age: wc.Array, level: wc.Array) -> wc.Lifetime:
+        clock = self._from_new()
+        life = self._inner.passage(distance, clock.position(0, age), level)
+        return ClockedLife(life, clock, 0, age)
+
+    def random_passage(
+        self, threshold: wc.Threshold, age: wc.Array, level: wc.Array
+    ) -> wc.Lifetime:
+        clock = self._from_new()
+        life = self._inner.random_passage(threshold, clock.position(0, age), level)
+        return ClockedLife(life, clock, 0, age)
+
+    def forecast(self, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
+        """As any forecast. The plan begins where an asset's readings and conditions both end."""
+        lives = [self._forecast(fit, paths, threshold.facing(paths)) for fit in self._fits]
+        if len(lives) == 1:
+            return lives[0]
+        life = Pool(lives, [np.full(len(paths.assets), fit.weight) for fit in self._fits])
+        life.warnings = lives[0].warnings
+        return life
+
+    def simulate(
+        self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None
+    ) -> wc.Paths:
+        paths = super().simulate(times, assets, level=level, seed=seed)
+        shown, step = np.unique(self._from_new().position(0, paths.of(0)[0]), return_inverse=True)
+        readings = self._inner.simulate(shown, assets, level=level, seed=seed).value
+        paths = paths.replace(value=readings.reshape(assets, -1)[:, step].ravel())
+        if self.model.plan is None:
+            return paths
+        columns = {n: v for n, v in self.model.planned().items() if n not in self.model.constants}
+        return paths.with_conditions(columns, self.model.plan_starts(self._time_unit))
+
+    def _plan(self, fit: Fit, time_unit: str | None) -> tuple[Steps, Sequence[str]]:
+        starts = self.model.plan_starts(time_unit)
+        speeds, notes = self.model.speeds(self.model.planned(), **fit.own)
+        return (starts, np.broadcast_to(speeds, starts.shape)), [f"In the plan, {n}" for n in notes]
+
+    def _from_new(self) -> Clocks:
+        if self.model.plan is None:
+            return Clocks([(np.zeros(1), np.ones(1))])
+        (starts, speeds), _ = self._plan(self._fits[0], self._time_unit)
+        return Clocks([(starts, speeds / self._fits[0].reference)])
+
+    def _forecast(self, fit: Fit, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
+        history, notes = self.model.history(paths, fit.own)
+        age = np.nan_to_num(paths.latest()[0])
+        ends = np.maximum(age, [starts[-1] for starts, _ in history])
+        if self.model.plan is None:
+            futures = [(np.zeros(1), np.array([x])) for x in _as_before(history, ends)]
+            notes = [
+                "No plan is given, so each asset is taken to go on as in its record: at its "
+                "mean conditions, or at those of the last quarter of it if these were harsher."
+            ]
+        else:
+            recorded = set(paths.conditions.columns if paths.conditions else ())
+            if lacking := recorded & set(self.model.conditions()) - set(self.model.plan):
+                raise wc.OptionError(f"plan.{min(lacking)}", "is required, as the record has it")
+            plan, doubts = self._plan(fit, paths.time_unit)
+            futures, notes = [plan] * len(history), list(doubts)
+        clocks = Clocks(
+            [
+                (np.r_[starts, end + after], np.r_[speeds, later] / fit.reference)
+                for (starts, speeds), end, (after, later) in zip(
+                    history, ends, futures, strict=True
+                )
+            ]
+        )
+        on_clock, _ = retimed(paths, clocks.position(paths.owner, paths.time))
+        life = ClockedLife(
+            fit.process.forecast(on_clock, threshold), clocks, np.arange(len(age)), age
+        )
+        life.warnings += tuple(notes)
+        return life
+
+
+def _as_before(history: list[Steps], ends: wc.Array) -> wc.Array:
+    """Each asset's mean speed over its record, or over the recent part if that is higher."""
+    clocks, which = Clocks(history), np.arange(len(history))
+    total = clocks.position(which, ends)
+    recent = (total - clocks.position(which, (1 - _RECENT) * ends)) / _RECENT
+    with np.errstate(invalid="ignore"):
+        return np.where(ends > 0, np.maximum(total, recent) / ends, clocks.speed(which, ends))
+
+
+def retimed(paths: wc.Paths, shown: wc.Array) -> tuple[wc.Paths, list[str]]:
+    """The readings at what the clock showed. Of several while it stood still, the last counts."""
+    still = np.r_[(np.diff(paths.owner) == 0) & (np.diff(shown) <= 0), False]
+    moved = np.flatnonzero(still[:-1] & (np.diff(paths.value) != 0))
+    notes = (
+        [
+            f"The level changed {len(moved):,} times while the clock stood still, first at "
+            f"{paths.where(int(moved[0]) + 1)}. Something else may also be wearing the asset."
+        ]
+        if len(moved)
+        else []
+    )
+    on_clock = (paths.select(~still) if still.any() else paths).replace(time=shown[~still])
+    on_clock.conditions = None
+    return on_clock, notes
