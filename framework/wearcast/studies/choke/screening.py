@@ -16,6 +16,9 @@ from wearcast.tracking import scatter
 
 Mask = NDArray[np.bool_]
 
+SHUT_IN, NOT_BEGUN = "shut in", "no flow recorded yet"
+EARLIER_LIFE, EXCLUDED = "before the last replacement", "excluded by the study"
+
 
 class Rows:
     """One asset's record in time order, from which rows are struck, each for its first reason."""
@@ -89,7 +92,7 @@ def in_service(
     changes = [rows.moment(moment, "valve.replaced") for moment in replaced]
     fitted = max((change for change in changes if change <= clock[-1]), default=None)
     present = np.ones(len(clock), dtype=bool) if fitted is None else clock >= fitted
-    rows.strike("before the last replacement", ~present)
+    rows.strike(EARLIER_LIFE, ~present)
 
     hours, whole, counted = _hours(rows)
     flows = np.array([columns[name] for name in (*PHASES, "cv") if name in columns])
@@ -98,8 +101,8 @@ def in_service(
     impossible = (hours < 0) | (hours > whole * 25 / 24 + 1e-9)  # a day has 25 when clocks go back
     # A well that injected before it produced was on stream, but not through this choke.
     begun = np.logical_or.accumulate((flows > 0).any(axis=0))
-    rows.strike("shut in", shut)
-    rows.strike("no flow recorded yet", ~begun)
+    rows.strike(SHUT_IN, shut)
+    rows.strike(NOT_BEGUN, ~begun)
     rows.strike("missing value", np.isnan(hours))
     rows.strike("impossible hours", impossible)
     rows.strike("part day", hours < min_uptime * whole)
@@ -137,7 +140,7 @@ def exclude(rows: Rows, periods: Sequence[Period]) -> None:
             end = rows.moment(period.until, "data.exclude", end_of_day=True)
         if start > end:
             raise OptionError("data.exclude", f"{period.since} comes after {period.until}")
-        rows.strike("excluded by the study", (rows.clock >= start) & (rows.clock <= end))
+        rows.strike(EXCLUDED, (rows.clock >= start) & (rows.clock <= end))
 
 
 def steady_openings(rows: Rows, spike: float) -> None:

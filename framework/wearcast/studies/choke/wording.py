@@ -7,7 +7,9 @@ import numpy as np
 from wearcast.errors import listing
 from wearcast.interfaces.threshold import Threshold
 from wearcast.studies.choke.outlook import Outlook
-from wearcast.studies.choke.screening import Rows
+from wearcast.studies.choke.screening import EARLIER_LIFE, EXCLUDED, NOT_BEGUN, SHUT_IN, Rows
+
+_EXPECTED = (SHUT_IN, NOT_BEGUN, EARLIER_LIFE, EXCLUDED)
 
 
 def cautions(
@@ -27,6 +29,12 @@ def cautions(
         yield (
             "Cv lies well below its baseline, which erosion cannot cause. Deposits, a new trim, an "
             "error in the metering or a wrong baseline may hide wear."
+        )
+    faulty = {why: lost for why, lost in rows.left_out.items() if why not in _EXPECTED}
+    if (lost := sum(faulty.values())) > rows.kept.sum() / 2:
+        yield (
+            f"Only {rows.kept.sum():,} of {rows.kept.sum() + lost:,} rows in service could be used. "
+            f"The commonest reason: {max(faulty, key=faulty.__getitem__)}."
         )
     last = int(np.flatnonzero(rows.kept)[-1])
     if rows.clock[-1] - rows.clock[last] > 30 * rows.step:

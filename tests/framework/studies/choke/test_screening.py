@@ -51,6 +51,12 @@ def test_rows_are_left_out_by_reason_and_age_is_operating_time():
     assert found["age"] == pytest.approx(100 - 5 - 18 / 24 + 1 / 24)
 
 
+def test_losing_a_third_of_the_rows_gets_a_warning():
+    columns = healthy()
+    columns["water"][::2] = np.nan
+    assert any("Only 50 of 100 rows" in warning for warning in wc.run(study(columns)).warnings)
+
+
 def test_without_hours_a_day_without_flow_adds_no_age():
     columns = healthy()
     for phase in ("oil", "gas", "water"):
