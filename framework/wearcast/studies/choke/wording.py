@@ -33,7 +33,7 @@ def cautions(
     faulty = {why: lost for why, lost in rows.left_out.items() if why not in _EXPECTED}
     if (lost := sum(faulty.values())) > rows.kept.sum() / 2:
         yield (
-            f"Only {rows.kept.sum():,} of {rows.kept.sum() + lost:,} rows in service could be used. "
+            f"Only {rows.kept.sum():,} of {rows.kept.sum() + lost:,} rows in service are usable. "
             f"The commonest reason: {max(faulty, key=faulty.__getitem__)}."
         )
     last = int(np.flatnonzero(rows.kept)[-1])

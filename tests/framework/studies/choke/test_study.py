@@ -45,7 +45,7 @@ def test_a_healthy_choke_gets_a_largest_rate_and_no_date():
     for one in quiet:
         assert one["reason"].startswith("No erosion trend is detectable")
         assert [one["q05"], one["q50"], one["q95"]] == [None] * 3
-        assert 0 <= one["largest_rate"] < 0.005
+        assert 0 <= one["largest_rate"] < 0.01  # half the rate of the eroding choke above
 
 
 def test_wear_that_came_in_one_burst_is_not_called_no_trend():
