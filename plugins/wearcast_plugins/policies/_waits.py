@@ -9,7 +9,6 @@ from wearcast_plugins.policies._cycles import Rule
 from wearcast_plugins.policies._renewal import Toward
 
 SOONEST = 1 / 500  # of the median life
-_AGES, _LEVELS = 13, 25
 
 
 class Waits:
@@ -17,16 +16,19 @@ class Waits:
 
     def __init__(self, situation: wc.Situation) -> None:
         toward, self.median = Toward(situation), situation.median_life
+        # A process that has to simulate each life gets a coarser table.
+        simulates = type(situation.process).passage is wc.Process.passage
+        rows, columns, noise = (5, 10, 0.01) if simulates else (13, 25, 1e-9)
         if isinstance(situation.process, Ladder):  # no wear lies between its levels
             self.wears = np.abs(np.r_[toward.new, situation.process.bins[:-1]] - toward.new)
         elif toward.exact is None:
             middle = abs(float(situation.threshold.ppf(0.5)) - toward.new)
-            self.wears = np.linspace(0, 0.99 * min(toward.most, 3 * middle), _LEVELS)
+            self.wears = np.linspace(0, 0.99 * min(toward.most, 3 * middle), columns)
         else:
-            self.wears = toward.most * (1 - np.linspace(1, 0.01, _LEVELS) ** 2)
-        ages = self.median * (1 / np.linspace(1, 0.3, _AGES) ** 2 - 1)
-        sample = toward.life(np.zeros(3), ages[[0, _AGES // 2, -1]]).cdf(self.median)
-        self.lives = toward.life(self.wears, ages[: 1 if np.ptp(sample) < 1e-9 else None, None])
+            self.wears = toward.most * (1 - np.linspace(1, 0.01, columns) ** 2)
+        ages = self.median * (1 / np.linspace(1, 0.3, rows) ** 2 - 1)
+        sample = toward.life(np.zeros(3), ages[[0, rows // 2, -1]]).cdf(self.median)
+        self.lives = toward.life(self.wears, ages[: 1 if np.ptp(sample) < noise else None, None])
         self.tables: dict[float, wc.Array] = {}
 
     def rule(self, risk: float) -> Rule:
