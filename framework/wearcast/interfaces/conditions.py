@@ -3,7 +3,7 @@
 import functools
 import inspect
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
 from typing import Any
@@ -80,11 +80,11 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
         "viscosity": _C("Pa*s", "dynamic viscosity of the mixture", gt=0, typical=2e-4),
         "liquid_velocity": _C("m/s", "superficial liquid velocity", ge=0, typical=2),
         "gas_velocity": _C("m/s", "superficial gas velocity", ge=0, typical=10),
-        "liquid_density": _C("kg/m3", "liquid density at line conditions", gt=0, typical=820),
+        "liquid_density": _C("kg/m3", "liquid density at line conditions", ge=50, typical=820),
         "gas_density": _C("kg/m3", "gas density at line conditions", gt=0, typical=40),
         "liquid_viscosity": _C("Pa*s", "dynamic viscosity of the liquid", gt=0, typical=1.1e-3),
-        "gas_viscosity": _C("Pa*s", "dynamic viscosity of the gas", gt=0, typical=1.5e-5),
-        "surface_tension": _C("N/m", "between the liquid and the gas", gt=0, typical=0.03),
+        "gas_viscosity": _C("Pa*s", "dynamic viscosity of the gas", gt=0, le=1e-3, typical=1.5e-5),
+        "surface_tension": _C("N/m", "between the liquid and the gas", gt=0, le=1, typical=0.03),
         "sand_rate": _C("kg/s", "mass flow of sand", ge=0, typical=1e-4),
         "particle_diameter": _C("m", "grain size of the sand", gt=0, le=0.1, typical=250e-6),
         "particle_density": _C("kg/m3", "density of one grain", ge=100, typical=2650),
@@ -107,6 +107,29 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
         "cycle_rate": _C("1/s", "load cycles per unit of time", ge=0, typical=0.01),
     }
 )
+
+#: Values strictly between these are possible, but more likely a slip: (from, to, what was meant).
+_DOUBTFUL = {
+    "viscosity": (0.1, math.inf, "cP"),
+    "liquid_viscosity": (0.1, math.inf, "cP"),
+    "liquid_density": (0, 200, "lb/ft3, or the gas's density,"),
+    "temperature": (0, 223.15, "degC or degF"),
+    "co2_pressure": (0, 50, "bar"),
+    "co2_fugacity": (0, 50, "bar"),
+    "ionic_strength": (0, 6, "mol/L"),
+}
+
+
+def doubts(given: Mapping[str, Array]) -> Iterator[str]:
+    """A warning for each condition that looks like a number in another unit."""
+    for name, values in given.items():
+        if name in _DOUBTFUL:
+            low, high, meant = _DOUBTFUL[name]
+            if (odd := (low < values) & (values < high)).any():
+                yield (
+                    f"{name} is {values[odd].flat[0]:g} {VOCABULARY[name].unit}, which is unusual. "
+                    f"Was {meant} meant? A plain number is in SI."
+                )
 
 
 def _mixed(liquid_velocity: Array, gas_velocity: Array, liquid: Array, gas: Array) -> Array:

@@ -10,7 +10,14 @@ import numpy as np
 
 from wearcast.arrays import Array, common_shape
 from wearcast.errors import InputError, OptionError, PluginError, suggest
-from wearcast.interfaces.conditions import VOCABULARY, Condition, Formulas, parameters, position
+from wearcast.interfaces.conditions import (
+    VOCABULARY,
+    Condition,
+    Formulas,
+    doubts,
+    parameters,
+    position,
+)
 from wearcast.interfaces.inverse import greatest
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.rate import Rate, beyond, range_warning, span
@@ -22,8 +29,27 @@ Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
 
 
 @functools.lru_cache(maxsize=256)
-def _attributes(kind: type) -> frozenset[str]:
-    return frozenset(name for base in kind.__mro__ for name in vars(base))
+def _methods(kind: "type[ErosionModel]", ranged: tuple[str, ...]) -> frozenset[str]:
+    """The methods of a class that work out a condition, or a quantity that has a range."""
+    attributes = frozenset(name for base in kind.__mro__ for name in vars(base))
+    return attributes.intersection([*VOCABULARY, *kind.own_conditions, *ranged])
+
+
+@functools.lru_cache(maxsize=256)
+def _conditions(
+    kind: "type[ErosionModel]", inputs: tuple[str, ...], ranged: tuple[str, ...]
+) -> Mapping[str, Condition]:
+    known, options = {**VOCABULARY, **kind.own_conditions}, kind.model_fields
+    formulas = Formulas({name: getattr(kind, name) for name in _methods(kind, ranged)})
+    wanted = (*inputs, *(key for key in ranged if key not in options))
+    names = [older for name in wanted for older in formulas.ancestry(name)]
+    for name in names:
+        if name not in known and name not in formulas:
+            raise PluginError(
+                f"{kind.name} names {name!r}, which is neither in the shared vocabulary nor "
+                f"in its own_conditions. {suggest(name, known)}"
+            )
+    return {name: known[name] for name in names if name in known}
 
 
 class ErosionModel(Plugin):
@@ -84,17 +110,7 @@ class ErosionModel(Plugin):
 
     def conditions(self) -> dict[str, Condition]:
         """Every condition that can bear on the result, with its unit and limits."""
-        known, formulas = {**VOCABULARY, **self.own_conditions}, self._formulas()
-        options = type(self).model_fields
-        ranged = [key for key in self.ranges() if key not in options]
-        names = [older for name in (*self.inputs(), *ranged) for older in formulas.ancestry(name)]
-        for name in names:
-            if name not in known and name not in formulas:
-                raise PluginError(
-                    f"{self.name} names {name!r}, which is neither in the shared vocabulary nor "
-                    f"in its own_conditions. {suggest(name, known)}"
-                )
-        return {name: known[name] for name in names if name in known}
+        return dict(_conditions(type(self), tuple(self.inputs()), tuple(self.ranges())))
 
     def required(self) -> list[str]:
         """The conditions that must be given, or follow from others that are."""
@@ -131,6 +147,10 @@ class ErosionModel(Plugin):
         allowed = Condition("mm/year", "", ge=0).read("mm_per_year", mm_per_year)
         condition = accepted.get(unknown) or VOCABULARY[unknown]
         found = greatest(lambda at: self._evaluate(at, []), unknown, condition, allowed, values)
+        if np.any(found.conditions[unknown] == np.inf):
+            formulas = self._formulas()
+            if fixed := [name for name in values if unknown in formulas.ancestry(name)[1:]]:
+                raise OptionError(fixed[0], f"is given, so {unknown} has no effect: leave it out")
         return dataclasses.replace(found, warnings=(*notes, *found.warnings))
 
     @classmethod
@@ -158,7 +178,7 @@ class ErosionModel(Plugin):
     def _read(
         self, available: Any, keywords: Mapping[str, Any]
     ) -> tuple[dict[str, Array], list[str]]:
-        """The given conditions in SI, and a warning for keywords that this model cannot use."""
+        """The given conditions in SI, and warnings of unused keywords and of doubtful values."""
         accepted = self.conditions()
         unused = [name for name in keywords if name not in accepted]
         for name in unused:
@@ -177,12 +197,11 @@ class ErosionModel(Plugin):
         given = {name: available[name] for name in accepted if name in available} | dict(keywords)
         given = {name: v for name, v in given.items() if name in accepted and v is not None}
         notes = [f"{self.name} takes no account of {', '.join(unused)}."] if unused else []
-        return {name: accepted[name].read(name, value) for name, value in given.items()}, notes
+        values = {name: accepted[name].read(name, value) for name, value in given.items()}
+        return values, [*notes, *doubts(values)]
 
     def _formulas(self) -> Formulas:
-        names = _attributes(type(self)).intersection(
-            [*VOCABULARY, *self.own_conditions, *self.ranges()]
-        )
+        names = _methods(type(self), tuple(self.ranges()))
         return Formulas({name: getattr(self, name) for name in names})
 
     def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
@@ -210,7 +229,7 @@ class ErosionModel(Plugin):
                 warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
         loss = self._checked(inner.mm_per_year, shape)
-        return Rate(loss, outside, (*warnings, *inner.warnings), used)
+        return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used)
 
     @classmethod
     def _unit(cls, key: str, limits: tuple[Any, ...]) -> str:

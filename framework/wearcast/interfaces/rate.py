@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.interfaces.conditions import extremes
-from wearcast.tables.units import SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +24,6 @@ class Rate:
     outside: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     conditions: Mapping[str, Array] = field(default_factory=dict, repr=False)
-
-    @property
-    def metres_per_second(self) -> Array:
-        """The same rate in SI."""
-        return self.mm_per_year / (1e3 * SECONDS["year"])
 
 
 def span(low: float, high: float, unit: str) -> str:

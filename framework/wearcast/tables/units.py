@@ -73,6 +73,7 @@ _SPELLINGS: list[tuple[str, Any]] = [
     (r"(?i)\bam3\b", "m3"),
     (r"(?i)\b(m{0,2})scf(d?)\b", lambda m: f"{m[1].upper()}scf{'/day' if m[2] else ''}"),
     (r"(?i)\b(stb|bbl)\b", lambda match: match[0].lower()),
+    (r"(?i)\bbarrels?\b", "bbl"),
     (r"(?i)^b[ow]?pd$", "bbl/day"),
     (r"/D$", "/day"),
     (r"/H$", "/hour"),

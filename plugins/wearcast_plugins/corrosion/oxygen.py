@@ -15,7 +15,6 @@ _IRON_MOLAR_MASS, _IRON_DENSITY = 0.055845, 7870
 
 class _OxygenLimited(CarbonSteelOnly):
     applies_to = {}
-
     own_conditions = {
         "mass_transfer": wc.Condition(
             "m/s", "mass-transfer coefficient of oxygen to the wall", ge=0, typical=1e-4
@@ -54,8 +53,12 @@ class KeatingNesic(_OxygenLimited):
     verified = "follows from the stoichiometry; the correlation agrees with another implementation"
     examples = ({}, {"diameter": 0.04, "diffusivity": 2e-9})
 
-    def mm_per_year(self, oxygen: Array, mass_transfer: Array) -> Array:
-        return self.corroded(oxygen, mass_transfer)
+    def mm_per_year(self, oxygen: Array, mass_transfer: Array) -> wc.Rate:
+        loss, still = self.corroded(oxygen, mass_transfer), (mass_transfer == 0) & (oxygen > 0)
+        if not still.any():
+            return wc.Rate(loss)
+        warning = f"{self.name}: it finds no corrosion in still water, but real steel corrodes."
+        return wc.Rate(loss, {"mass_transfer": still}, (warning,))
 
 
 class Okhovat(_OxygenLimited, ShearHeating):

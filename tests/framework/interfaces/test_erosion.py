@@ -70,7 +70,6 @@ def test_takes_what_it_can_use_from_a_table_and_keywords_go_first(kind):
 def test_single_values_give_a_plain_number_that_pickles():
     rate = pickle.loads(pickle.dumps(PIPE.rate(velocity=2, sand_rate=1)))
     assert isinstance(rate.mm_per_year, float)
-    assert rate.metres_per_second == pytest.approx(8e-3 / 31557600)
 
 
 def test_says_what_it_needs():
@@ -195,3 +194,35 @@ def test_without_sand_nothing_limits_the_velocity():
 def test_a_question_without_an_answer_is_refused(unknown, arguments, message):
     with pytest.raises(wc.InputError, match=message):
         Sour().solve(unknown, **arguments)
+
+
+WELL = {"liquid_velocity": 1, "liquid_density": 800, "liquid_viscosity": 2e-3, "sand_rate": 1e-4}
+WELL |= {"gas_velocity": 12, "gas_density": 30, "gas_viscosity": 2e-5, "particle_diameter": 2e-4}
+ELBOW = {"diameter": "2 in", "bend_radius_diameters": 1.5, "brinell": 120, "sharpness": 0.53}
+
+
+@pytest.mark.parametrize(
+    ("name", "slip"), [("gas_viscosity", 0.016), ("liquid_density", 0.83), ("surface_tension", 30)]
+)
+def test_a_property_that_no_fluid_has_in_si_is_refused(name, slip):
+    with pytest.raises(wc.InputError, match=f"{name}: must be .* A plain number is in"):
+        wc.erosion("mclaury-shirazi", **ELBOW).rate(WELL, **{name: slip})
+
+
+def test_a_viscosity_that_looks_like_centipoise_is_queried_once():
+    elbow = wc.erosion("mclaury-shirazi", **ELBOW)
+    assert not elbow.rate(WELL).warnings
+    for model in (elbow, wc.erosion("erosion-corrosion", erosion=elbow, corrosion=elbow)):
+        (warning,) = model.rate(WELL, liquid_viscosity=[1e-3, 0.9]).warnings
+        assert "liquid_viscosity is 0.9 Pa*s" in warning and "cP" in warning
+
+
+def test_a_co2_pressure_that_looks_like_bar_is_queried_but_none_at_all_is_not():
+    wellhead = wc.erosion("ossai", regression=4)
+    assert "Was bar meant" in wellhead.rate(temperature=333, co2_pressure=2).warnings[0]
+    assert not wellhead.rate(temperature=333, co2_pressure=0).warnings
+
+
+def test_solving_for_what_a_given_condition_overrules_is_refused_rather_than_unlimited():
+    with pytest.raises(wc.InputError, match="velocity: is given, so gas_velocity has no effect"):
+        PIPE.solve("gas_velocity", mm_per_year=1, velocity=3, liquid_velocity=1, sand_rate=1e-3)

@@ -23,6 +23,7 @@ from wearcast.tables import units
         ("45 %", "", 0.45),
         ("2 cP", "Pa s", 0.002),
         ("1 bbl/d", "m3/day", 0.158987294928),
+        ("1 barrels/day", "m3/day", 0.158987294928),
         ("10 mpy", "mm/year", 0.254),
         ("10 mils", "mm", 0.254),
         ("30 barg", "Pa", 3_101_325),

@@ -63,3 +63,10 @@ def test_a_part_may_be_a_model_and_work_out_its_own_conditions():
     given = FLOW | {"density": 100, "viscosity": 1e-4, "ph": 5, "sand_rate": 0}
     combined = wc.erosion("erosion-corrosion", **BOTH | {"corrosion": norsok}, synergy=2)
     assert combined.rate(given).mm_per_year == norsok.rate(given).mm_per_year
+
+
+def test_no_corrosion_in_still_aerated_water_is_flagged():
+    pipe = wc.erosion("keating-nesic", diameter=0.04, diffusivity=2e-9)
+    rate = pipe.rate(oxygen=0.25, velocity=[0, 3], density=1000, viscosity=1e-3)
+    assert rate.outside["mass_transfer"].tolist() == [True, False]
+    assert "still water" in rate.warnings[0]
