@@ -80,6 +80,8 @@ class ErosionModel(Plugin):
     #: The kinds of component for which other models can stand beside this one, each with the
     #: options that choose it: {"bend": {"fitting": "elbow"}}. None is any kind, and {} is none.
     applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = None
+    #: Options that are assumed, and reported as such, when it is only shown beside another model.
+    typical_options: ClassVar[Mapping[str, Any]] = {}
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

@@ -29,6 +29,10 @@ def brief(run: Run) -> Brief:
         facts = [part[key] for key in ("name", "status", "mm_per_year", "wall_mm")]
         rows.append([*facts, part["minimum_wall_mm"], *lives])
     header += spread
+    if len(run.results["steps/start"]) > 1:
+        header.insert(3, "at its peak")
+        for row, part in zip(rows, parts, strict=True):
+            row.insert(3, part["peak_mm_per_year"])
     flagged = [any(mechanism["outside"] for mechanism in part["mechanisms"]) for part in parts]
     if any(flagged):
         header.append("validated range")
@@ -36,6 +40,8 @@ def brief(run: Run) -> Brief:
     caption = (
         f"In the order of failure. The loss is the mean over {_years(summary['horizon_years'])}."
     )
+    if summary.get("time_zero"):
+        caption += f" Walls are those of {summary['time_zero']}, and lives count from then."
     if spread:
         caption += " There is a 5 % chance of failure before q05, and 5 % after q95."
     return Brief(" ".join(_headline(run, parts)), Table(header, rows, caption))
@@ -187,10 +193,14 @@ def _production(production: dict[str, Any]) -> Section:
 def _models(run: Run) -> Section:
     rows: list[list[Cell]] = []
     absent: dict[tuple[str, str], list[str]] = {}
+    assuming: dict[tuple[str, str], list[str]] = {}
     for entry in run.summary["comparison"]:
         own = entry["models"][0]["mm_per_year"]
         for position, model in enumerate(entry["models"]):
             name, rate, outside = model["model"], model["mm_per_year"], ", ".join(model["outside"])
+            if model.get("assumed"):
+                options = ", ".join(f"{key} = {value}" for key, value in model["assumed"].items())
+                assuming.setdefault((name, options), []).append(entry["component"])
             if model["reason"]:
                 absent.setdefault((name, model["reason"]), []).append(entry["component"])
             elif position:
@@ -206,9 +216,13 @@ def _models(run: Run) -> Section:
         blocks.append(Figure(caption, partial(figures.models, run), 1.5 + 0.32 * len(shown)))
     header = ["component", "model", "loss [mm/year]", "× the used", "outside its range"]
     blocks.append(Table(header, rows))
-    if absent:
-        rows = [[name, listing(parts), reason] for (name, reason), parts in absent.items()]
-        blocks.append(Table(["model that gave no rate", "for", "why"], rows))
+    for header, found in (
+        (["model", "for", "assumed, unless the compare table says otherwise"], assuming),
+        (["model that gave no rate", "for", "why"], absent),
+    ):
+        if found:
+            rows = [[name, listing(dict.fromkeys(at)), text] for (name, text), at in found.items()]
+            blocks.append(Table(header, rows))
     return Section("Models side by side", blocks)
 
 

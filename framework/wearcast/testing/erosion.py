@@ -177,3 +177,8 @@ def check_applies_to_names_kinds_and_options(model: ErosionModel) -> None:
         and all(isinstance(one, Mapping) and one.keys() <= options for one in kinds.values()),
         "applies_to must map each kind of component to options of this model, as {'bend': {}}",
     )
+
+
+def check_typical_options_are_options(model: ErosionModel) -> None:
+    unknown = model.typical_options.keys() - type(model).model_fields.keys()
+    require(not unknown, f"typical_options names {sorted(unknown)}, which the model does not take")

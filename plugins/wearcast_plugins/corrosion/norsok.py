@@ -65,6 +65,7 @@ class Norsok(CarbonSteelOnly):
 
     name = "norsok-m506"
     mechanism = "corrosion"
+    typical_options = {"roughness": "50 um"}
     source = "NORSOK M-506, revision 2 (2005), from other implementations"
     verified = (
         "rates match NeqSim's test values; shear and pH follow other implementations; "

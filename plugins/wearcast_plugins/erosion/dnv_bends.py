@@ -11,6 +11,7 @@ from wearcast_plugins._quantities import QUARTZ, bore_area
 from wearcast_plugins.erosion._dnv import RANGES, DnvComponent, GeometryFactor
 
 _PIPE = {"diameter": 0.1, "material": "duplex"}
+_UNKNOWN_PIPING = {"geometry_factor": 2, "material": "carbon-steel"}
 
 
 class _Turn(DnvComponent):
@@ -39,6 +40,7 @@ class Bend(_Turn):
 
     name = "dnv-bend"
     applies_to = {"bend": {}}
+    typical_options = _UNKNOWN_PIPING
     validated = RANGES | {"bend_radius_diameters": (0.5, 50)}
     examples = (
         _PIPE | {"bend_radius_diameters": 1.5, "geometry_factor": 1},
@@ -151,6 +153,7 @@ class BlindTee(DnvComponent):
 
     name = "dnv-blind-tee"
     applies_to = {"tee": {}}
+    typical_options = _UNKNOWN_PIPING
     examples = (_PIPE | {"geometry_factor": 1},)
 
     geometry_factor: GeometryFactor

@@ -56,12 +56,14 @@ class SalamaVenkatesh(SteelOnly):
     name = "salama-venkatesh"
     mechanism = "erosion"
     applies_to = {"bend": {}}
+    typical_options = {"hardness": "1.55e5 psi", "sand_density": "945 lb/bbl"}
     source = "Salama and Venkatesh (1983), as given by Hansen (2016)"
     verified = "arithmetic only; no second source was seen"
     validated = {
         "diameter": (2 * INCH, 2 * INCH),
         "hardness": (1.55e5 * _PSI, 1.55e5 * _PSI),
         "velocity": (50 * _FOOT, 100 * _FOOT),
+        "liquid_velocity": (0, 0),
         "sand_volume": (86.62, 144.37, "bbl/month"),
     }
     examples = ({"diameter": "2 in", "hardness": "1.55e5 psi", "sand_density": "945 lb/bbl"},)

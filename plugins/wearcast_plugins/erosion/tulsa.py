@@ -107,6 +107,8 @@ class McLauryShirazi(_Stagnation):
     """
 
     name = "mclaury-shirazi"
+    # The mild steel and semi-rounded sand of Hansen's case study.
+    typical_options = {"brinell": 120, "sharpness": 0.53}
     source = "McLaury and Shirazi (2000) and Mazumder et al. (2004), as given by Hansen (2016)"
     verified = (
         "impact speeds and rates match an independent calculation; the constants agree with other "

@@ -12,7 +12,7 @@ from wearcast.studies.system import caveats, comparison, production, quantities,
 from wearcast.studies.system.keys import Component, Source, Value, named
 from wearcast.studies.system.loss import as_planned
 from wearcast.studies.system.network import FLUID, Network
-from wearcast.studies.system.profile import on_common_steps
+from wearcast.studies.system.profile import on_common_steps, time_zero
 from wearcast.studies.system.quantities import FLOWS, Known, Values
 from wearcast.studies.system.sampling import DEFAULT_SAMPLES, MOST_SAMPLES, Uncertain
 from wearcast.studies.system.scenario import Scenario
@@ -72,6 +72,7 @@ class Study(BaseStudy):
         life = duration(self.required_life, "year") if self.required_life else None
         evaluation, outcome = as_planned(scenario), Outcome()
         results.add_plain(outcome, scenario, evaluation)
+        outcome.summary["time_zero"] = time_zero(inputs, self._groups())
         entries, others = comparison.compare(scenario, evaluation)
         outcome.summary["comparison"] = entries
         outcome.plugins += others
@@ -79,8 +80,9 @@ class Study(BaseStudy):
             *scenario.network.warnings,
             *evaluation.warnings(),
             *comparison.disagreements(entries),
+            *caveats.of_conditions(scenario, evaluation),
             *caveats.of_sources(scenario, evaluation),
-            *caveats.of_profiles(scenario, max(scenario.horizon, life or 0)),
+            *caveats.of_profiles(scenario, evaluation, max(scenario.horizon, life or 0)),
             *caveats.of_equipment(scenario, evaluation),
         ]
         outcome.summary["sweeps"], warnings = sweep(scenario, self.sweep, [*evaluation.outside()])

@@ -5,9 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from wearcast.errors import listing
+from wearcast.interfaces.conditions import doubts
 from wearcast.studies.system import streams
-from wearcast.studies.system.loss import Evaluation
-from wearcast.studies.system.quantities import STANDARD_PRESSURE, STANDARD_TEMPERATURE
+from wearcast.studies.system.loss import Evaluation, conditions_of
+from wearcast.studies.system.quantities import (
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    VALVE,
+    key_of,
+)
 from wearcast.studies.system.sampling import Samples, model_errors
 from wearcast.studies.system.scenario import Scenario
 
@@ -50,9 +56,31 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
         )
 
 
+def of_conditions(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
+    """Warnings about values that the study gives, but that do not reach a component's models."""
+    for name in scenario.wearing:
+        models = scenario.variants[name][0].models
+        taken = dict.fromkeys(key for model in models for key in model.conditions())
+        # Pressure and temperature act through the gas, whether or not a model takes them.
+        acting = (*taken, *VALVE, "pressure", "temperature")
+        if unused := [key for key in scenario.values[name] if key not in acting]:
+            yield f"No mechanism of {name!r} takes account of its {listing(unused)}."
+        arrived = conditions_of(scenario, evaluation.flows, name, models[:1])
+        given = {
+            key_of(key) for at in scenario.network.feeds[name] for key in scenario.of_source(at)
+        }
+        if lost := [key for key in taken if key in given and key not in arrived]:
+            yield (
+                f"The loss of {name!r} is worked out without {listing(lost)}, on which its sources "
+                "do not agree. Give it in the component's conditions."
+            )
+
+
 def of_sources(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
     for name in scenario.network.sources:
         stream, given = evaluation.flows.leaving[name], scenario.of_source(name)
+        if "temperature" in given:  # it sets the gas's volume, which no model would query
+            yield from (f"{name!r}, {one}" for one in doubts({"temperature": given["temperature"]}))
         if {"gas_density", "pressure", "temperature"} <= set(given) and stream["gas_flow"].any():
             standard = given["gas_density"] * STANDARD_PRESSURE / given["pressure"]
             standard = standard * given["temperature"] / STANDARD_TEMPERATURE
@@ -69,14 +97,20 @@ def of_sources(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
             yield f"{name!r} gives sand but no flow{scenario.when(dry)}."
 
 
-def of_profiles(scenario: Scenario, until: float) -> Iterator[str]:
+def of_profiles(scenario: Scenario, evaluation: Evaluation, until: float) -> Iterator[str]:
     """`until` is the last time that matters, in years."""
     for name, time in scenario.profiles.items():
         profile = f"The profile of {name!r}"
         if time[0] > 0:
             before = "it is shut" if name in scenario.network.sources else "its first row holds"
             yield f"{profile} begins in year {time[0]:.4g}; till then {before}."
-        if time[-1] + 1.01 * np.diff(time).max(initial=0) < until:
+        flow = evaluation.flows.leaving[name]
+        if "gas_flow" in flow and streams.volume_flow(flow)[0, -1] == 0:
+            yield (
+                f"{profile} ends in year {time[-1]:.4g} with no flow, so it is taken as shut for "
+                "good. If it will flow again, add a row."
+            )
+        elif time[-1] + 1.01 * np.diff(time).max(initial=0) < until:
             yield f"{profile} ends in year {time[-1]:.4g}; its last row holds after that."
 
 

@@ -10,7 +10,7 @@ from wearcast.interfaces.erosion import ErosionModel
 from wearcast.interfaces.rate import Rate
 from wearcast.registry import current_registry
 from wearcast.studies.system.keys import Component
-from wearcast.studies.system.loss import Evaluation, conditions_of
+from wearcast.studies.system.loss import Evaluation, conditions_of, rate_of
 from wearcast.studies.system.scenario import Scenario
 
 #: Another model that gives this many times the loss is worth a warning.
@@ -29,19 +29,18 @@ def compare(
     for name, loss in evaluation.losses.items():
         component, options = scenario.variants[name][0], set()
         for own, rate in zip(component.models, loss.mechanisms, strict=True):
-            rows = [_row(scenario, own.name, rate)]
+            rows = [_row(scenario, own.name, rate, {})]
             for plugin, choice in _applicable(own, offered):
                 options |= set(plugin.model_fields)
                 try:
-                    model = _build(plugin, choice, own, component)
-                    rows.append(
-                        _row(scenario, plugin.name, _rate(scenario, evaluation, name, model))
-                    )
+                    model, assumed = _build(plugin, choice, own, component)
+                    other = _rate(scenario, evaluation, name, model)
+                    rows.append(_row(scenario, plugin.name, other, assumed))
                     used.append(model)
                 except Exception as error:  # a model that was not asked for must not stop the study
                     reason = str(error) if isinstance(error, InputError) else f"it raised {error!r}"
-                    blank: dict[str, Any] = {"mm_per_year": None, "outside": [], "reason": reason}
-                    rows.append({"model": plugin.name, **blank})
+                    blank: dict[str, Any] = {"mm_per_year": None, "outside": [], "assumed": {}}
+                    rows.append({"model": plugin.name, **blank, "reason": reason})
             entries.append({"component": name, "model": own.name, "models": rows})
         for key in component.compare:
             if key not in options:
@@ -55,9 +54,12 @@ def disagreements(entries: list[dict[str, Any]]) -> list[str]:
     warnings = []
     for entry in entries:
         own = entry["models"][0]["mm_per_year"]
-        worst = max(entry["models"], key=lambda row: row["mm_per_year"] or 0)
-        if worst["mm_per_year"] > max(_NOTABLE * own, 1e-3):
-            stretched = ", outside its validated range" if worst["outside"] else ""
+        notable = max(_NOTABLE * own, 1e-3)
+        if harsher := [row for row in entry["models"] if (row["mm_per_year"] or 0) > notable]:
+            # One that is within its range is the better witness, though another may give more.
+            worst = max(harsher, key=lambda row: (not row["outside"], row["mm_per_year"]))
+            stretched = " with typical options" if worst["assumed"] else ""
+            stretched += ", outside its validated range" if worst["outside"] else ""
             warnings.append(
                 f"The models disagree on {entry['component']!r}: {entry['model']} gives {own:.3g} "
                 f"mm/year, but {worst['model']} gives {worst['mm_per_year']:.3g}{stretched}."
@@ -86,15 +88,20 @@ def _applicable(
 
 def _build(
     plugin: type[ErosionModel], choice: Mapping[str, Any], own: ErosionModel, component: Component
-) -> ErosionModel:
-    """With the options of the component's own model, apart from its defaults, and `compare`."""
+) -> tuple[ErosionModel, dict[str, Any]]:
+    """The model, and those of its options that had to be assumed.
+
+    It gets the options of the component's own model, apart from its defaults, and `compare`.
+    """
     options = {key: value for key, value in own if value != type(own).model_fields[key].default}
     options = {"diameter": component.diameter, **options, **choice, **component.compare}
     fields = plugin.model_fields
     options = {key: value for key, value in options.items() if key in fields and value is not None}
+    assumed = {key: value for key, value in plugin.typical_options.items() if key not in options}
+    options |= assumed
     if lacking := [key for key in fields if fields[key].is_required() and key not in options]:
         raise InputError(f"needs {', '.join(lacking)} in the component's compare table")
-    return plugin(**options)
+    return plugin(**options), assumed
 
 
 def _rate(scenario: Scenario, evaluation: Evaluation, name: str, model: ErosionModel) -> Rate:
@@ -104,9 +111,10 @@ def _rate(scenario: Scenario, evaluation: Evaluation, name: str, model: ErosionM
             raise OptionError(key, f"it takes this in {condition.unit!r}, unlike the study's model")
     if missing := model.missing(conditions):
         raise InputError(f"needs {', '.join(missing)} among the conditions")
-    return model.rate(conditions)
+    return rate_of([model], conditions)
 
 
-def _row(scenario: Scenario, model: str, rate: Rate) -> dict[str, Any]:
+def _row(scenario: Scenario, model: str, rate: Rate, assumed: dict[str, Any]) -> dict[str, Any]:
     mean = scenario.mean(np.atleast_2d(rate.mm_per_year)).item()
-    return {"model": model, "mm_per_year": mean, "outside": list(rate.outside), "reason": None}
+    row = {"model": model, "mm_per_year": mean, "outside": list(rate.outside)}
+    return row | {"assumed": assumed, "reason": None}

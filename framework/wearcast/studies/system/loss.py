@@ -1,5 +1,6 @@
 """From the streams to each component's loss of wall, and to its life."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.errors import InputError
-from wearcast.interfaces.conditions import FORMULAS, Formulas
+from wearcast.interfaces.conditions import FORMULAS, parameters
 from wearcast.interfaces.erosion import ErosionModel
 from wearcast.interfaces.rate import Rate
 from wearcast.studies.system import streams
@@ -85,7 +86,7 @@ def _loss(scenario: Scenario, flows: Flows, name: str) -> Loss:
             problem = _advice(scenario, name, models[0], missing[0], conditions)
             raise scenario.fault(name, key, problem)
         try:
-            rates.append(_rate(models, conditions))
+            rates.append(rate_of(models, conditions))
         except InputError as error:
             raise scenario.fault(name, key, str(error)) from None
         total = total + rates[-1].mm_per_year * scenario.errors.get((name, position), 1.0)
@@ -101,6 +102,18 @@ def conditions_of(
     bores = [getattr(model, "diameter", None) or variant.diameter for model, variant in pairs]
     diameter = None if bores[0] is None else np.array(bores, dtype=np.float64)[:, None]
     return streams.at_wall(flows.entering[name], diameter, scenario.values[name])
+
+
+def rate_of(models: list[ErosionModel], conditions: Values) -> Rate:
+    """The rate in each case and step. A shut line that does not erode leaves no validated range."""
+    rate = _rate(models, conditions)
+    if not rate.outside or models[0].mechanism != "erosion" or "gas_flow" not in conditions:
+        return rate
+    live = ((streams.volume_flow(conditions) > 0) | (rate.mm_per_year > 0)).any(axis=0)
+    if live.all() or not live.any():
+        return rate
+    flowing = {key: v[:, live] if v.shape[1] > 1 else v for key, v in conditions.items()}
+    return dataclasses.replace(_rate(models, flowing), mm_per_year=rate.mm_per_year)
 
 
 def _rate(models: list[ErosionModel], conditions: Values) -> Rate:
@@ -149,13 +162,21 @@ def lost_by(rate: Array, start: Array) -> Array:
     return lost
 
 
+def _roots(name: str, conditions: Values) -> list[str]:
+    """What is lacking to work out `name`, and follows from nothing else."""
+    if name in conditions:
+        return []
+    if name not in FORMULAS:
+        return [name]
+    return [root for source in parameters(FORMULAS[name]) for root in _roots(source, conditions)]
+
+
 def _advice(
     scenario: Scenario, name: str, model: ErosionModel, missing: str, conditions: Values
 ) -> str:
     """Say what is missing at the root, and where to give it."""
     feeds = scenario.network.feeds[name]
-    ancestry = dict.fromkeys(Formulas({}).ancestry(missing))
-    roots = [key for key in ancestry if key not in FORMULAS and key not in conditions] or [missing]
+    roots = list(dict.fromkeys(_roots(missing, conditions))) or [missing]
     needs = f"{model.name} needs {missing}"
     if not feeds:
         return f"{needs}. Give it in the component's conditions, or give the component inlets"
@@ -171,6 +192,6 @@ def _advice(
     if roots == [missing]:  # the model may still have a way of its own to work it out
         needs = f"{model.name} needs {model._formulas().alternatives(missing, conditions)}"
     else:
-        needs += f", which follows from {' and '.join(roots)}"
+        needs += f", or else {' and '.join(roots)} to work it out"
     lacking = next((source for source in feeds if roots[0] not in given[source]), next(iter(feeds)))
     return f"{needs}. Give it in [fluid], in the source {lacking!r}, or in its own conditions"

@@ -139,6 +139,13 @@ def _numbers(
     return name, condition.unit, numbers
 
 
+def time_zero(inputs: Inputs, groups: Mapping[str, str]) -> str | None:
+    """The earliest date in any profile, if they have dates."""
+    firsts = [inputs.arrays[f"{group}/time"][0] for group in groups.values()]
+    dates = [first for first in firsts if first.dtype.kind == "M"]
+    return str(min(dates).astype("datetime64[D]")) if dates else None
+
+
 def on_common_steps(
     inputs: Inputs, groups: Mapping[str, str]
 ) -> tuple[Array, dict[str, Values], dict[str, Array]]:

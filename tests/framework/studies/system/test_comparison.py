@@ -40,8 +40,28 @@ def test_the_models_of_a_bend_differ_by_a_factor_of_40_and_the_user_is_told(elbo
 
 
 def test_a_model_that_lacks_options_says_which(elbow):
-    row = models(wc.run(elbow))["mclaury-shirazi"]
-    assert row["mm_per_year"] is None and "needs sharpness, brinell" in row["reason"]
+    row = models(wc.run(elbow))["shirazi-1995"]
+    assert row["mm_per_year"] is None and "needs sharpness, area" in row["reason"]
+
+
+def test_typical_options_fill_in_what_is_not_given_and_are_reported(elbow):
+    elbow["component"][0]["compare"] = {"sharpness": 1}
+    found = models(wc.run(elbow))
+    assert found["mclaury-shirazi"]["assumed"] == {"brinell": 120}
+    assert found["mclaury-shirazi"]["mm_per_year"] == pytest.approx(76.7, rel=5e-3)
+    assert found["salama-venkatesh"]["mm_per_year"] == pytest.approx(51.7, rel=5e-3)
+    assert found["dnv-bend"]["assumed"] == found["salama-2000"]["assumed"] == {}
+
+
+def test_the_contract_refuses_typical_options_that_are_no_options():
+    class Vague(wc.ErosionModel):
+        name, mechanism, typical_options = "vague", "erosion", {"hardness": 1}
+
+        def mm_per_year(self, velocity):
+            return velocity
+
+    with pytest.raises(ContractError, match="typical_options names"):
+        check(Vague)
 
 
 def test_a_tee_is_compared_with_tees(elbow):

@@ -190,3 +190,28 @@ def test_numpy_numbers_are_accepted_as_conditions(study, parts):
     study["fluid"] = {"liquid_density": np.int64(800), "sand_rate": np.float32(0.5)}
     del study["source"][0]["sand_rate"]
     assert parts(study)["pipe"]["mm_per_year"] == pytest.approx(50)
+
+
+def test_an_optional_condition_that_is_lost_at_a_junction_earns_a_warning(study, pipe, run):
+    study["fluid"] |= {"temperature": "60 degC", "co2_fugacity": "1 bar"}
+    study["source"] = [study["source"][0] | {"name": f"pH {ph}", "ph": ph} for ph in (4, 4.2)]
+    study["component"] = [pipe(inlets=["pH 4", "pH 4.2"], mechanisms=["de-waard-1991"])]
+    assert any("'pipe' is worked out without ph" in text for text in run(study).warnings)
+    study["component"][0]["conditions"] = {"ph": 4}
+    assert not any("without ph" in text for text in run(study).warnings)
+
+
+def test_a_local_condition_that_no_mechanism_takes_earns_a_warning(study, run):
+    study["component"][0]["conditions"] = {"impact_velocity": 60, "velocity": 5}
+    assert "No mechanism of 'pipe' takes account of its impact_velocity." in run(study).warnings
+
+
+def test_a_temperature_that_looks_like_fahrenheit_earns_a_warning(study, run):
+    study["fluid"]["temperature"] = 180
+    assert any(text.startswith("'well', temperature is 180 K") for text in run(study).warnings)
+
+
+def test_advice_asks_only_for_what_is_lacking(study, pipe, refusal):
+    study["fluid"] |= {"temperature": "60 degC", "co2_pressure": "2 bar"}
+    study["component"] = [pipe(mechanisms=["de-waard-1991"])]
+    assert "needs co2_fugacity, or else pressure to work it out" in refusal(study)

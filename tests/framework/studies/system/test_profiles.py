@@ -126,3 +126,18 @@ def test_a_fault_in_the_file_names_its_place(profiled, refusal, text, message):
 
 def test_a_value_cannot_be_both_constant_and_in_the_profile(profiled, refusal):
     assert "is given as a constant too" in refusal(profiled(SAND, liquid_flow="sand"))
+
+
+def test_a_record_that_ends_in_a_shut_in_warns_and_gives_its_first_date(profiled, run):
+    text = "t,q [m3/s]\n2030-01-01,1\n2031-01-01,0\n"
+    result = run(profiled(text, {"sand_rate": 0.01}, liquid_flow="q") | {"horizon": "1 year"})
+    assert result.summary["time_zero"] == "2030-01-01"
+    assert any("shut for good" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("slow", "outside"), [(0, []), (0.1, ["velocity"])])
+def test_a_shut_in_leaves_no_validated_range_but_a_slow_flow_does(profiled, parts, slow, outside):
+    text = f"t [year],q [m3/s]\n0,1\n1,{slow}\n2,1\n"
+    study = profiled(text, {"sand_rate": 0.01, "particle_diameter": 2e-4}, liquid_flow="q")
+    study["component"][0]["mechanisms"] = [{"model": "dnv-probe", "material": "duplex"}]
+    assert parts(study)["pipe"]["mechanisms"][0]["outside"] == outside

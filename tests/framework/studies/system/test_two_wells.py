@@ -60,3 +60,9 @@ def test_in_the_sweep_of_the_liquid_flow_the_first_failure_moves_to_the_swept_li
     assert points[0]["mm_per_year"] == pytest.approx(RATES, rel=5e-4)
     assert all(point["mm_per_year"]["elbow 2"] == pytest.approx(0.9557, 5e-4) for point in points)
     assert min(points[-1]["life_years"], key=points[-1]["life_years"].get) == "elbow 1"
+
+
+def test_each_elbow_is_shown_beside_three_other_models():
+    for entry in wc.run(two_wells()).summary["comparison"][2:]:
+        shown = {row["model"] for row in entry["models"] if row["mm_per_year"]}
+        assert shown == {"mclaury-shirazi", "dnv-bend", "salama-2000", "salama-venkatesh"}
