@@ -13,15 +13,16 @@ from wearcast.errors import InputError, OptionError
 from wearcast.tables import limits
 from wearcast.tables.files import find_encoding, locate, read_bytes
 
+# A string that is never closed matches too, so that no text is scanned twice.
 _STRING = (
-    r'"""(?:[^\\"]|\\.|"(?!""))*+"{3,5}|'
-    r"'''(?:[^']|'(?!''))*+'{3,5}|"
-    r'"(?:[^\\"\n]|\\[^\n])*+"|'
-    r"'[^'\n]*'"
+    r'"""(?:[^\\"]|\\.|"(?!""))*+"{0,5}|'
+    r"'''(?:[^']|'(?!''))*+'{0,5}|"
+    r'"(?:[^\\"\n]|\\[^\n])*+"?|'
+    r"'[^'\n]*'?"
 )
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}=,\n]|[^\s\[\]{{}}=,#\"']+", re.S)
 # In double quotes, the backslashes of data\new\table.csv would stand for other characters.
-_WINDOWS_PATH = re.compile(r"""(\bfile[ \t]*=[ \t]*)"([^"\n]*\\[^"\n]*)\"""")
+_WINDOWS_PATH = re.compile(r"""(\bfile[ \t]*=[ \t]*)"([^"\n]*+)\"""")
 _TYPESET_SPACE = re.compile(rf"({_STRING}|#[^\n]*)|[\u00a0\u2007\u202f\u3000]", re.S)
 
 

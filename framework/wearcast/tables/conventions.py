@@ -1,7 +1,7 @@
 """How a file writes its numbers and dates, decided from all its evidence or not at all."""
 
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from wearcast.errors import InputError
 from wearcast.tables import dates, numbers
@@ -22,6 +22,8 @@ class Conventions:
         self._sheet, self._source = sheet, source
         #: Columns of names, in which 1.2 or 13.1.20 proves nothing.
         self.labels: set[str] = set()
+        self._assumed: set[tuple[str, Any]] = set()
+        self._proved: dict[Any, set[Any]] = {}
 
     def decimal(self, header: str, column: Text) -> str:
         """The decimal mark of a whole column."""
@@ -32,7 +34,7 @@ class Conventions:
             return self._settle("decimal", next(iter(own)))
         if not (doubt := numbers.first_in_doubt(column)):
             return "."
-        elsewhere = set(self._elsewhere(header, numbers.decimal_proofs))
+        elsewhere = self._elsewhere(numbers.decimal_proofs)
         if len(elsewhere) == 1:
             return self._settle("decimal", elsewhere.pop())
         mark = "." if "." in doubt.cell else ","
@@ -43,8 +45,8 @@ class Conventions:
             return self._settle("decimal", mark)
         usual = (delimiter == ";") == (mark == ",")
         if usual and not elsewhere and not numbers.has_bare_hundreds(column):
-            self._warn(f"{place} was read as a decimal, not as thousands. {_SET_DECIMAL}.")
-            return self._settle("decimal", mark)
+            warning = f"{place} was read as a decimal, not as thousands. {_SET_DECIMAL}."
+            return self._assume("decimal", mark, warning)
         raise InputError(
             f"{place} may have a decimal mark or a thousands separator, and the rest of the file "
             f"does not tell which. {_SET_DECIMAL}"
@@ -65,24 +67,29 @@ class Conventions:
             return self._settle("day_first", next(iter(own)))
         if not (doubt := dates.first_in_doubt(column)):
             return True
-        elsewhere = set(self._elsewhere(header, dates.order_proofs))
+        elsewhere = self._elsewhere(dates.order_proofs)
         if len(elsewhere) == 1:
             return self._settle("day_first", elsewhere.pop())
         place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
         if "." in doubt.cell[:3] and not elsewhere:
-            self._warn(f"{place} was read day first, as dates with dots are. {SET_ORDER}.")
-            return self._settle("day_first", True)
+            warning = f"{place} was read day first, as dates with dots are. {SET_ORDER}."
+            return self._assume("day_first", True, warning)
         raise InputError(
             f"{place} may have the day or the month first, and no date in the file tells which. "
             + SET_ORDER
         )
 
-    def _elsewhere(
-        self, header: str, proofs: Callable[[Text], dict[Choice, Proof]]
-    ) -> Iterator[Choice]:
-        for other, cells in self._sheet.columns.items():
-            if other != header and other not in self.labels and isinstance(cells, Text):
-                yield from proofs(cells)
+    def _elsewhere(self, proofs: Callable[[Text], dict[Choice, Proof]]) -> set[Choice]:
+        """What the file's columns prove, taken together."""
+        if (key := (proofs, len(self.labels))) not in self._proved:
+            columns = self._sheet.columns.items()
+            self._proved[key] = {
+                choice
+                for header, cells in columns
+                if header not in self.labels and isinstance(cells, Text)
+                for choice in proofs(cells)
+            }
+        return set(self._proved[key])
 
     def _refuse_both(self, header: str, proofs: dict[Choice, Proof], fault: str) -> None:
         if len(proofs) > 1:
@@ -99,6 +106,9 @@ class Conventions:
         self._sheet.record.setdefault(option, choice)
         return choice
 
-    def _warn(self, warning: str) -> None:
-        if warning not in self._sheet.warnings:
+    def _assume(self, option: str, choice: Choice, warning: str) -> Choice:
+        """Settle by custom, and say so once for the file."""
+        if (option, choice) not in self._assumed:
+            self._assumed.add((option, choice))
             self._sheet.warnings.append(warning)
+        return self._settle(option, choice)

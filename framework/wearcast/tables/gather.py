@@ -110,18 +110,17 @@ def _without_totals(table: Table, roles: Roles) -> Table:
     if not roles.asset:
         return table
     codes, names = table.codes(roles.asset)
-    totals = [i for i, name in enumerate(names) if words.is_total(name)]
-    if not totals:
+    total = np.array([*map(words.is_total, names), False])
+    if not total.any():
         return table
     # An asset may be called Total, but only a subtotal always closes the rows of another.
-    drop = np.zeros(len(codes), dtype=bool)
-    untimed = np.isnan(table.times(roles.time))
-    for total in totals:
-        rows = np.flatnonzero(codes == total)
-        own = names[total].rpartition(" ")[0] in names
-        above, higher, below = (np.take(codes, rows + step, mode="wrap") for step in (-1, -2, 1))
-        closing = ((above == higher) & (above != total) & (above != below)).all()
-        drop[rows] = own or untimed[rows].all() or closing
+    rows, known = np.flatnonzero(total[codes]), set(names)
+    above, higher, below = (np.take(codes, rows + step, mode="wrap") for step in (-1, -2, 1))
+    closing = (above == higher) & (above != codes[rows]) & (above != below)
+    ordinary = np.zeros(len(total), dtype=bool)
+    ordinary[codes[rows[~closing & ~np.isnan(table.times(roles.time)[rows])]]] = True
+    own = np.array([*(name.rpartition(" ")[0] in known for name in names), False])
+    drop = (total & (own | ~ordinary))[codes]
     if drop.any():
         first = table.where(int(drop.argmax()), roles.asset)
         table.warnings.append(f"Left out rows of subtotals, the first at {first}.")
@@ -221,7 +220,8 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     stated = [] if lettered else list(dict.fromkeys(filter(None, map(table.unit, headers))))
     if any(units.differ(stated[0], other) for other in stated[1:]):
         raise InputError(f"{table.place}: the assets' units differ ({listing(stated)}). Use one")
-    others = [header for header in table.columns if header not in (*roles.wide, *named.values())]
+    taken = {*roles.wide, *named.values()}
+    others = [header for header in table.columns if header not in taken]
     if others := [header for header in others if table.kind(header) == "number"]:
         table.warnings.append(f"{table.place}: not read as assets: {listing(map(repr, others))}.")
     codes = np.repeat(np.arange(len(headers)), len(table))

@@ -174,7 +174,8 @@ class Table:
 
     def _header(self, column: str | Column) -> str:
         """As `find`, but a header that it gave stands for itself, even if it has a twin."""
-        return column if isinstance(column, str) and column in self.columns else self.find(column)
+        known = isinstance(column, str) and column in self._sheet.columns
+        return str(column) if known else self.find(column)
 
     def _cells(self, header: str) -> Cells:
         cells = self._sheet.columns[header]

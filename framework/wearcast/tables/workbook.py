@@ -26,9 +26,10 @@ _BATCH_CELLS = 200_000
 _CELL = re.compile(rb"<(?:\w+:)?c(?:\s[^<>]*)?(?<!/)>")
 _CELL_AT = re.compile(rb"<(?:\w+:)?c\s(?:[^<>]*\s)?r\s*=\s*[\"']([A-Za-z]+)(\d+)[^<>]*(?<!/)>")
 _USUAL_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?: [st]="\w+")*(/?)>')
+_LONG_TAG = re.compile(rb"<(?:\w+:)?(?:c|row)\s[^<>]{1000}")
 _ANY_CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
 _ROW = re.compile(rb"<(?:\w+:)?row(?:\s(?:[^<>]*\s)?r\s*=\s*[\"'](\d+)|[\s/>])")
-_SHARED = re.compile(rb"t\s*=\s*[\"']s[\"'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,9})")
+_SHARED = re.compile(rb"t\s*=\s*[\"']s[\"'][^<>]{0,1000}+>\s*<(?:\w+:)?v>\s*(\d{1,9})")
 
 
 def read_workbook(data: bytes, place: str, source: Source) -> Sheet:
@@ -200,6 +201,8 @@ def _extent(piece: bytes) -> tuple[set[bytes], set[bytes], int]:
             {cell[1] for cell in usual if not cell[2]},
             0,
         )
+    if _LONG_TAG.search(piece):
+        raise ValueError("a cell has attributes without end")
     placed = _CELL_AT.findall(piece)
     letters, numbers = {cell[0] for cell in placed}, {cell[1] for cell in placed}
     if len(placed) == len(_CELL.findall(piece)):

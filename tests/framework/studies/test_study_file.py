@@ -136,6 +136,12 @@ def test_deep_nesting_is_refused(save, text):
         read_study(save(text))
 
 
+@pytest.mark.parametrize("start", ['file = "', 'title = """', '"'])
+def test_a_long_string_that_is_never_closed_is_refused(save, start):
+    with pytest.raises(wc.InputError, match="line 1"):
+        read_study(save(start + '\\"' * 10**5))
+
+
 def test_a_huge_study_or_number_is_refused(save):
     with pytest.raises(wc.InputError, match="too large"):
         read_study(save("#" * (limits.STUDY_BYTES + 1)))
