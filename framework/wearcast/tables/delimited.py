@@ -26,7 +26,9 @@ _SAMPLE_LINES = 400
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
 _CLOCK = r"\d\d?:\d\d\S*(?: [AP]M\b)?"
 # Between spaces, a date keeps its time of day and a header its unit.
-_WORD = re.compile(rf'"([^"]*)"|([\d/.-]{{8,10}} {_CLOCK}|\S+(?: \[[^]]{{1,30}}\]| \(\S+\))?)')
+_WORD = re.compile(
+    rf'"([^"]*+)"(?!\S)|([\d/.-]{{8,10}} {_CLOCK}|\S+(?: \[[^]]{{1,30}}\]| \(\S+\))?)'
+)
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "compressed with gzip",

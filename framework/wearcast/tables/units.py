@@ -182,6 +182,7 @@ def pressure_datum(unit: str) -> Literal["gauge", "absolute"] | None:
     return None if not match else "gauge" if match[1] == "g" else "absolute"
 
 
+@functools.lru_cache(maxsize=4096)
 def looks_like_unit(text: str) -> bool:
     """Whether text is one of the units common in this field, or stands in square brackets."""
     if len(text) > 30:

@@ -181,6 +181,11 @@ def test_between_spaces_a_date_keeps_its_time_and_a_header_its_unit(table):
     assert str(found.times("time")[1]) == "2024-03-01T13:00:00.000000"
 
 
+def test_quoted_cells_that_hold_spaces_are_still_split_at_commas(table):
+    rows = '"2024-03-01 12:00","1 234,5","2 345,5"\n' * 3
+    assert table(f'"time","a","b"\n{rows}').numbers("b").tolist() == [2345.5] * 3
+
+
 def test_two_columns_of_one_name_must_be_told_apart(read):
     text = "hours,loss,loss\n0,1,5\n1,2,6\n"
     with pytest.raises(wc.OptionError, match=r"value: .*'loss #1', 'loss #2'"):
