@@ -52,6 +52,13 @@ def _conditions(
     return {name: known[name] for name in names if name in known}
 
 
+@functools.lru_cache(maxsize=256)
+def _sizes(kind: "type[ErosionModel]") -> Mapping[str, str]:
+    """The options that size a component, with their units. A length along a pipe is none."""
+    units = {key: kind.unit_of(key) for key in kind.model_fields if not key.endswith("length")}
+    return {key: unit for key, unit in units.items() if unit and unit in ("m", "m2")}
+
+
 class ErosionModel(Plugin):
     """Material loss from operating conditions. The options describe the component.
 
@@ -200,6 +207,12 @@ class ErosionModel(Plugin):
         given = {name: v for name, v in given.items() if name in accepted and v is not None}
         notes = [f"{self.name} takes no account of {', '.join(unused)}."] if unused else []
         values = {name: accepted[name].read(name, value) for name, value in given.items()}
+        notes += [
+            f"{self.name}: {key} is {size:g} {unit}, which is unusual. A plain number is in SI."
+            for key, unit in _sizes(type(self)).items()
+            if isinstance(size := getattr(self, key), float) and size > 2
+            if key not in self.ranges()
+        ]
         return values, [*notes, *doubts(values)]
 
     def _formulas(self) -> Formulas:

@@ -226,3 +226,10 @@ def test_a_co2_pressure_that_looks_like_bar_is_queried_but_none_at_all_is_not():
 def test_solving_for_what_a_given_condition_overrules_is_refused_rather_than_unlimited():
     with pytest.raises(wc.InputError, match="velocity: is given, so gas_velocity has no effect"):
         PIPE.solve("gas_velocity", mm_per_year=1, velocity=3, liquid_velocity=1, sand_rate=1e-3)
+
+
+def test_a_size_that_looks_like_millimetres_is_queried():
+    sizes = {"diameter": 0.1, "gallery_radius": 0.11, "gap": 0.03, "height": 0.11}
+    choke = wc.erosion("dnv-choke-gallery", **sizes, geometry_factor=2, material="duplex")
+    assert not choke.rate(WELL).warnings
+    assert "height is 110 m, which is unusual" in choke.replace(height=110).rate(WELL).warnings[0]

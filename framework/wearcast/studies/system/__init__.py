@@ -89,7 +89,7 @@ class Study(BaseStudy):
         outcome.warnings += warnings
         if life is not None:
             outcome.summary["production"], warnings = production.highest(scenario, life)
-            outcome.warnings += warnings
+            outcome.warnings += [*warnings, *caveats.of_search(scenario, evaluation)]
         if size := self._sample_size(scenario):
             samples = sampling.sample(scenario, self.uncertain, size, self.seed, life)
             results.add_sampled(outcome, scenario, samples)

@@ -45,6 +45,8 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
                 f"The minimum wall of {name!r} is for {held / 1e5:.4g} bar, but its line reaches "
                 f"{line.max() / 1e5:.4g} bar."
             )
+        if 0 < scenario.values[name].get("opening", streams.NOTHING).max() <= 1:
+            yield f"{name!r} is never more than 1 % open. An opening is in percent."
         if (valve := evaluation.flows.valves.get(name)) and component.valve:
             least = component.valve.characteristic[1][0]
             if np.any(below := (valve.share > 0) & (valve.share < least * (1 - 1e-9))):
@@ -73,6 +75,18 @@ def of_conditions(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
             yield (
                 f"The loss of {name!r} is worked out without {listing(lost)}, on which its sources "
                 "do not agree. Give it in the component's conditions."
+            )
+
+
+def of_search(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
+    """Warnings about values that would rise with the production, had the study not fixed them."""
+    for name in (name for name in scenario.wearing if scenario.network.feeds[name]):
+        own, stream = scenario.values[name], evaluation.flows.entering[name]
+        fixed = [key for key in (*own, *stream) if key.endswith(("velocity", "wall_shear"))]
+        if fixed := fixed + ["sand_rate"] * ("sand_rate" in own):
+            yield (
+                f"The highest production may be too high: the {listing(dict.fromkeys(fixed))} of "
+                f"{name!r} is given, so does not rise with it."
             )
 
 

@@ -55,14 +55,16 @@ def disagreements(entries: list[dict[str, Any]]) -> list[str]:
     for entry in entries:
         own = entry["models"][0]["mm_per_year"]
         notable = max(_NOTABLE * own, 1e-3)
-        if harsher := [row for row in entry["models"] if (row["mm_per_year"] or 0) > notable]:
+        credible = [row for row in entry["models"] if not (row["assumed"] and row["outside"])]
+        if harsher := [row for row in credible if (row["mm_per_year"] or 0) > notable]:
             # One that is within its range is the better witness, though another may give more.
             worst = max(harsher, key=lambda row: (not row["outside"], row["mm_per_year"]))
-            stretched = " with typical options" if worst["assumed"] else ""
-            stretched += ", outside its validated range" if worst["outside"] else ""
+            stretched = ", outside its validated range" if worst["outside"] else ""
+            assuming = " with typical options" if worst["assumed"] else ""
             warnings.append(
                 f"The models disagree on {entry['component']!r}: {entry['model']} gives {own:.3g} "
-                f"mm/year, but {worst['model']} gives {worst['mm_per_year']:.3g}{stretched}."
+                f"mm/year, but {worst['model']} gives {worst['mm_per_year']:.3g}"
+                f"{assuming}{stretched}."
             )
     return warnings
 

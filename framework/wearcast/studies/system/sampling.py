@@ -64,6 +64,12 @@ class Uncertain(Options):
                 sd -= float(convert(0, split(self.sd)[1] or unit, unit))
             if not sd > 0:
                 raise OptionError("sd", "must be above 0")
+            if 0 < 10 * abs(value.item()) < sd:
+                raise OptionError(
+                    "sd",
+                    f"is {sd:g} {unit}, over ten times the value. A plain number is in SI: give "
+                    "its unit, or use an error_factor",
+                )
             cut = special.ndtr(-abs(value) / sd)
             return np.asarray(
                 value + np.copysign(sd, value) * special.ndtri(cut + chances * (1 - cut))

@@ -68,6 +68,8 @@ def sweep(
         if len(refused) == len(points):
             raise OptionError(f"sweep[{position}]", f"no value is possible: {refused[0]['reason']}")
         place = f"In the sweep of {one.input}"
+        if unit := _likely_slip(scenario, one):
+            warnings.append(f"{place}, all values are far from the study's. They are in {unit}.")
         if refused:
             warnings.append(
                 f"{place}, there is no answer for {count(len(refused), 'value')}. "
@@ -83,6 +85,16 @@ def sweep(
             warnings.append(f"{place}, no life changes.")
         answers.append({"input": one.input, "relative": one.factors is not None, "points": points})
     return answers, warnings
+
+
+def _likely_slip(scenario: Scenario, one: Sweep) -> str:
+    """The input's unit, if the values are plain numbers that seem to be in another."""
+    variable, series = variables.find(one.input, scenario), one.series()
+    value = variable.value(scenario)
+    if one.factors or not isinstance(value, np.ndarray) or not value.item() > 0:
+        return ""
+    far = all(isinstance(x, int | float) and not 0.05 < x / value.item() < 20 for x in series)
+    return variable.unit(scenario) if far and any(series) else ""
 
 
 def _variable(scenario: Scenario, one: Sweep, key: str) -> Variable:

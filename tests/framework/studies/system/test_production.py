@@ -49,3 +49,12 @@ def test_with_uncertainty_the_production_has_quantiles(study, highest):
 def test_a_range_that_only_the_higher_production_leaves_is_flagged(study, run):
     warnings = run(study | {"required_life": "2 month"}).warnings
     assert warnings[-1].startswith("At the highest production, velocity of 'pipe' is outside")
+
+
+def test_a_given_velocity_does_not_follow_the_production_and_earns_a_warning(study, run):
+    study["required_life"] = "5 year"
+    assert not any("may be too high" in warning for warning in run(study).warnings)
+    study["component"][0]["conditions"] = {"velocity": 10}
+    result = run(study)
+    assert result.summary["production"]["factor"] == pytest.approx(2)  # the sand alone rises
+    assert any("the velocity of 'pipe' is given" in warning for warning in result.warnings)

@@ -132,3 +132,8 @@ def test_a_faulty_uncertain_input_is_refused(study, refusal, uncertain, message)
 @pytest.mark.parametrize("samples", [10, 10**9])
 def test_the_number_of_samples_is_limited(study, refusal, samples):
     assert refusal(study | {"samples": samples}).startswith("samples: ")
+
+
+def test_a_deviation_that_dwarfs_its_value_is_refused(study, refusal):
+    study["uncertain"] = [{"input": "pipe.wall", "sd": 0.5}]
+    assert "uncertain[1].sd: is 0.5 m, over ten times the value" in refusal(study)

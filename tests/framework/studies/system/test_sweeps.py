@@ -118,3 +118,9 @@ def test_sweeps_and_samples_give_the_same_numbers_through_an_executor(tmp_path):
     executor = Pickling()
     assert wc.run(file, executor=executor).summary == wc.run(file).summary
     assert executor.pieces == 5 + 6 + 1
+
+
+@pytest.mark.parametrize(("values", "warned"), [([10, 12], True), ([0.008, 0.012], False)])
+def test_plain_values_that_seem_to_be_in_another_unit_earn_a_warning(study, run, values, warned):
+    result = run(study | {"sweep": [{"input": "pipe.wall", "values": values}]})
+    assert any("far from the study's. They are in m." in one for one in result.warnings) == warned

@@ -66,3 +66,8 @@ def test_each_elbow_is_shown_beside_three_other_models():
     for entry in wc.run(two_wells()).summary["comparison"][2:]:
         shown = {row["model"] for row in entry["models"] if row["mm_per_year"]}
         assert shown == {"mclaury-shirazi", "dnv-bend", "salama-2000", "salama-venkatesh"}
+
+
+def test_the_warning_names_the_model_within_its_range_before_a_harsher_one_outside():
+    (warning,) = (text for text in wc.run(two_wells()).warnings if "disagree on 'elbow 1'" in text)
+    assert "but dnv-bend gives" in warning and warning.endswith("with typical options.")

@@ -169,3 +169,10 @@ def test_gas_agrees_with_fluids(shared, gas, valve):
         study["fluid"] |= {"temperature": row["T_K"], "compressibility": row["Z"]}
         study["fluid"]["heat_capacity_ratio"] = row["gamma"]
         agrees(valve(study), row, 2e-3)
+
+
+def test_an_opening_that_looks_like_a_fraction_earns_a_warning(study, run):
+    study["fluid"] |= {"pressure": "80 bara", "heat_capacity_ratio": 1.3}
+    valve = {"cv": 200, "opening": 0.5, "outlet_pressure": "40 bara", "choked_pressure_ratio": 0.7}
+    study["component"][0]["valve"] = valve
+    assert any("never more than 1 % open" in warning for warning in run(study).warnings)
