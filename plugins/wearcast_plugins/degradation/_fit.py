@@ -183,7 +183,7 @@ class Fit:
     @cached_property
     def _positions(self) -> tuple[float, float]:
         """The middle and the breadth, in logarithms, of the ages or levels of the readings."""
-        position = getattr(self.model, "position")(self.steps.paths)  # noqa: B009
+        position = self.model.position(self.steps.paths)
         logs = np.log(position[position > 0])
         return (float(logs.mean()), float(logs.std()) * 1.5 + 0.01) if len(logs) else (0.0, 1.0)
 

@@ -14,7 +14,6 @@ from wearcast_plugins.degradation._residuals import contradictions
 from wearcast_plugins.degradation._sampling import covariance_at
 from wearcast_plugins.degradation._search import maximise
 from wearcast_plugins.degradation._steps import thinned
-from wearcast_plugins.degradation._trends import TRENDS
 
 # Increments beyond these numbers would cost time, and change no forecast that matters.
 _MOST_PLAIN, _MOST_OTHERWISE = 50_000, 4000
@@ -115,7 +114,7 @@ def _process(found: Fit, paths: wc.Paths) -> wc.Process:
         direction = "falling" if params[found.location] < 0 else "rising"
     posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
     process = ParametricProcess(model, params, posterior, log_likelihood, direction, warnings)
-    if model.trend not in TRENDS:
+    if model.by_level:
         process.new_level = float(np.nanmedian(paths.first()[1]))
     return process
 
@@ -168,7 +167,7 @@ def _doubts(found: Fit, paths: wc.Paths) -> list[str]:
             f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
             f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
         )
-    if model.ranges and model.trend in TRENDS:
+    if model.ranges and not model.by_level:
         doubts += _calendar(paths)
     for name in found.shapes:
         i = found.free.index(name)

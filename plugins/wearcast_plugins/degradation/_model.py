@@ -125,6 +125,11 @@ class Parametric(wc.DegradationModel):
         """The parameters that every process has."""
         return [self.law.names[0], *self.ranges, self.law.names[1]]
 
+    @property
+    def by_level(self) -> bool:
+        """Whether the speed of wear depends on the level, rather than on age."""
+        return False
+
     def example_params(self) -> dict[str, Any]:
         if self.trend == "auto":
             return self.replace(trend="linear").example_params()
@@ -182,6 +187,10 @@ class Parametric(wc.DegradationModel):
     def increment(self, params: Params) -> Law:
         return self.law(*(params[name] for name in self.law.names))
 
+    def position(self, paths: wc.Paths) -> wc.Array:
+        """For each reading, what the speed of wear depends on."""
+        return np.abs(paths.value) if self.by_level else paths.time
+
     def design(self, params: Params, steps: Steps) -> Design:
         gain = self.shape(params).gain(steps.start, steps.length)
         return Design(steps.wear[:, None], gain, gain)
@@ -221,6 +230,8 @@ class Parametric(wc.DegradationModel):
             if kind not in ("i", "u", "f") or not np.isfinite(value):
                 raise wc.OptionError(name, f"should be a finite number, not {value!r:.60}")
             if self.signed and name == self.law.names[0]:
+                continue
+            if name in self.ranges and self.ranges[name].low < 0:
                 continue
             may_be_zero = name in (*self.optional, "inflection")
             if value < 0 or (value == 0 and not may_be_zero):

@@ -31,7 +31,7 @@ class Auto(wc.DegradationModel):
         min_length=1,
         description="the models to try, as names or tables; left out, all that are installed",
     )
-    trend: Literal["linear", "power", "exponential", "sinh", "paris"] | None = Field(
+    trend: Literal["linear", "power", "exponential", "sinh", "flexible", "paris"] | None = Field(
         default=None, description="the shape of expected wear, if it is known"
     )
     prior: Prior | None = Field(

@@ -8,6 +8,7 @@ from pydantic import Field
 
 import wearcast as wc
 from wearcast_plugins.degradation import _rates
+from wearcast_plugins.degradation._curves import CURVES
 from wearcast_plugins.degradation._laws import WienerLaw
 from wearcast_plugins.degradation._model import Design, History, Parametric, Params, blur
 from wearcast_plugins.degradation._steps import (
@@ -19,13 +20,25 @@ from wearcast_plugins.degradation._steps import (
     lattice_of,
     moves_clearly,
 )
-from wearcast_plugins.degradation._trends import TRENDS, Linear, Number, Range, Trend
+from wearcast_plugins.degradation._trends import Linear, Number, Range, Trend
 
+_Trend = Literal["linear", "power", "exponential", "sinh", "flexible", "paris", "auto"]
+_LEAST_FOR_SHAPES = 5  # assets
 _LARGEST = 1e30  # times its present size: where a crack that has run away is taken to stop
 
 
 class _Wander(WienerLaw):
+    """Its scatter is relative to its mean."""
+
     names = ("coefficient", "wander")
+
+    @classmethod
+    def with_moments(cls, mean: Number, variance: Number) -> Self:
+        return cls(mean, np.sqrt(variance) / mean)
+
+    @property
+    def variance(self) -> Number:
+        return (self.scatter * self.location) ** 2
 
 
 class GeneralPath(Parametric):
@@ -33,21 +46,22 @@ class GeneralPath(Parametric):
 
     The typical asset wears by `coefficient` times the trend (Lu and Meeker, 1993). Under the trend
     `paris` the level grows at coefficient × level ** exponent, as a crack does. Assets differ in
-    their speed at the age or level `pivot`, and in their exponent or growth: `spread` and
-    `shape_spread` are the standard deviations of the logarithms. A path strays from its curve as a
-    Wiener process with volatility `wander`, and `noise` is the standard deviation of a reading.
+    their speed at the age or level `pivot`, and in their growth or else exponent: `spread` and
+    `shape_spread` are the standard deviations of the logarithms. The mean speed over a time t
+    strays from the curve's by a share `wander` / √t, and `noise` is the standard deviation of a
+    reading.
     """
 
     name = "general-path"
     law = _Wander
-    trends = (*TRENDS, "paris")
+    trends = (*CURVES, "paris")
     optional = ("wander", "noise", "spread", "shape_spread", "pivot")
-    examples = ({"trend": "power"}, {"trend": "paris"})
+    examples = ({"trend": "flexible"}, {"trend": "paris"})
 
-    trend: Literal["linear", "power", "exponential", "sinh", "paris", "auto"] = Field(  # type: ignore[assignment]
+    trend: _Trend = Field(  # type: ignore[assignment]
         default="auto",
-        description="the shape of the curves; paris grows with the level rather than with age, "
-        "and auto weighs them all by the readings",
+        description="the shape of the curves. flexible joins power and exponential, and may also "
+        "slow down; paris grows with the level, not with age; auto weighs them all by the readings",
     )
     direction: Direction | None = Field(
         default=None, description="whether the level rises or falls; left out, the data decide"
@@ -64,31 +78,30 @@ class GeneralPath(Parametric):
 
     @property
     def ranges(self) -> dict[str, Range]:
-        return TRENDS["power"].ranges if self.by_level else super().ranges
+        if self.trend == "auto":
+            return {}
+        return CURVES["power" if self.by_level else self.trend].ranges
+
+    @property
+    def varying(self) -> str | None:
+        """The parameter of the trend that differs between assets."""
+        return next((name for name in ("growth", "exponent") if name in self.ranges), None)
 
     def extras(self, assets: int) -> list[str]:
-        shaped = assets >= 5 and len(self.ranges) == 1
+        shaped = assets >= _LEAST_FOR_SHAPES and self.varying is not None
         return ["noise", *["spread"] * (assets > 1), *["shape_spread", "pivot"] * shaped]
 
     def required(self, given: Params) -> list[str]:
         if given.get("shape_spread"):
-            if len(self.ranges) != 1:
+            if self.varying is None:
                 raise wc.OptionError("shape_spread", f"does not apply to the {self.trend} trend")
             if not given.get("pivot"):
                 raise wc.OptionError("pivot", "must be given, above 0, with shape_spread")
         return self.names[:-1]
 
     def example_params(self) -> dict[str, Any]:
-        if self.by_level:
-            return {
-                "coefficient": 0.2,
-                "exponent": 1.1,
-                "wander": 0.02,
-                "spread": 0.2,
-                "noise": 0.05,
-            }
-        given = super().example_params()
-        return given | {"wander": given["wander"] / 10, "spread": 0.2, "noise": 0.1}
+        curve = {"coefficient": 0.2, "exponent": 1.1} if self.by_level else super().example_params()
+        return curve | {"wander": 0.1, "spread": 0.2, "noise": 0.05}
 
     def objections(self, paths: wc.Paths) -> dict[int, str]:
         if not self.by_level:
@@ -113,19 +126,16 @@ class GeneralPath(Parametric):
         return False
 
     def shape(self, params: Params) -> Trend:
-        return Linear() if self.by_level else super().shape(params)
+        return Linear() if self.by_level else CURVES[self.trend](*map(params.get, self.ranges))
 
     def increment(self, params: Params) -> WienerLaw:
         return self.law(params["coefficient"], params.get("wander", 0.0))
-
-    def position(self, paths: wc.Paths) -> wc.Array:
-        """For each reading, what the speed of wear depends on."""
-        return np.abs(paths.value) if self.by_level else paths.time
 
     def design(self, params: Params, steps: Steps) -> Design:
         shaped = np.any(params.get("shape_spread", 0))
         if not self.by_level:
             design = super().design(params, steps)
+            design = design._replace(clock=design.gain**2 / steps.length)
             if not shaped:
                 return design
             low, high = (self._own(params, 1.0, d, params["pivot"]) for d in (-1e-4, 1e-4))
@@ -190,9 +200,14 @@ class GeneralPath(Parametric):
         return History(rate.log_likelihood, draw)
 
     def life(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Lifetime:
-        law, way = self.increment(own), self._way(own, level, distance)
+        """As a Wiener process on the trend's clock, with the variance of the path at its end."""
+        law, trend, way = self.increment(own), self.shape(own), self._way(own, level, distance)
+        with np.errstate(all="ignore"):
+            third = trend.time_for(age, way / law.mean) / 3
+            clock = sum(trend.gain(age + k * third, third) ** 2 / third for k in range(3))
+            variance = np.nan_to_num(law.variance * clock * law.mean / way, posinf=0)
         haze = (own.get("haze", 0.0) + 1e-4) ** 2 * law.mean * way
-        return self.law.with_moments(law.mean, law.variance + haze).life(self.shape(own), age, way)
+        return WienerLaw.with_moments(law.mean, variance + haze).life(trend, age, way)
 
     def typical(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Array:
         return super().typical(own, age, level, self._way(own, level, distance))
@@ -200,7 +215,10 @@ class GeneralPath(Parametric):
     def wear(
         self, own: Params, ages: wc.Array, level: wc.Array, rng: np.random.Generator
     ) -> wc.Array:
-        way = super().wear(own, ages, level, rng)
+        law, elapsed, way = self.increment(own), np.diff(ages), np.zeros(ages.shape)
+        gain = np.minimum(self.shape(own).gain(ages[:, :-1], elapsed), 1e200)
+        stray = law.scatter * rng.standard_normal(gain.shape) / np.sqrt(elapsed + 1e-300)
+        np.cumsum(law.mean * gain * (1 + stray), axis=1, out=way[:, 1:])
         if not self.by_level:
             return way
         size, m = _size(level)[:, None], own["exponent"]
@@ -226,13 +244,11 @@ class GeneralPath(Parametric):
 
     def _own(self, params: Params, factor: Number, deviation: Number, at: Number | None) -> Params:
         """An asset of another shape, which is `factor` times as fast as the typical one `at`."""
-        own, same = dict(params), 1.0 + 0 * factor
-        if at is not None and np.any(params.get("shape_spread", 0)):
-            (name,) = self.ranges
-            own[name] = params[name] * np.exp(np.clip(deviation, -2, 1))
-            same = self._speed(params, at) / self._speed(own, at)
-        own["coefficient"] = params["coefficient"] * factor * same
-        own["wander"] = params.get("wander", 0.0) * (same if self.by_level else np.sqrt(same))
+        own = {**params, "wander": params.get("wander", 0.0) / factor}
+        if at is not None and self.varying and np.any(params.get("shape_spread", 0)):
+            own[self.varying] = params[self.varying] * np.exp(np.clip(deviation, -2, 1))
+            factor = factor * self._speed(params, at) / self._speed(own, at)
+        own["coefficient"] = params["coefficient"] * factor
         return own
 
     def _onward(self, params: Params, factor: Number, deviation: Number, steps: Steps) -> Params:
