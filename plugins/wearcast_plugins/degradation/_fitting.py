@@ -1,5 +1,6 @@
 """From readings to a fitted process: which readings, which trend, what to refuse and to warn of."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -104,16 +105,15 @@ def _process(found: Fit, paths: wc.Paths) -> wc.Process:
     log_likelihood = float(model.log_likelihood(params, steps)[0])
     if not np.isfinite([*params.values(), log_likelihood]).all():
         raise wc.InputError(f"the {model.name} model finds no parameters that fit these readings")
-    checked = steps
-    if len(steps) > _MOST_PLAIN:
-        checked = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
-    warnings = [*_doubts(found, paths), *contradictions(model, params, checked)]
     moved = steps.wear.any() or getattr(model, "direction", None)
     direction = steps.direction if moved else None
     if model.signed and moved:
         direction = "falling" if params[found.location] < 0 else "rising"
     posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
-    process = ParametricProcess(model, params, posterior, log_likelihood, direction, warnings)
+    process = ParametricProcess(model, params, posterior, log_likelihood, direction)
+    process.examine = partial(_warnings, found, params, paths)
+    if posterior.large:
+        process.warnings += ()  # now, to let go of the readings
     if model.by_level:
         process.new_level = float(np.nanmedian(paths.first()[1]))
     return process
@@ -150,6 +150,14 @@ def _by_moments(found: Fit) -> dict[str, float]:
         found.location, float(model.law.with_mean(mean, params[found.scatter]).location)
     )
     return {name: params[name] for name in found.names}
+
+
+def _warnings(found: Fit, params: dict[str, float], paths: wc.Paths) -> list[str]:
+    model, steps = found.model, found.steps
+    if len(steps) > _MOST_PLAIN:
+        steps = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
+    with np.errstate(all="ignore"):
+        return [*_doubts(found, paths), *contradictions(model, params, steps)]
 
 
 def _doubts(found: Fit, paths: wc.Paths) -> list[str]:

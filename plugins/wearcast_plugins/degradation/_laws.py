@@ -100,7 +100,7 @@ class GammaLaw(MonotoneLaw):
         gap = steps.total(gain * np.log(mean * gain)) - steps.total(gain, "log")
         gap = np.maximum(gap, 1e-14 * total)
         # Solve Σ w (log cw - ψ(cw)) = gap, which is nearly linear in 1 / c, by secants.
-        before, at_before, inverse = 0 * gap, -gap, gap / len(steps)
+        before, at_before, inverse = 0 * gap, -gap, 2 * gap / len(steps)
         for _ in range(30):
             shape = gain / inverse
             at = steps.total(gain * (np.log(shape) - scipy.special.digamma(shape))) - gap

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 
 import wearcast as wc
 
@@ -28,8 +29,30 @@ class _Average(wc.Lifetime):
         return self._average(lambda life, t: life.pdf(t), time)
 
     def _ppf(self, probability: wc.Array) -> wc.Array:
-        with np.errstate(over="ignore"):
-            return self.guess * _InGuesses(self).ppf(probability)
+        with np.errstate(all="ignore"):
+            time = self._by_secants(probability)
+            if (lost := np.isnan(time)).any():
+                time = np.where(lost, self.guess * _InGuesses(self).ppf(probability), time)
+        return time
+
+    def _by_secants(self, probability: wc.Array) -> wc.Array:
+        """Quick where the life is roughly lognormal, and NaN wherever that does not converge."""
+        target = scipy.special.ndtri(probability)
+        before = np.zeros(self.shape)
+        miss_before = scipy.special.ndtri(self._cdf(self.guess)) - target
+        point, found = np.clip(-0.03 * miss_before, -0.3, 0.3), np.full(miss_before.shape, np.nan)
+        going = np.isfinite(miss_before) & (target < 4)
+        for _ in range(12):
+            point = np.where(going, point, 0.0)
+            miss = scipy.special.ndtri(self._cdf(self.guess * np.exp(point))) - target
+            step = np.where(miss == 0, 0.0, miss * (before - point) / (miss - miss_before))
+            arrived = going & (np.abs(miss) < 3e-7) & (np.abs(step) < 1e-5)
+            found = np.where(arrived, point + step, found)
+            going &= np.isfinite(step) & ~arrived
+            if not going.any():
+                break
+            before, miss_before, point = point, miss, point + np.clip(step, -2, 2)
+        return np.asarray(self.guess * np.exp(found))
 
 
 class _InGuesses(wc.Lifetime):

@@ -197,7 +197,7 @@ class Parametric(wc.DegradationModel):
 
     def is_plain(self, params: Params, gauge: Gauge) -> bool:
         """Whether the increments follow the law as they stand, the same for every asset."""
-        return not gauge.step and not any(np.any(params.get(name, 0)) for name in self.optional)
+        return not gauge.step and not any(np.any(params[n]) for n in self.optional if n in params)
 
     def log_likelihood(self, params: Params, steps: Steps) -> wc.Array:
         """That of all the readings, for each draw."""

@@ -1,6 +1,6 @@
 """The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ class ParametricProcess(wc.Process):
     """Without a posterior, the parameters are given and count as exact."""
 
     model: Parametric
+    #: Finds the warnings, when they are first read: a backtest makes many fits and reads none.
+    examine: Callable[[], Iterable[str]] | None
 
     def __init__(
         self,
@@ -31,19 +33,29 @@ class ParametricProcess(wc.Process):
         posterior: Posterior | None = None,
         log_likelihood: float | None = None,
         direction: Direction | None = None,
-        warnings: Iterable[str] = (),
     ) -> None:
         if model.signed and params[model.law.names[0]] < 0:
             direction = "falling"
         direction = direction or getattr(model, "direction", None)
-        super().__init__(
-            model, params, log_likelihood=log_likelihood, direction=direction, warnings=warnings
-        )
+        super().__init__(model, params, log_likelihood=log_likelihood, direction=direction)
         self._posterior = posterior
         given = Gauge(model.resolution) if model.resolution else EXACT
         self._gauge = posterior.gauge if posterior else given
         self._varied = any(params.get(name) for name in ("spread", "drift_sd", "shape_spread"))
         self.independent_wear = issubclass(model.law, MonotoneLaw) and not self._varied
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_warnings": self.warnings, "examine": None}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if examine := self.examine:
+            self.warnings = tuple(examine())
+        return self._warnings
+
+    @warnings.setter
+    def warnings(self, warnings: tuple[str, ...]) -> None:
+        self._warnings, self.examine = warnings, None
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         found = super().intervals(probability)

@@ -1,7 +1,7 @@
 """Readings as the increments that a likelihood needs, counted in the direction of wear."""
 
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,6 +104,7 @@ class Steps:
         self.start: wc.Array = start[:, None]
         self.length: wc.Array = (end - start)[:, None]
         self._totals: dict[Statistic, wc.Array] = {}
+        self._matrices: dict[Statistic, Any] = {}
 
     def __len__(self) -> int:
         return len(self.wear)
@@ -123,9 +124,9 @@ class Steps:
         if name not in self._totals:
             sums = np.bincount(self.span, self.statistic(name), len(self.start))
             self._totals[name] = sums.astype(np.float64)
-        if np.ndim(values) < 2:
+        if getattr(values, "ndim", 0) < 2:
             return np.atleast_1d(self._totals[name].sum() * values)
-        return np.asarray(np.einsum("s,sd->d", self._totals[name], values))
+        return np.asarray(self._totals[name] @ values)
 
     def by_asset(self, values: Number, name: Statistic = "one") -> wc.Array:
         """As `total`, for each asset: an array of shape (assets, draws)."""
@@ -134,10 +135,10 @@ class Steps:
         if np.ndim(values) < 2:
             sums = np.bincount(self.owner, self.statistic(name), len(self.counts))
             return np.asarray(sums[:, None] * values, dtype=np.float64)
-        shape = (len(self.counts), len(self.start))
-        return np.asarray(
-            csr_array((self.statistic(name), self.span, self.offsets), shape) @ values
-        )
+        if name not in self._matrices:
+            shape = (len(self.counts), len(self.start))
+            self._matrices[name] = csr_array((self.statistic(name), self.span, self.offsets), shape)
+        return np.asarray(self._matrices[name] @ values)
 
     @cached_property
     def positive(self) -> wc.Array:

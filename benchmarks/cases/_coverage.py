@@ -1,0 +1,86 @@
+"""How often a 90 % interval holds the life that a simulated asset really has."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import wearcast as wc
+
+#: Assets, and increments for each.
+LAYOUTS = ((1, 8), (1, 50), (15, 16))
+_SCORED = 5  # assets of a fleet
+
+
+class Truth(NamedTuple):
+    """A model, its options, and the parameters beside those that set the mean and the scatter."""
+
+    model: str
+    options: dict[str, Any] = {}  # noqa: RUF012
+    params: dict[str, float] = {}  # noqa: RUF012
+
+    def __str__(self) -> str:
+        parts = (k if v is True else v for k, v in self.options.items())
+        return ", ".join([self.model, *parts]).replace("_", " ")
+
+    def process(self, increments: int, variation: float) -> wc.Process:
+        """Wear of about 1 in a step of time 1, with this coefficient of variation."""
+        params, mean = dict(self.params), 1.0
+        if self.options.get("trend") == "paris":  # from 10 to about 20
+            mean = 0.7 / increments * 14 ** (1 - params["exponent"])
+            params |= {"noise": params["noise"] * 8 / increments, "pivot": 14}
+        elif "exponent" in params:
+            mean = increments ** (1 - params["exponent"])
+            params |= {"pivot": increments / 2} if "shape_spread" in params else {}
+        law = {
+            "gamma": {"coefficient": mean / variation**2, "rate": 1 / variation**2},
+            "wiener": {"drift": mean, "volatility": variation * mean**0.5},
+            "inverse-gaussian": {"drift": mean, "eta": 1 / variation**2},
+            "general-path": {"coefficient": mean, "wander": variation / 4},
+        }
+        return wc.degradation(self.model, **self.options).with_params(**law[self.model], **params)
+
+
+def coverage(
+    truth: Truth,
+    assets: int,
+    increments: int,
+    cases: int,
+    model: wc.DegradationModel | None = None,
+) -> float:
+    """The share of true lives between q05 and q95, for `model` or else the true one.
+
+    The steps' coefficient of variation runs from 0.4 to 1 over the cases, and the threshold lies
+    twice as far ahead as the asset has worn.
+    """
+    rng, model = np.random.default_rng(0), model or wc.degradation(truth.model, **truth.options)
+    chances = [
+        chance
+        for variation in np.linspace(0.4, 1, cases)
+        for chance in _case(truth.process(increments, variation), model, assets, increments, rng)
+    ]
+    return float(np.mean(np.abs(np.array(chances) - 0.5) <= 0.45))
+
+
+def _case(
+    process: wc.Process,
+    model: wc.DegradationModel,
+    assets: int,
+    increments: int,
+    rng: np.random.Generator,
+) -> Iterator[float]:
+    """Where in its forecast each true life fell."""
+    ahead = increments * np.geomspace(0.02, 100, 2500)
+    ages = np.r_[np.arange(increments + 1.0), increments + ahead]
+    wear = process.advance(np.tile(ages, (assets, 1)), np.full(assets, 10.0), rng)
+    seen = 10 + wear[:, : increments + 1]
+    seen = seen + rng.normal(0, process.params.get("noise", 0), seen.shape)
+    names = np.repeat(np.arange(assets), increments + 1)
+    paths = wc.Paths(np.tile(ages[: increments + 1], assets), seen.ravel(), names)
+    fitted = model.fit(paths)
+    for asset, path in enumerate(wear[:_SCORED]):
+        past = path[increments + 1 :] >= 3 * path[increments]
+        if path[increments] > 0 and past.any():
+            life = ahead[max(past.argmax() - 1, 0) : past.argmax() + 1].mean()
+            limit = wc.threshold("fixed", level=10 + 3 * path[increments], direction="rising")
+            yield float(fitted.forecast(paths.select(paths.owner == asset), limit).cdf(life)[0])

@@ -1,0 +1,115 @@
+"""Whether forecasts hold, and what they cost."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import wearcast as wc
+from benchmarks import Figure, Race, quality, speed
+from benchmarks.cases._coverage import LAYOUTS, Truth, coverage
+
+_CHANCES = np.array([[0.05], [0.5], [0.95]])
+_POWER = {"trend": "power"}, {"exponent": 1.5}
+_NOISE = {"noise": True}, {"noise": 0.7}
+_RATES = {"random_rate": True}, {"spread": 0.3}
+_SMOOTH = {"exponent": 1.5, "spread": 0.3, "shape_spread": 0.1, "noise": 0.5}
+
+
+def _figures(truths: list[Truth], quick: bool) -> Iterator[Figure]:
+    for truth in truths[: 1 if quick else None]:
+        for assets, increments in LAYOUTS[: 1 if quick else None]:
+            held = 100 * coverage(truth, assets, increments, 2 if quick else 1000)
+            # One record cannot identify noise, a curve or a spread, so there it may err on the
+            # safe side.
+            most = None if quick or (assets == 1 and truth.options) else 93
+            name = f"{truth}: {assets} × {increments}"
+            yield Figure(name, held, at_least=None if quick else 87, at_most=most, unit="%")
+
+
+@quality()
+def coverage_plain(quick: bool) -> Iterator[Figure]:
+    """How often the 90 % interval holds the truth, in 1,000 cases from each linear process."""
+    return _figures([Truth("gamma"), Truth("wiener"), Truth("inverse-gaussian")], quick)
+
+
+@quality()
+def coverage_curved(quick: bool) -> Iterator[Figure]:
+    """The same with a power trend."""
+    return _figures([Truth(m, *_POWER) for m in ("gamma", "wiener", "inverse-gaussian")], quick)
+
+
+@quality()
+def coverage_random_rate(quick: bool) -> Iterator[Figure]:
+    """The same where each asset has its own rate."""
+    wiener = Truth("wiener", _RATES[0], {"drift_sd": 0.25})
+    return _figures([Truth("gamma", *_RATES), wiener, Truth("inverse-gaussian", *_RATES)], quick)
+
+
+@quality()
+def coverage_noise(quick: bool) -> Iterator[Figure]:
+    """The same where the readings have errors of 0.7 times a mean step."""
+    return _figures([Truth(m, *_NOISE) for m in ("gamma", "wiener", "inverse-gaussian")], quick)
+
+
+@quality()
+def coverage_general_path(quick: bool) -> Iterator[Figure]:
+    """The same for smooth curves with random coefficients, in time and in the level."""
+    return _figures(
+        [Truth("general-path", {"trend": trend}, _SMOOTH) for trend in ("power", "paris")], quick
+    )
+
+
+def _fleet(assets: int) -> wc.Paths:
+    """Like the lasers of Meeker and Escobar, but simulated."""
+    process = wc.degradation("gamma").with_params(coefficient=28.8, rate=14.1)
+    return process.simulate(np.arange(16) / 4, assets, seed=0)
+
+
+@speed(against="SurPyval", size=15, quick=3, target=5, aim=20, needs=["surpyval"])
+def gamma_fit(size: int) -> Race:
+    """Maximum-likelihood fit of a gamma process to assets with 16 readings."""
+    from surpyval.degradation import GammaProcess
+
+    paths, model = _fleet(size), wc.degradation("gamma")
+
+    def ours() -> list[float]:
+        return list(model.fit(paths.replace()).params.values())
+
+    def baseline() -> list[float]:
+        found = GammaProcess.fit(paths.time, paths.value, paths.owner, threshold=15)
+        return [found.alpha, found.beta]
+
+    return Race(ours, baseline, rtol=1e-3)
+
+
+def _against_bayes(name: str, size: int, rtol: float) -> Race:
+    """We forecast every asset. SurPyval takes seconds for each, so it forecasts only the first."""
+    from surpyval.degradation import GammaProcess
+
+    paths, model, limit = _fleet(size), wc.degradation(name), wc.threshold("fixed", level=15)
+
+    def ours() -> wc.Array:
+        return model.fit(paths.replace()).forecast(paths, limit).ppf(_CHANCES)[:, 0]
+
+    def baseline() -> list[float]:
+        found = GammaProcess.fit_bayes(paths.time, paths.value, paths.owner, threshold=15)
+        life = found.predict_rul(paths.latest()[1][0], alpha_ci=0.1)
+        return [life.interval[0], life.median, life.interval[1]]
+
+    # Even its smallest case is too slow for the quick mode, which then only runs our side.
+    return Race(ours, baseline if size >= 15 else ours, rtol=rtol)
+
+
+_BAYES = {"against": "SurPyval's Bayesian fit", "size": 15, "quick": 1, "needs": ["surpyval"]}
+
+
+@speed(**_BAYES, target=50, grows=False)
+def gamma_forecast(size: int) -> Race:
+    """A gamma fit and forecasts with parameter uncertainty, for assets with 16 readings."""
+    return _against_bayes("gamma", size, rtol=0.005)
+
+
+@speed(**_BAYES, target=1, grows=False)
+def auto_forecast(size: int) -> Race:
+    """The choice of a model and its forecasts, for assets with 16 readings."""
+    return _against_bayes("auto", size, rtol=0.1)
