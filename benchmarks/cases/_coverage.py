@@ -16,8 +16,8 @@ class Truth(NamedTuple):
     """A model, its options, and the parameters beside those that set the mean and the scatter."""
 
     model: str
-    options: dict[str, Any] = {}  # noqa: RUF012
-    params: dict[str, float] = {}  # noqa: RUF012
+    options: dict[str, Any] = {}
+    params: dict[str, float] = {}
 
     def __str__(self) -> str:
         parts = (k if v is True else v for k, v in self.options.items())

@@ -41,6 +41,8 @@ def life_brief(run: Run) -> Brief:
         f"Remaining life{f' in {unit}s' if unit else ''} from the last reading: "
         "q50 is the median, and there is a 5 % chance of failure before q05, and 5 % after q95."
     )
+    if explanation := run.summary.get("explanation"):
+        caption += f" {explanation}"
     table = Table([*header, "reason"] if explained else header, rows, caption)
     return Brief(f"{_headline(assets, unit)} {backtest_sentence(run)}".strip(), table)
 
@@ -110,9 +112,16 @@ def life_sections(run: Run) -> list[Section]:
         [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
         for name, value in run.summary["params"].items()
     ]
+    header, caption = ["parameter", "value"], "Parameters are in the units of the data."
     if run.summary["log_likelihood"] is not None:
         rows.append(["log-likelihood", number(run.summary["log_likelihood"], 6)])
-    table = Table(["parameter", "value"], rows, "Parameters are in the units of the data.")
+    if intervals := run.summary["param_intervals"]:
+        header += ["q05", "q95"]
+        caption += " Each lies between its q05 and its q95 with 90 % probability."
+        for row in rows:
+            ends = intervals.get(row[0])
+            row += [number(ends[end], 4) if ends else "" for end in ("q05", "q95")]
+    table = Table(header, rows, caption)
     return [*lives_section(run), Section(f"Model: {run.summary['model']}", [table])]
 
 

@@ -69,7 +69,11 @@ def forecast_assets(
     columns["reason"] = [text or None for text in reason]
     outcome.summary |= {
         "model": process.model.name,
+        "explanation": process.explanation or None,
         "params": process.params,
+        "param_intervals": {
+            name: {"q05": low, "q95": high} for name, (low, high) in process.intervals().items()
+        },
         "log_likelihood": process.log_likelihood,
         "time_unit": paths.time_unit,
         "direction": limit.direction,
@@ -185,6 +189,8 @@ def _assumptions(
         "Remaining life counts from each asset's last reading"
         + ("." if process.model.conditions() else ", and service goes on as it has."),
     ]
+    if process.explanation:
+        lines.insert(0, process.explanation)
     if low != high:
         lines.append("Each asset was still working at its last reading.")
     if paths.origin is not None and not paths.age_is_known:

@@ -15,7 +15,7 @@ from wearcast.paths import Paths
 from wearcast.store.record import plain
 from wearcast.tables.units import time_unit_named
 
-DEFAULT_MODEL = "gamma"
+DEFAULT_MODEL = "auto"
 
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
 ThresholdTable = Annotated[Threshold, ByName(default="fixed")]

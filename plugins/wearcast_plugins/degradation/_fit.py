@@ -132,6 +132,13 @@ class Fit:
             self.mode.value + float(np.linalg.slogdet(2 * np.pi * covariance_at(self.mode))[1]) / 2
         )
 
+    def gain_over_line(self) -> float:
+        """How much better the log-likelihood is with the best curve than with none."""
+        curve, length = self.shape_params(self.best_shape[None]), self.steps.length
+        design = self.model.design({name: curve[name] for name in self.model.ranges}, self.steps)
+        line = Design(design.change, length, length)
+        return float(self._moments(design)[2][0] - self._moments(line)[2][0])
+
     def _score(self, points: wc.Array, with_prior: bool) -> wc.Array:
         rows = len(self.steps.start) if self.plain else len(self.steps)
         scores = []

@@ -82,13 +82,20 @@ def _prepared(model: Parametric, paths: wc.Paths, same_as: Fit | None = None) ->
     if needed and not steps.wear.any():
         raise wc.InputError("the readings never change, so they show no wear to fit")
     found = Fit(model, steps)
-    exact = found.sd < 1e-6 * found.unit / max(len(steps), 1)
-    if exact and found.scatter in found.free:
+    if found.scatter in found.free and not steps.gauge.step and _is_exact(found):
         raise wc.InputError(
-            f"the readings lie exactly on a {model.trend} trend, so they show no scatter for the "
+            "the readings lie exactly on a line or a curve, so they show no scatter for the "
             f"{model.name} model to fit. Give their resolution, or use the model auto"
         )
     return found
+
+
+def _is_exact(found: Fit) -> bool:
+    steps = found.steps
+    if found.sd < 1e-5 * found.unit / len(steps):
+        return True
+    speeds = steps.wear / steps.length[steps.span, 0]
+    return bool(found.shapes and np.ptp(speeds) < 1e-6 * np.abs(speeds).max())
 
 
 def _is_regular(paths: wc.Paths) -> bool:
@@ -177,6 +184,12 @@ def _doubts(found: Fit, paths: wc.Paths) -> list[str]:
         )
     if model.ranges and not model.by_level:
         doubts += _calendar(paths)
+    if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
+        return [
+            *doubts,
+            f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
+            "is unsettled. Forecasts allow for this, but do not rely on its parameters.",
+        ]
     for name in found.shapes:
         i = found.free.index(name)
         if abs(found.likeliest[i]) > 6 or covariance_at(found.mode)[i, i] > (SHAPE_SD / 2) ** 2:

@@ -22,6 +22,9 @@ from wearcast_plugins.degradation._steps import (
 )
 from wearcast_plugins.degradation._trends import Number
 
+# Over more noisy increments than this, `auto` leaves the field to the far faster normal filters.
+_MOST_FILTERED = 1000
+
 
 class IncrementModel(Parametric):
     """`optional` names the spread of the rates, then the noise."""
@@ -74,11 +77,14 @@ class MonotoneModel(IncrementModel):
         if not moves_clearly(paths):
             return None
         change = changes(paths)
+        noisy = bool((change < 0).any() and (change > 0).any())
+        if noisy and len(change) > _MOST_FILTERED:
+            return None
         return cls(
             trend="auto",
             direction=direction_of(paths) if change.any() else None,
             random_rate=len(paths.assets) > 1,
-            noise=bool((change < 0).any() and (change > 0).any()),
+            noise=noisy,
         )
 
     def objections(self, paths: wc.Paths) -> dict[int, str]:

@@ -233,7 +233,7 @@ class Parametric(wc.DegradationModel):
                 continue
             if name in self.ranges and self.ranges[name].low < 0:
                 continue
-            may_be_zero = name in (*self.optional, "inflection")
+            may_be_zero = name in self.optional
             if value < 0 or (value == 0 and not may_be_zero):
                 bound = "0 or more" if may_be_zero else "greater than 0"
                 raise wc.OptionError(name, f"should be {bound}, not {value:g}")

@@ -94,15 +94,24 @@ def contradictions(model: Parametric, params: dict[str, float], steps: Steps) ->
     worst = int(np.abs(residuals).argmax())
     others = (squares - residuals[worst] ** 2) / (freedom - 1)
     chance = 2 * scipy.special.stdtr(freedom - 1, -abs(residuals[worst]) / np.sqrt(others))
-    if isinstance(law, MonotoneLaw) and residuals[worst] > 0:
-        gain = design.gain[steps.span[worst], 0]
-        chance = max(chance, 1 - law.cdf(gain, max(steps.wear[worst], 0) / size[worst]))
+    if chance * len(steps) < _CHANCE / 5 and isinstance(law, MonotoneLaw) and residuals[worst] > 0:
+        chance = 100 * _chance_of_jump(law, design, steps, steps.positive / size, worst)
     if chance * len(steps) < _CHANCE / 5:
         place = steps.paths.where(int(steps.paths.increments.reading[worst]))
         yield (
             f"{place}: the level jumps by far more than the model allows. Check the reading, and "
             "whether the asset was damaged, repaired or replaced."
         )
+
+
+def _chance_of_jump(
+    law: MonotoneLaw, design: Design, steps: Steps, wear: wc.Array, worst: int
+) -> float:
+    """Under a skewed law that is fitted without this increment, which would otherwise excuse it."""
+    gain, rest = design.gain[steps.span[worst]], Steps(steps.paths, steps.direction)
+    rest.wear = wear.copy()
+    rest.wear[worst] = (wear.sum() - wear[worst]) * gain[0] / (steps.total(design.gain) - gain)[0]
+    return float(1 - law.likeliest(rest, design.gain).cdf(gain, wear[worst])[0])
 
 
 def _whitener(

@@ -114,7 +114,7 @@ class Sinh(Trend):
     inflection: Number
     ranges: ClassVar[dict[str, Range]] = {
         "steepness": Range(0.05, 20, -1),
-        "inflection": Range(0, 1.5, 1, logarithmic=False),
+        "inflection": Range(-1, 2, 1, logarithmic=False),
     }
 
     def gain(self, age: wc.Array, elapsed: wc.Array) -> wc.Array:

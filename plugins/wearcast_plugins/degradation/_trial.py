@@ -12,7 +12,7 @@ import wearcast as wc
 from wearcast_plugins.degradation._steps import direction_of, thinned
 
 _CHANCES = np.array([0.05, 0.5, 0.95])[:, None]
-_MOST_INCREMENTS, _LEAST_INCREMENTS = 1200, 6
+_MOST_INCREMENTS, _LEAST_INCREMENTS = 1200, 4
 
 
 class _Question(NamedTuple):

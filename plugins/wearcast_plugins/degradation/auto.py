@@ -141,8 +141,8 @@ def _explanation(blend: Blend, ranking: list[tuple[str, float]], trial: Trial) -
             by_model.setdefault(process.model.name, []).append((weight, trend))
     names = []
     for name, parts in by_model.items():
-        trends = " or ".join(dict.fromkeys(trend for _, trend in parts if trend))
-        names.append(f"{name} ({trends} trend)" if trends else name)
+        trend = f"{'mostly ' * (len(parts) > 1)}{parts[0][1]}"
+        names.append(f"{name} ({trend} trend)" if parts[0][1] else name)
     weights = np.array([sum(weight for weight, _ in parts) for parts in by_model.values()])
     chose = f"chose {names[0]}" if len(names) == 1 else f"blended {shares(names, weights)}"
     if len(ranking) == 1:

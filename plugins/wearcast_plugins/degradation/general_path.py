@@ -46,7 +46,7 @@ class GeneralPath(Parametric):
 
     The typical asset wears by `coefficient` times the trend (Lu and Meeker, 1993). Under the trend
     `paris` the level grows at coefficient × level ** exponent, as a crack does. Assets differ in
-    their speed at the age or level `pivot`, and in their growth or else exponent: `spread` and
+    their speed at the age or level `pivot`, and in their growth, steepness or exponent: `spread` and
     `shape_spread` are the standard deviations of the logarithms. The mean speed over a time t
     strays from the curve's by a share `wander` / √t, and `noise` is the standard deviation of a
     reading.
@@ -85,7 +85,7 @@ class GeneralPath(Parametric):
     @property
     def varying(self) -> str | None:
         """The parameter of the trend that differs between assets."""
-        return next((name for name in ("growth", "exponent") if name in self.ranges), None)
+        return next((n for n in ("growth", "steepness", "exponent") if n in self.ranges), None)
 
     def extras(self, assets: int) -> list[str]:
         shaped = assets >= _LEAST_FOR_SHAPES and self.varying is not None
