@@ -97,7 +97,7 @@ def _against_bayes(name: str, size: int, rtol: float) -> Race:
         return [life.interval[0], life.median, life.interval[1]]
 
     # Even its smallest case is too slow for the quick mode, which then only runs our side.
-    return Race(ours, baseline if size >= 15 else ours, rtol=rtol)
+    return Race(ours, baseline if size >= 15 else None, rtol=rtol)
 
 
 _BAYES = {"against": "SurPyval's Bayesian fit", "size": 15, "quick": 1, "needs": ["surpyval"]}

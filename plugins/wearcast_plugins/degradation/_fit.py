@@ -51,6 +51,10 @@ class Fit:
     def _expected_life(self) -> float:
         return float(np.sqrt(np.prod(self.prior.life))) if self.prior else 0.0
 
+    @property
+    def _drift_error(self) -> float:
+        return float(self.sign * self.sd * np.sqrt(len(self.steps)))
+
     def shape_params(self, points: wc.Array) -> dict[str, Number]:
         """The fixed parameters, and the trend's at these points of its coordinates alone."""
         params: dict[str, Number] = dict(self.model.fixed)
@@ -71,7 +75,7 @@ class Fit:
             params["noise"] = size if ratio is None else size / np.sqrt(1 + np.exp(-2 * ratio))
         wear: Number = self.sign * self.unit * np.exp(z.get(self.location, 0.0))
         if self.linear and self.location in z:
-            wear = self.steps.wear.sum() + z[self.location] * self.sd * np.sqrt(len(self.steps))
+            wear = self.steps.wear.sum() + z[self.location] * self._drift_error
         if self.scatter in z:
             step = size if ratio is None else size / np.sqrt(1 + np.exp(2 * ratio))
             params[self.scatter] = law.with_moments(wear / total, step**2 / clock).scatter
@@ -95,7 +99,7 @@ class Fit:
             if name in z:
                 prior += np.log(part) - np.log(step**2 + hidden) / 2
         if self.prior:
-            prior += self._engineers_prior(params, total, step)
+            prior += self._engineers_prior(params)
         elif not self.linear and self.location in z:
             prior -= np.log1p(hidden / wear**2) / 2
         return params, prior
@@ -123,7 +127,13 @@ class Fit:
             return self.mode.point
         if self.plain and {self.location, self.scatter} <= set(self.free):
             return np.asarray(self.starts[0])
-        return maximise(self.log_likelihood, self.mode.point, self.limit, rough=self.rough).point
+        # Many pivots fit alike, so the pivot alone keeps its prior, which holds it near the data.
+        held = np.array([name == "pivot" for name in self.free], dtype=np.float64)
+
+        def score(points: wc.Array) -> wc.Array:
+            return np.asarray(self.log_likelihood(points) - points**2 @ held / 2)
+
+        return maximise(score, self.mode.point, self.limit, rough=self.rough).point
 
     @property
     def evidence(self) -> float:
@@ -174,7 +184,7 @@ class Fit:
         level = np.nanmedian(self.steps.paths.first()[1])
         return np.zeros(()), np.asarray(level), np.asarray(self.prior.wear)
 
-    def _engineers_prior(self, params: Params, total: wc.Array, step: wc.Array) -> wc.Array:
+    def _engineers_prior(self, params: Params) -> wc.Array:
         """Lognormal in the expected life, and vague about the scatter of the wear by then."""
         assert self.prior
         law = self.model.increment(params)
@@ -185,6 +195,8 @@ class Fit:
         gain = self.model.shape(params).gain(np.zeros(()), np.exp(life))
         variation = np.sqrt(law.variance / gain) / np.abs(law.mean)
         vague = _log_normal(np.log(variation / 0.15), 1.2) if self.scatter in self.free else 0
+        if "noise" in self.free:
+            vague = vague - np.log1p((params["noise"] / (0.03 * self.prior.wear)) ** 2)
         return np.asarray(density + np.log((life - sooner) / 1e-6) + vague)
 
     @cached_property
@@ -239,9 +251,7 @@ class Fit:
             least = self.steps.gauge.variance + (self.prior.wear * 1e-3 if self.prior else 0) ** 2
             self.sd = float(np.sqrt(variance * clock + least)[0])
             if self.linear:
-                start[self.location] = (wear - self.steps.wear.sum()) / (
-                    self.sd * len(self.steps) ** 0.5
-                )
+                start[self.location] = (wear - self.steps.wear.sum()) / self._drift_error
             elif self.sign * wear > 0:
                 start[self.location] = np.log(self.sign * wear / self.unit)
         point = np.array([[start.get(name, 0.0) for name in self.free]])

@@ -123,11 +123,9 @@ class ParametricProcess(wc.Process):
         chances = own_chances(count, max(wanted // count, 1))
 
         frame = "rising" if self.model.signed and self.direction else limit.direction
+        normal = scipy.special.ndtri(chances[:3]) * (1 if self.direction in (None, frame) else -1)
         with np.errstate(all="ignore"):
-            parts = [
-                self._states(part, frame, draws, scipy.special.ndtri(chances[:3]))
-                for part in _parts(paths, count)
-            ]
+            parts = [self._states(part, frame, draws, normal) for part in _parts(paths, count)]
             states = {name: _joined([part[name] for part, _ in parts]) for name in parts[0][0]}
             weights, error = states.pop("weight"), states.pop("error")
             true = level[:, None] - (-1 if frame == "falling" else 1) * error

@@ -52,9 +52,14 @@ def contradictions(model: Parametric, params: dict[str, float], steps: Steps) ->
     bow = bow - tilt * (bow @ tilt) / (tilt @ tilt)
     slope, curve = (residuals @ x / (x @ x) for x in (tilt, bow))
     gains = np.nan_to_num([slope**2 * (tilt @ tilt), curve**2 * (bow @ bow)])
-    chances = scipy.special.fdtrc(
-        1, freedom - 2, gains * (freedom - 2) / abs(squares - gains.sum())
-    )
+    left = residuals - np.nan_to_num(slope * tilt) - np.nan_to_num(curve * bow)
+    # Fitting coefficients leaves the residuals slightly opposed to each other.
+    serial = (left[1:] * left[:-1]) @ (steps.owner[1:] == steps.owner[:-1]) / (left @ left)
+    serial += 1 - (freedom - 2) / len(steps)
+    # Spells of wear hold less evidence on the trend than as many independent steps.
+    alike = min(serial, 0.8) if serial > 2 / np.sqrt(freedom) else 0
+    ratios = gains * (freedom - 2) / (left @ left) * (1 - alike) / (1 + alike)
+    chances = scipy.special.fdtrc(1, freedom - 2, ratios)
     tilted = chances[0] < 2 * _CHANCE and abs(slope) > 0.15 and len(basis) == 1
     bowed = chances[1] < _CHANCE / 2 and abs(curve) > 0.8
     if tilted or bowed:
@@ -76,10 +81,7 @@ def contradictions(model: Parametric, params: dict[str, float], steps: Steps) ->
                 "flatters the fastest. Set random_rate, or use the model auto."
             )
 
-    pairs = steps.owner[1:] == steps.owner[:-1]
-    # Fitting an asset's own coefficients leaves its residuals slightly opposed to each other.
-    serial = (residuals[1:] * residuals[:-1]) @ pairs / squares + 1 - freedom / len(steps)
-    if not (tilted or bowed) and abs(serial) > max(0.25, 3.2 / np.sqrt(freedom)):
+    if abs(serial) > max(0.25, 3.2 / np.sqrt(freedom)):
         if serial > 0:
             yield (
                 "Fast and slow wear come in spells, which the model takes as independent steps. "
