@@ -1,6 +1,7 @@
 """The level and the rate behind scattered readings."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Track:
     """A steady rise with shocks, read with noise. All spreads include the adjustment's error."""
 
     level: Array
+    start: float  # the level at the first reading, for measuring a change from
     level_sd: float  # at the last reading
     change_sd: float  # from the first reading to the last
     rate: float
@@ -63,23 +65,38 @@ def track(time: Array, value: Array, errors: Array) -> Track:
     lag = elapsed[0] - smoothed[-1]
     levels = smoothed[:-1] + walk.regress(elapsed, series).T * lag
     first, last = np.vstack([levels[1:, [0, -1]], np.sqrt(walk.covariance[0]) * lag[[0, -1]]]).T
-    rate, margin, wander, fading = _long_run(elapsed[0], series, weight, walk.noise)
-    ends = variance[[0, -1]] + fading
-    level_sd = float(np.sqrt(ends[1] + last @ last))
-    change_sd = float(np.sqrt(ends.sum() + np.sum((last - first) ** 2)))
-    rates = (rate - margin, rate + margin)
+    slow = _long_run(elapsed[0], series, weight, walk.noise)
+    ends = variance[[0, -1]] + slow.fading
+    # Today's level must follow the last readings. The start need not follow a passing excursion.
+    passing = slow.fading[0] / (slow.fading[0] + slow.start_variance + 1e-300)
     return Track(
-        levels[0], level_sd, change_sd, rate, rates, wander, walk.shock, walk.noise, weight
+        level=levels[0],
+        start=float(levels[0, 0] + passing * (slow.start - levels[0, 0])),
+        level_sd=float(np.sqrt(ends[1] + last @ last)),
+        change_sd=float(np.sqrt(ends.sum() + np.sum((last - first) ** 2))),
+        rate=slow.rate,
+        rates=(slow.rate - slow.margin, slow.rate + slow.margin),
+        wander=slow.wander,
+        shock=walk.shock,
+        noise=walk.noise,
+        weight=weight,
     )
 
 
-def _long_run(
-    time: Array, series: Array, weight: Array, noise: float
-) -> tuple[float, float, float, Array]:
-    """The rate, its one-sided 95 % margin, `wander`, and at each end the variance that will fade.
+class _LongRun(NamedTuple):
+    rate: float
+    margin: float  # of the rate: one-sided, 95 %
+    wander: float
+    start: float
+    start_variance: float
+    fading: Array  # at each end, the variance of shocks that will not last
 
-    These rest on the means of long blocks. In field data most daily shocks fade within weeks, and
-    taking them as lasting would hide any trend. Blocks that needed much adjustment count less.
+
+def _long_run(time: Array, series: Array, weight: Array, noise: float) -> _LongRun:
+    """What the means of long blocks say of the first series.
+
+    In field data most daily shocks fade within weeks, and taking them as lasting would hide any
+    trend. Blocks that needed much adjustment count less.
     """
     from scipy import special
 
@@ -96,9 +113,15 @@ def _long_run(
     rates = walk.regress(ages, means)[0]
     kept = (2 + share**2) / 3  # the share of a walk's variance that the steps of means keep
     sd = np.sqrt(walk.covariance[0, 0] / kept + rates[1:] @ rates[1:])
-    fading = np.maximum(walk.noise * noisiness[[0, -1]] - noise * share, 0)
-    wander = scatter(np.diff(means[0])) * ((blocks - 1) / kept) ** 0.5
-    return float(rates[0]), float(special.stdtrit(blocks - 2, 0.95) * sd), wander, fading
+    (level,), variance = walk.smooth(means[:1] - rates[0] * ages)
+    return _LongRun(
+        rate=float(rates[0]),
+        margin=float(special.stdtrit(blocks - 2, 0.95) * sd),
+        wander=scatter(np.diff(means[0])) * ((blocks - 1) / kept) ** 0.5,
+        start=float(level[0]),
+        start_variance=float(variance[0] + walk.shock * ages[0, 0]),
+        fading=np.maximum(walk.noise * noisiness[[0, -1]] - noise * share, 0),
+    )
 
 
 def _weights(time: Array, value: Array) -> Array:

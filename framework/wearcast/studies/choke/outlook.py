@@ -37,7 +37,7 @@ class Outlook:
         no wear. It shows as a rise far beyond the usual steps, or a third of the way to failure.
         """
         track = self.track
-        start, rise = track.level[0] - self.zero, track.level[-1] - track.level[0]
+        start, rise = track.start - self.zero, track.level[-1] - track.start
         if rise <= 1e-9 * np.abs(track.level).max():
             return False
         unusual = rise > 3 * max(track.wander, track.change_sd)
@@ -58,7 +58,7 @@ def look(
             "Its opening varies, and the indicator cannot separate that from erosion. Give "
             "valve.curve, or a record in which the valve is both opened and closed."
         )
-    zero = 0.0 if known else float(track.level[0])
+    zero = 0.0 if known else track.start
     smooth = state if state.smoothed else None
     if smoothing is not None:
         try:
