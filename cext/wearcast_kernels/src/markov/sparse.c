@@ -38,7 +38,8 @@ void markov_sparse(ptrdiff_t n, const int *starts, const int *sources, const dou
 
     for (ptrdiff_t k = 0; k <= events || weight > NEGLIGIBLE; k++) {
         /* Given k steps, the time is shared equally among the k + 1 states that they visit. */
-        for (ptrdiff_t j = 0; mean && j < n; j++) visits[j] = add(visits[j], now[j], visits_lost + j);
+        for (ptrdiff_t j = 0; mean && j < n; j++)
+            visits[j] = add(visits[j], now[j], visits_lost + j);
         if (k >= first) {
             double shared = weight / (k + 1);
             for (ptrdiff_t j = 0; j < n; j++) at_end[j] += weight * now[j];

@@ -16,15 +16,15 @@ typedef double vec;
 #endif
 
 /* out = a b, or with `add`, out += a b. A row is `width` vectors long. */
-TARGET INLINE void multiply(vec *out, const vec *a, const vec *b, int rows, int n, int width,
-                            int add) {
-    for (int j = 0; j < width; j += WIDE)
-        for (int i = 0; i < rows; i += TALL) {
+TARGET INLINE void multiply(vec *out, const vec *a, const vec *b, int rows, ptrdiff_t n,
+                            ptrdiff_t width, int add) {
+    for (ptrdiff_t j = 0; j < width; j += WIDE)
+        for (ptrdiff_t i = 0; i < rows; i += TALL) {
             vec sum[TALL][WIDE], zero = {0};
             const double *left = (const double *)(a + i * width);
             UNROLL for (int r = 0; r < TALL; r++) UNROLL for (int c = 0; c < WIDE; c++)
                 sum[r][c] = add ? out[(i + r) * width + j + c] : zero;
-            for (int k = 0; k < n; k++)
+            for (ptrdiff_t k = 0; k < n; k++)
                 UNROLL for (int r = 0; r < TALL; r++) UNROLL for (int c = 0; c < WIDE; c++)
                     sum[r][c] += left[r * width * LANES + k] * b[k * width + j + c];
             UNROLL for (int r = 0; r < TALL; r++) UNROLL for (int c = 0; c < WIDE; c++)
@@ -32,13 +32,14 @@ TARGET INLINE void multiply(vec *out, const vec *a, const vec *b, int rows, int 
         }
 }
 
-/* Make each row sum to 1. Otherwise every squaring would double the error in its sum. */
+/* Make each row sum to 1. A squaring doubles the error in that sum, so every third does this. */
 TARGET INLINE void normalise(vec *matrix, int rows, int width) {
     for (vec *row = matrix; row < matrix + rows * width; row += width) {
         vec sum = row[0];
         for (int j = 1; j < width; j++) sum += row[j];
 #if LANES == 8
-        double total = ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+        double total = (sum[0] + sum[4]) + (sum[2] + sum[6]);
+        total += (sum[1] + sum[5]) + (sum[3] + sum[7]);
 #elif LANES == 4
         double total = (sum[0] + sum[2]) + (sum[1] + sum[3]);
 #elif LANES == 2
@@ -59,9 +60,9 @@ TARGET INLINE void polynomial(vec *out, vec *spare, const vec *powers, const dou
     for (int k = DEGREE - 4; k >= 0; k -= 4) {
         vec *to = k % 8 ? spare : out, *from = k % 8 ? out : spare;
         double c0 = c[k], c1 = c[k + 1], c2 = c[k + 2], c3 = c[k + 3], last = c[DEGREE];
-        for (int i = 0; i < size; i++) to[i] = c3 * x3[i] + c2 * x2[i] + c1 * x[i] + c0 * powers[i];
+        for (ptrdiff_t i = 0; i < size; i++) to[i] = c3 * x3[i] + c2 * x2[i] + c1 * x[i] + c0 * powers[i];
         if (k == DEGREE - 4)
-            for (int i = 0; i < size; i++) to[i] += last * x4[i];
+            for (ptrdiff_t i = 0; i < size; i++) to[i] += last * x4[i];
         else
             multiply(to, from, x4, n, n, width, 1);
     }
@@ -78,13 +79,12 @@ TARGET INLINE int NAMED(solve_padded)(const markov_chain *chain, double *work, i
     double *leaving = (double *)(next + strip), fastest = 0;
     for (int i = 0; i < n; i++) {
         const double *row = chain->generator + (ptrdiff_t)i * n;
-        double *copy = (double *)x + i * pitch, sum = 0;
-        int negative = 0;
+        double *copy = (double *)x + i * pitch, sum = 0, least = 0;
         for (int j = 0; j < n; j++) {
             double rate = j == i ? 0 : row[j];
-            copy[j] = rate, sum += rate, negative |= rate < 0;
+            copy[j] = rate, sum += rate, least = rate < least ? rate : least;
         }
-        if (negative || !(fabs(sum + row[i]) <= chain->tolerance * sum)) return 1;
+        if (least < 0 || !(fabs(sum + row[i]) <= chain->tolerance * sum)) return 1;
         leaving[i] = sum, fastest = sum > fastest ? sum : fastest;
         ((double *)powers)[i * pitch + i] = 1;
     }
@@ -101,8 +101,9 @@ TARGET INLINE int NAMED(solve_padded)(const markov_chain *chain, double *work, i
     }
     double span = chain->time * share;
     for (int i = 0; i < n; i++) ((double *)x)[i * pitch + i] = fastest - leaving[i];
-    for (int i = 0; i < size; i++) x[i] *= span;
-    for (int k = 2; k <= 4; k++) multiply(powers + k * size, powers + (k - 1) * size, x, n, n, width, 0);
+    for (ptrdiff_t i = 0; i < size; i++) x[i] *= span;
+    for (int k = 2; k <= 4; k++)
+        multiply(powers + k * size, powers + (k - 1) * size, x, n, n, width, 0);
 
     for (int r = 0; r < rows; r++)
         memcpy(now + r * width, chain->initial + (ptrdiff_t)r * n, n * sizeof(double));
@@ -128,7 +129,7 @@ TARGET INLINE int NAMED(solve_padded)(const markov_chain *chain, double *work, i
             for (int i = 0; i < strip; i++) mean[i] = 0.5 * (mean[i] + next[i]);
         }
         multiply(spare, step, step, n, n, width, 0);
-        normalise(spare, n, width);
+        if (squarings % 3 == 0) normalise(spare, n, width);
         SWAP(vec *, step, spare);
     }
     if (chain->mean) {
