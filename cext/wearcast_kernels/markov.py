@@ -79,7 +79,7 @@ def _solve_dense(
         raise ValueError(f"pass chains of more than {MOST_DENSE_STATES:,} states one at a time")
 
     def stacked(array: Array) -> tuple[Array, Indices]:
-        stack = np.require(array, np.float64, "CA").reshape(-1, *array.shape[-2:])
+        stack = np.require(array, np.float64, ["C", "A"]).reshape(-1, *array.shape[-2:])
         index = np.empty(batch, dtype=np.intp)
         index[...] = np.arange(len(stack)).reshape(array.shape[:-2])
         return stack, index.reshape(-1)
@@ -168,7 +168,7 @@ class _Inflows:
             np.append(self.rates.indices, 0).astype(np.intc),  # never empty
             np.append(self.rates.data / self.pace, 0),
             self.leaving / self.pace,
-            np.require(initial, np.float64, "CA").reshape(-1, n),
+            np.require(initial, np.float64, ["C", "A"]).reshape(-1, n),
             events,
             at_end.reshape(-1, n),
             None if means is None else means.reshape(-1, n),
@@ -212,7 +212,7 @@ def walk(
     `links` then takes the distribution, times `matrices[k]`, into mode `to`. Intervals of one
     mode that begin within `tolerance` of one another are merged.
     """
-    lengths, stack = (np.require(a, np.float64, "CA") for a in (intervals, matrices))
+    lengths, stack = (np.require(a, np.float64, ["C", "A"]) for a in (intervals, matrices))
     first, table = np.asarray(initial, dtype=np.float64), np.asarray(links, dtype=np.intp)
     modes, n = lengths.size, first.size
     if not (lengths.shape == (modes,) and first.shape == (n,) and stack.shape[1:] == (n, n)):

@@ -48,7 +48,8 @@ class _Plain(Lifetime):
             return np.asarray(getattr(self._law, self._names[0])(time), dtype=np.float64)
 
     def _ppf(self, probability: Array) -> Array:
-        return np.maximum(getattr(self._law, self._names[1])(probability), 0.0, dtype=np.float64)
+        quantile = getattr(self._law, self._names[1])(probability)
+        return np.asarray(np.maximum(quantile, 0), dtype=np.float64)
 
     def _mean(self) -> Array:
         if not hasattr(self._law, "mean"):

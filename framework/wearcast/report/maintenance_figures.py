@@ -133,8 +133,10 @@ def draw_trade_off(run: Run, figure: "Figure") -> None:
     for i, row in enumerate(compared):
         named = len(compared) <= _NAMED
         label = literal(row["label"]) if named else "compared" if i == 0 else None
-        look = {"color": COLOURS[i % len(COLOURS) if named else 0], "label": label, "zorder": 4}
-        axes.plot(row[measure], row["cost_rate"], "oD"[named and i >= len(COLOURS)], **look)
+        colour, marker = (
+            (COLOURS[i % len(COLOURS)], "oD"[i // len(COLOURS)]) if named else (COLOURS[0], "o")
+        )
+        axes.plot(row[measure], row["cost_rate"], marker, color=colour, label=label, zorder=4)
     for row, style in _marked(run):
         if row[measure]:
             axes.plot(row[measure], row["cost_rate"], **style)

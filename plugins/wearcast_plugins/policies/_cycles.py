@@ -82,7 +82,7 @@ class Wear:
             if horizon is not None:
                 cycles.rounds.append((lives, age))
             going = ~(failed | worn) & (age <= end)
-            unfinished += np.count_nonzero(going & (age > self.ages[-1]))
+            unfinished += int(np.sum(going & (age > self.ages[-1])))
             going &= age <= self.ages[-1]
             lives, age, wear = lives[going], age[going], wear[going]
         cycles.failure[cycles.failure > length] = np.inf

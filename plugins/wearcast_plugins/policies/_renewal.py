@@ -6,7 +6,7 @@ cannot reach its accuracy with reasonable work, and the policy is then simulated
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -161,7 +161,7 @@ def periodic(toward: Toward, interval: float, limit: float) -> Cycle | None:
     return None
 
 
-def _halved(edges: wc.Array, rough: wc.Array) -> wc.Array:
+def _halved(edges: wc.Array, rough: Any) -> wc.Array:
     return np.sort(np.concatenate([edges, ((edges[:-1] + edges[1:]) / 2)[rough]]))
 
 

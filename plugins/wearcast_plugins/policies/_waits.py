@@ -18,7 +18,7 @@ class Waits:
         toward, self.median = Toward(situation), situation.median_life
         # A process that has to simulate each life gets a coarser table.
         simulates = type(situation.process).passage is wc.Process.passage
-        rows, columns, noise = (5, 10, 0.01) if simulates else (13, 25, 1e-9)
+        rows, columns, noise = (5, 10, 0.03) if simulates else (13, 25, 1e-9)
         if isinstance(situation.process, Ladder):  # no wear lies between its levels
             self.wears = np.abs(np.r_[toward.new, situation.process.bins[:-1]] - toward.new)
         elif toward.exact is None:

@@ -73,6 +73,19 @@ class ControlLimit(wc.MaintenancePolicy):
         cycles = Wear.of(situation).inspect(lambda age, wear: interval, limit)
         return _cycles.evaluation(self, situation, cycles)
 
+    def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
+        best = super().optimize(process, **terms)
+        if (
+            self.replace_at is None
+            and best.inspections < 1.02 * sum(best.repairs)
+            and best.risk < 0.5
+        ):
+            best.warnings += (
+                "Nearly every asset is replaced at its first inspection, so this is replacement by "
+                "age, and the value of replace_at hardly matters.",
+            )
+        return best
+
     def next_action(
         self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
     ) -> tuple[wc.Array, NDArray[np.bool_]]:

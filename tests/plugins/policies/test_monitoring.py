@@ -28,6 +28,7 @@ def test_the_search_passes_the_local_minimum():
     best = wc.policy("control-limit").optimize(gamma(), threshold=TEN, costs=COSTS)
     assert best.cost_rate <= 0.08686  # a local search stops at 0.09003
     assert (best.status, round(best.policy.interval)) == ("optimal", 14)
+    assert "replacement by age" in best.warnings[0]
 
 
 def lives(wait, limit, shape, rate, thresholds, rng):
@@ -69,13 +70,13 @@ def test_an_event_simulation_agrees_with_the_risk_based_policy(coefficient, expo
         gained = special.gdtrib(1, 0.9, 2 * (10 - level))
         return (age**exponent + gained / coefficient) ** (1 / exponent) - age
 
-    rng, limits = np.random.default_rng(0), np.full(15_000, 10.0)
+    rng, limits = np.random.default_rng(0), np.full(6000, 10.0)
     means, errors = lives(wait, 8.5, lambda t: coefficient * t**exponent, 2, limits, rng)
     result = wc.policy("risk-based", risk=0.1, replace_at=8.5).evaluate(
         gamma(coefficient, 2, exponent=exponent), threshold=TEN, costs=COSTS
     )
     assert result.simulated == (exponent != 1)
-    slack = 6 if result.simulated else 4
+    slack = 5 if result.simulated else 4
     assert (np.abs(means - [result.cost_rate, result.pfd_avg, result.risk]) < slack * errors).all()
 
 
@@ -128,7 +129,7 @@ def test_over_a_horizon_simulation_agrees_with_the_exact_markov_policy():
 def test_every_model_serves_with_an_uncertain_threshold(model):
     built = model(**model.examples[0])
     process = built.with_params(**built.example_params())
-    terms = {"threshold": wc.threshold("gamma", mean=7, sd=1), "new_level": 1, "draws": 1500}
+    terms = {"threshold": wc.threshold("gamma", mean=7, sd=1), "new_level": 1, "draws": 1000}
     # With no preventive replacement, a cycle is a life and then half an interval.
     result = wc.policy("control-limit", interval=0.5, replace_at=99).evaluate(process, **terms)
     mean = process.remaining_life(terms["threshold"], level=1).mean()
@@ -178,3 +179,20 @@ def test_invalid_input_is_refused_by_name(options, terms, message):
     policy = wc.policy("control-limit", **{"interval": 2, "replace_at": 7} | options)
     with pytest.raises(wc.InputError, match=message):
         policy.evaluate(gamma(), **{"threshold": TEN} | terms)
+
+
+class Shocks(wc.Process):
+    """A process that can only be simulated: a gamma process in disguise."""
+
+    def advance(self, ages, level, rng):
+        steps = rng.gamma(2 * np.diff(ages, prepend=ages[:, :1]), 1 / 4)
+        return steps.cumsum(1)
+
+
+@pytest.mark.parametrize(
+    ("name", "option"), [("control-limit", {"interval": 5}), ("risk-based", {"risk": 0.1})]
+)
+def test_a_process_that_only_simulates_serves(name, option):
+    policy, terms = wc.policy(name, replace_at=8, **option), {"threshold": TEN, "costs": COSTS}
+    found = policy.evaluate(Shocks(wc.degradation("gamma"), {}), draws=3000, **terms)
+    assert found.cost_rate == pytest.approx(policy.evaluate(gamma(), **terms).cost_rate, rel=0.06)

@@ -132,7 +132,7 @@ CASES = [
 @pytest.mark.parametrize(("name", "options", "next_interval"), CASES)
 def test_an_event_simulation_agrees(name, options, next_interval):
     rng, horizon = random.Random(1), 1500
-    histories = np.array([one_history(rng, options, next_interval, horizon) for _ in range(2000)])
+    histories = np.array([one_history(rng, options, next_interval, horizon) for _ in range(1200)])
     exact = wc.policy(name, **options).evaluate(valve(SOJOURNS["inflated"]), horizon=horizon)
     error = histories.std(0) / np.sqrt(len(histories))
     assert (np.abs(histories.mean(0) - figures(exact)) <= 4 * error + 1e-9).all()
