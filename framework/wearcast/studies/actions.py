@@ -56,11 +56,18 @@ def next_steps(outcome: Outcome, keys: Deciding, forecasts: Forecasts, seed: int
     with faults_of("policy", keys.policy):
         policy = keys.policy.build(paths.time_unit)
     figures: dict[str, Any] = {"policy": policy.as_table()}
+    most_risk = 1.0
     if keys.costs is not None:
         chosen = keys.choose(process, terms)
         policy, figures = chosen.policy, chosen.as_table()
         outcome.warnings += chosen.warnings
         outcome.assumptions += assumptions_of(chosen, new)
+        if chosen.status not in ("evaluated", "run-to-failure"):
+            most_risk = keys.goal(paths.time_unit).max_risk or _HIGH_RISK
+            outcome.assumptions.append(
+                "The search is for a new asset. Where an asset's own chance of failure would pass "
+                f"{100 * most_risk:.3g} % before its next inspection, that is brought forward."
+            )
     outcome.summary["maintenance"] = figures | {"label": keys.policy.label or label_of(policy)}
     outcome.plugins.append(policy)
 
@@ -72,14 +79,19 @@ def next_steps(outcome: Outcome, keys: Deciding, forecasts: Forecasts, seed: int
     ]
     steps = np.tile(INSPECT_NOW, (len(working), 1))
     with faults_of("policy", keys.policy):
-        found = each(partial(_steps, policy, Situation(process, terms)), parts, "planning")
+        plan = partial(_steps, policy, Situation(process, terms), most_risk)
+        found = each(plan, parts, "planning")
     steps[working] = np.concatenate([np.empty((0, 3)), *found])
     return steps
 
 
-def _steps(policy: MaintenancePolicy, situation: Situation, paths: Paths) -> Array:
+def _steps(
+    policy: MaintenancePolicy, situation: Situation, most_risk: float, paths: Paths
+) -> Array:
     life = situation.process.forecast(paths, situation.terms["threshold"])
     due, replaces = policy.next_action(situation, *paths.latest(), life)
+    if most_risk < 1:
+        due = np.where(replaces, due, np.minimum(due, life.ppf(most_risk)))
     due = np.nan_to_num(due, nan=0.0, posinf=np.inf)
     return np.column_stack([due, replaces, life.cdf(due)])
 
@@ -131,8 +143,8 @@ def add_actions(outcome: Outcome, steps: Array, read: NDArray[np.datetime64] | N
     if (exposed := (risk > _HIGH_RISK * (1 + 1e-6)) & (due > 0) & (action != "none")).any():
         outcome.warnings.append(
             f"Under this policy {count(int(exposed.sum()), 'asset')} "
-            f"({listing(names[exposed].tolist())}) would more than {_HIGH_RISK:.0%} likely fail "
-            f"before the next step, at worst {risk[exposed].max():.0%}."
+            f"({listing(names[exposed].tolist())}) would have a chance of up to "
+            f"{100 * risk[exposed].max():.0f} % of failing before the next step."
         )
     outcome.assumptions.append(
         "An action is due from the asset's last reading, which counts as an inspection. An asset "

@@ -123,7 +123,7 @@ class Calendar(wc.MaintenancePolicy):
     )
 
     def example_terms(self) -> Mapping[str, Any]:
-        return example_valve() | {"horizon": 720}
+        return example_valve() | {"horizon": 360}
 
     def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         if self.open_options() and terms.get("horizon") is None and terms.get("step") is None:

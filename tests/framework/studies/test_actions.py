@@ -58,7 +58,7 @@ def test_a_risk_alone_sets_each_date(plan):
 def test_age_gives_a_date_to_replace_and_running_to_failure_none(plan):
     run = plan(policy={"model": "age-replacement", "age": 22})
     assert steps(run)[:2] == [("replace", 18, "2024-01-23"), ("replace", 6, "2024-01-23")]
-    assert "likely fail before the next step" in run.warnings[-1]
+    assert "of failing before the next step" in run.warnings[-1]
     assert steps(plan(policy="run-to-failure"))[0] == ("none", None, None)
 
 
@@ -69,6 +69,13 @@ def test_with_costs_the_open_options_are_searched(plan):
     assert (found["status"], found["cost_rate"] < 0.115794) == ("optimal", True)
     assert steps(run)[0][:2] == ("inspect", found["policy"]["interval"])
     assert any(section.title.startswith("Policy") for section in page.sections(run))
+
+
+def test_a_searched_interval_is_cut_short_for_an_asset_that_could_not_wait(plan):
+    goal = {"bounds": {"interval": [10, 10]}, "max_risk": 0.6}
+    run = plan(policy={"model": "control-limit", "replace_at": 9}, costs=COSTS, optimize=goal)
+    young, worn, *_ = run.summary["assets"]
+    assert (young["due"], worn["due"]) == (10, pytest.approx(special.gdtrib(1, 0.4, 8) / 2))
 
 
 @pytest.mark.parametrize(

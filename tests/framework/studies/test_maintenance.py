@@ -69,7 +69,7 @@ def test_the_headline_says_when_to_run_to_failure():
     costs = {"preventive": 6, "corrective": 5}
     run = wc.run(WEIBULL | {"policy": "age-replacement", "costs": costs})
     assert "run to failure" in page.brief(run).headline
-    assert "<img" in render(run)
+    assert "Cost against risk" in captions(run)
 
 
 def test_a_model_is_fitted_and_a_new_asset_placed(tmp_path):
