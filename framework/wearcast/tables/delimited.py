@@ -25,9 +25,9 @@ _CHUNK = 2**18
 _SAMPLE_LINES = 400
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
 _CLOCK = r"\d\d?:\d\d\S*(?: [AP]M\b)?"
-# Between spaces, a date keeps its time of day and a header its unit.
+# Between spaces, a date keeps its time of day and a header its unit. A no-break space is no gap.
 _WORD = re.compile(
-    rf'"([^"]*+)"(?!\S)|([\d/.-]{{8,10}} {_CLOCK}|\S+(?: \[[^]]{{1,30}}\]| \(\S+\))?)'
+    rf'"([^"]*+)"(?!\S)|([\d/.-]{{8,10}} {_CLOCK}|\S+(?: \[[^]]{{1,30}}\]| \(\S+\))?)', re.ASCII
 )
 _FOREIGN = {
     b"%PDF": "a PDF document",
@@ -120,7 +120,7 @@ def _split(stream: TextIO, delimiter: str, number: int, place: str) -> Grid:
         if blocks := _plain_columns(chunk, delimiter, len(numbers)):
             grid.add_blocks(blocks, numbers)
         elif split := _BETWEEN_SPACES.get(delimiter):
-            plain = delimiter == " " and not any(mark in chunk for mark in '":[(#')
+            plain = delimiter == " " and chunk.isascii() and not re.search(r'[":\[(#]', chunk)
             lines = chunk.split("\n")
             grid.add_rows([line.split() if plain else split(line) for line in lines], numbers)
         else:

@@ -186,6 +186,10 @@ def test_quoted_cells_that_hold_spaces_are_still_split_at_commas(table):
     assert table(f'"time","a","b"\n{rows}').numbers("b").tolist() == [2345.5] * 3
 
 
+def test_a_no_break_space_groups_thousands_even_between_spaces(table):
+    assert table("hours loss\n750 0,5\n1\u00a0000 1,5\n").numbers("hours").tolist() == [750, 1000]
+
+
 def test_two_columns_of_one_name_must_be_told_apart(read):
     text = "hours,loss,loss\n0,1,5\n1,2,6\n"
     with pytest.raises(wc.OptionError, match=r"value: .*'loss #1', 'loss #2'"):
