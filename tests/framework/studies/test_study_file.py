@@ -14,6 +14,9 @@ value = "loss"
 
 [threshold]
 level = 10
+
+[degradation]
+model = "gamma"
 """
 
 

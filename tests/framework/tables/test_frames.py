@@ -62,7 +62,7 @@ def test_a_table_in_memory_reads_as_a_file_does(kind):
 
 def test_a_study_takes_a_table_in_place_of_a_file_and_reruns_without_it(tmp_path):
     pl.DataFrame(COLUMNS).write_csv(tmp_path / "wear.csv")
-    study = {"kind": "prognosis", "threshold": {"level": 10}}
+    study = {"kind": "prognosis", "degradation": {"model": "gamma"}, "threshold": {"level": 10}}
     expected = wc.run(study | {"data": {"file": tmp_path / "wear.csv"}}).summary["assets"]
     for data in ({"table": ARRAYS}, {"table": pd.DataFrame(COLUMNS)}, pl.DataFrame(COLUMNS)):
         run = wc.run(study | {"data": data}, out=tmp_path)
