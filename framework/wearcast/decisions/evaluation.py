@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from wearcast.interfaces.policy import MaintenancePolicy
 
 Status = Literal["evaluated", "optimal", "at-bound", "run-to-failure", "infeasible"]
+FEWEST_FAILURES = 5  # among simulated lives, for their risk to mean anything
 _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508-1, low demand
 
 
@@ -72,6 +73,7 @@ class Evaluation:
         self.risk = min(self.failures / lives, 1.0) if lives else 1.0
         if risk is not None:
             self.risk = float(risk)
+        self._sil_is_known = not simulated or self.risk * situation.draws >= FEWEST_FAILURES
         if mean_interval is None and inspections:
             mean_interval = length / inspections
         self.mean_interval = None if mean_interval is None else float(mean_interval)
@@ -95,8 +97,11 @@ class Evaluation:
 
     @property
     def sil(self) -> int | None:
-        """The highest safety integrity level whose low-demand limit `pfd_avg` is below."""
-        pfd = self.pfd_avg
+        """The highest safety integrity level whose low-demand limit `pfd_avg` is below.
+
+        A simulation in which hardly a life failed cannot tell, and gives None.
+        """
+        pfd = self.pfd_avg if self._sil_is_known else None
         return None if pfd is None else sum(pfd < limit for limit in _SIL_LIMITS)
 
     @property

@@ -137,7 +137,7 @@ class Situation:
             raise OptionError(
                 "new_level",
                 f"a new asset, at {self.new_level:g}, would be at or past the {heading} threshold "
-                f"of {middle:g}. Give the level of a new asset",
+                f"of {middle:g}. Give the level of a new asset, or check the direction of wear",
             )
         if moves not in (None, heading):
             raise OptionError(

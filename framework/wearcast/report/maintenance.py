@@ -30,7 +30,8 @@ def _headline(found: Mapping[str, Any]) -> str:
     opening = _OPENINGS[found["status"]].format(label=found["label"], within=within)
     facts = [f"{number(100 * found['risk'])} % of lives end in failure"]
     if found["pfd_avg"] is not None:
-        band = f"SIL {found['sil']} band" if found["sil"] else "short of SIL 1"
+        bands = {None: "too few simulated failures for a SIL band", 0: "short of SIL 1"}
+        band = bands.get(found["sil"], f"SIL {found['sil']} band")
         facts = [f"PFDavg is {number(found['pfd_avg'])} ({band})"]
     if found["mean_interval"]:
         facts.append(f"inspections are {span(found['mean_interval'], unit)} apart on average")
@@ -39,7 +40,11 @@ def _headline(found: Mapping[str, Any]) -> str:
         facts.append(f"the cost is {number(found['cost_rate'])}{error} per {unit}")
     listed = ", ".join(facts[:-1]) + f", and {facts[-1]}" if len(facts) > 1 else facts[0]
     text = f"{opening} {listed}."
-    if (present := found["present"]) and present["cost_rate"]:
+    if (
+        (present := found["present"])
+        and present["cost_rate"]
+        and present["policy"] != found["policy"]
+    ):
         change = found["cost_rate"] / present["cost_rate"] - 1
         text += f" That is {100 * abs(change):.0f} % {'more' if change > 0 else 'less'} than today"
         text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."

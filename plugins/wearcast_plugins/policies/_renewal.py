@@ -129,7 +129,8 @@ def periodic(toward: Toward, interval: float, limit: float) -> Cycle | None:
     shares, matrices, weights = _rules()
     ages = interval * np.arange(1.0, latest // interval + 2)[:, None, None]
     starts = np.zeros(1) if steady else np.r_[0, ages.ravel()]
-    wear_edges, time_edges = np.array([0, 0.5, 0.75, 1]), np.array([0, interval])
+    wear_edges = np.array([0, 0.5, 0.75, 1])
+    time_edges = np.array([0, *(t for t in (latest, 10 * latest) if t < interval), interval])
     for _ in range(30):
         lengths = time_edges[1:] - time_edges[:-1]
         times = time_edges[:-1, None] + lengths[:, None] * shares

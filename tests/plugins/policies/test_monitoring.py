@@ -86,10 +86,8 @@ def test_each_risk_based_inspection_carries_exactly_its_risk():
 
 
 def test_an_interval_far_beyond_the_life_leaves_the_asset_failed_for_the_rest():
-    result = wc.policy("control-limit", interval=1000, replace_at=7).evaluate(
-        gamma(), threshold=TEN
-    )
-    assert result.pfd_avg == pytest.approx(1 - (4 * 10 + 0.5) / 2 / 1000, rel=1e-8)
+    result = wc.policy("control-limit", interval=1e6, replace_at=7).evaluate(gamma(), threshold=TEN)
+    assert (1 - result.pfd_avg) * 1e6 == pytest.approx((4 * 10 + 0.5) / 2, rel=1e-4)
 
 
 def test_simulation_states_its_error_and_follows_its_seed():
@@ -160,7 +158,10 @@ def test_any_units_give_the_same_answer():
 def test_few_simulated_failures_are_owned_up_to():
     process = wc.degradation("wiener").with_params(drift=1, volatility=0.3)
     policy = wc.policy("control-limit", interval=1, replace_at=3)
-    assert "Only 0 of the 500" in policy.evaluate(process, threshold=TEN, draws=500).warnings[0]
+    result = policy.evaluate(process, threshold=TEN, draws=500)
+    assert ("Only 0 of the 500" in result.warnings[0], result.sil) == (True, None)
+    with pytest.raises(wc.InputError, match="max_risk: 500 simulated lives cannot show"):
+        policy.optimize(process, threshold=TEN, draws=500, costs=COSTS, max_risk=1e-4)
 
 
 @pytest.mark.parametrize(
