@@ -35,7 +35,7 @@ def test_rows_are_sorted_and_gaps_counted(columns):
         ({"time": [1, 2], "deviation": [1]}, "deviation has 1 row"),
         ({"time": [1, 1], "deviation": [1, 2]}, r"time\[0\] and time\[1\] are the same"),
         ({"time": [1, 2], "deviation": [1, np.inf]}, r"deviation\[1\] is infinite"),
-        ({"time": [1, 2], "deviation": [1, "x"]}, "not a number"),
+        ({"time": [1, 2], "deviation": [1, "about 2"]}, "not a number"),
         ({"time": [], "deviation": []}, "no usable row"),
     ],
 )

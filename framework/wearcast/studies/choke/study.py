@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from wearcast.errors import InputError, OptionError, listing
 from wearcast.interfaces.indicator import HealthIndicator
 from wearcast.lookup import ByName
+from wearcast.registry import current_registry
 from wearcast.studies.backtesting import BacktestTable
 from wearcast.studies.base import BaseStudy, Inputs, Outcome
 from wearcast.studies.choke import reading
@@ -186,11 +187,22 @@ def _gathered(found: Sequence[Findings], method: Method) -> Outcome:
     rows: list[dict[str, Any]] = [one.row | {"reason": one.row["reason"] or None} for one in found]
     outcome.summary |= {"time_unit": time_unit, "assets": rows}
 
-    warned: dict[str, list[str]] = {}
-    for one in found:
-        outcome.assumptions += one.assumptions
-        for warning in dict.fromkeys(one.warnings):
-            warned.setdefault(warning, []).append(one.row["asset"])
-    for warning, names in warned.items():
-        outcome.warnings.append(warning if len(found) == 1 else f"{listing(names, 8)}: {warning}")
+    outcome.warnings += _attributed(found, [one.warnings for one in found])
+    outcome.assumptions += _attributed(found, [one.assumptions for one in found])
+    for name in sorted({row["model"] for row in rows if row["model"]}):
+        outcome.plugins.append(
+            current_registry().find("degradation", name).plugin.model_construct()
+        )
     return outcome
+
+
+def _attributed(found: Sequence[Findings], lines: Sequence[Sequence[str]]) -> list[str]:
+    """Each distinct line once, after the names of the wells that it concerns unless it is all."""
+    wells: dict[str, list[str]] = {}
+    for one, own in zip(found, lines, strict=True):
+        for line in dict.fromkeys(own):
+            wells.setdefault(line, []).append(one.row["asset"])
+    return [
+        line if len(names) == len(found) else f"{listing(names, 8)}: {line}"
+        for line, names in wells.items()
+    ]

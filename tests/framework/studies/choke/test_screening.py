@@ -20,7 +20,7 @@ def healthy(days=100):
 
 
 def answer(*arguments, **tables):
-    return wc.run(study(*arguments, **tables)).summary["assets"][0]
+    return wc.run(study(*arguments, degradation="wiener", **tables)).summary["assets"][0]
 
 
 def cvs(*arguments, **tables):

@@ -32,14 +32,15 @@ def test_level_and_life_are_found(model):
 
 def test_without_a_vendors_curve_earlier_wear_is_unseen():
     columns, _ = production(wear=4 + 0.02 * np.arange(400), noise=0.005)
-    run = wc.run(study(columns, valve={}))
-    assert answer(columns)["level"] == pytest.approx(12, abs=0.4)
+    run = wc.run(study(columns, valve={}, degradation=WIENER))
+    assert answer(columns, degradation=WIENER)["level"] == pytest.approx(12, abs=0.4)
     assert run.summary["assets"][0]["level"] == pytest.approx(8, abs=1.2)
     assert any("earlier wear is unseen" in warning for warning in run.warnings)
 
 
 def test_a_healthy_choke_gets_a_largest_rate_and_no_date():
-    found = [answer(production(wear=np.zeros(400), seed=seed)[0]) for seed in range(12)]
+    records = [production(wear=np.zeros(400), seed=seed) for seed in range(12)]
+    found = [answer(columns, degradation=WIENER) for columns, _ in records]
     quiet = [one for one in found if one["status"] == "no-trend"]
     assert len(quiet) >= 11
     for one in quiet:
@@ -99,7 +100,7 @@ def test_known_parameters_give_a_forecast_without_a_trend():
 
 
 def test_growth_may_depend_on_the_flow():
-    found = answer(production()[0], indicator={"candidates": [{"flow": True}]})
+    found = answer(production()[0], indicator={"candidates": [{"flow": True}]}, degradation=WIENER)
     assert "flow_growth" in found["indicator_params"]
 
 
@@ -134,6 +135,12 @@ def test_wells_are_ranked_and_a_bad_one_stops_no_other(field):
     ranked = [row[:2] for row in page.brief(field).table.rows]
     assert ranked == [["<fast>", "ok"], ["slow", "ok"], ["new", "skipped"], ["sound", "no-trend"]]
     assert "5 usable rows" in field.summary["assets"][3]["reason"]
+
+
+def test_notes_name_their_wells_and_the_run_its_plugins(field):
+    assert any(line.startswith("slow, <fast>: An asset fails") for line in field.assumptions)
+    used = {plugin["name"] for plugin in field.versions["plugins"]}
+    assert used == {"flow-coefficient", "opening-adjusted", "wiener", "fixed"}
 
 
 def test_each_well_has_its_own_rate_and_may_have_its_own_valve(field):
