@@ -65,9 +65,13 @@ class ByName:
             ),
         )
 
-    def input_schema(self, base: type[Plugin], **beside: Any) -> CoreSchema:
-        """A name or a table, marked for `wearcast.schema`. `beside` holds further keys' schemas."""
+    def input_schema(self, base: type[Plugin], *, timed: bool = False, **beside: Any) -> CoreSchema:
+        """A name or a table, marked for `wearcast.schema`. `beside` holds further keys' schemas.
+
+        With `timed`, text such as "6 month" may stand for a number.
+        """
         mark = {"interface": base.interface, "default": self.default, "beside": beside}
+        mark["timed"] = timed
         return core_schema.union_schema(
             [core_schema.dict_schema(core_schema.str_schema()), core_schema.str_schema()],
             metadata={"pydantic_js_updates": {PLUGIN_TABLE: mark}},

@@ -1,5 +1,6 @@
 """JSON Schema for studies and for plugins' options, from which a host can build its forms."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -35,7 +36,10 @@ def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
         return found
 
     def table(plugin: Any, mark: dict[str, Any]) -> dict[str, Any]:
-        own = part(plugin)
+        own = copy.deepcopy(part(plugin)) if mark["timed"] else part(plugin)
+        for node in _nodes(own) if mark["timed"] else ():
+            if node.get("type") == "number":
+                node["type"] = ["number", "string"]
         keys = {"model": {"const": plugin.name}, **own["properties"], **mark["beside"]}
         required = own.get("required", []) + ([] if plugin.name == mark["default"] else ["model"])
         return own | {"properties": keys, "required": required}

@@ -76,7 +76,7 @@ class PolicyTable(NamedTuple):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        table = ByName().input_schema(MaintenancePolicy, label={"type": "string"})
+        table = ByName().input_schema(MaintenancePolicy, timed=True, label={"type": "string"})
         return core_schema.no_info_plain_validator_function(
             cls.parse,
             json_schema_input_schema=table,
