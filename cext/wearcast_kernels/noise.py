@@ -109,7 +109,7 @@ def _floats(values: ArrayLike) -> Floats:
 
 
 def _layout(span: ArrayLike, offsets: ArrayLike, steps: int, rows: int) -> tuple[Indices, Indices]:
-    which, starts = (np.require(x, np.intp, "CA") for x in (span, offsets))
+    which, starts = (np.require(x, np.intp, ["C", "A"]) for x in (span, offsets))
     if which.shape != (steps,) or (steps and not 0 <= which.min() <= which.max() < rows):
         raise ValueError("span must name a row of the parameters for each increment")
     if starts.ndim != 1 or not len(starts) or starts[0] != 0 or starts[-1] != steps:

@@ -45,10 +45,9 @@ def fit(model: Parametric, paths: wc.Paths) -> wc.Process:
         weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
         weights /= weights.sum()
         order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= _LEAST_WEIGHT]
-        # The straight line stays in reserve, for assets that another trend cannot describe.
-        members = [
-            (weights[i] + 1e-300, _process(fits[i], paths)) for i in dict.fromkeys([*order, 0])
-        ]
+        # The straight line stays in reserve, for assets at levels that the paris trend refuses.
+        reserve = [0] * all(fits[i].model.by_level for i in order)
+        members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
     return Blend(members, explanation, _calendar(paths))
@@ -164,7 +163,13 @@ def _warnings(found: Fit, params: dict[str, float], paths: wc.Paths) -> list[str
     if len(steps) > _MOST_PLAIN:
         steps = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
     with np.errstate(all="ignore"):
-        return [*_doubts(found, paths), *contradictions(model, params, steps)]
+        warnings = [*_doubts(found, paths), *contradictions(model, params, steps)]
+    if params.get("shape_spread", 0) > 0.7:
+        warnings.append(
+            "The assets' curves differ more than the model describes well. If they serve under "
+            "different conditions, fit each group by itself, or use a clock."
+        )
+    return warnings
 
 
 def _doubts(found: Fit, paths: wc.Paths) -> list[str]:

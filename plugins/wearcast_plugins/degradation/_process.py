@@ -1,6 +1,7 @@
 """The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -225,9 +226,9 @@ def _parts(paths: wc.Paths, draws: int) -> Iterator[wc.Paths]:
     if not part.any():
         yield paths
         return
-    of_reading = part[paths.owner]
-    for number in np.unique(part):
-        yield paths.select(of_reading == number)
+    edges = paths.offsets[np.flatnonzero(np.r_[1, np.diff(part), 1])]
+    for start, stop in pairwise(edges.tolist()):
+        yield paths.select(slice(start, stop))
 
 
 def _flat(values: Number, shape: tuple[int, int, int]) -> wc.Array:

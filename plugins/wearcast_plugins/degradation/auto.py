@@ -151,6 +151,6 @@ def _explanation(blend: Blend, ranking: list[tuple[str, float]], trial: Trial) -
         return f"Auto {chose}, as the readings are too few to try the models on."
     losses = ", ".join(f"{name} {loss:.3g}" for name, loss in ranking)
     return (
-        f"Auto {chose}, by their loss in {trial.forecasts} forecasts of readings that were held "
-        f"back (lower is better): {losses}."
+        f"Auto {chose}, by each model's loss in {trial.forecasts} forecasts of readings that were "
+        f"held back (lower is better): {losses}."
     )

@@ -164,7 +164,7 @@ class GeneralPath(Parametric):
         law, spread = self.increment(params), params.get("spread", 0.0)
         between, mean = params.get("shape_spread", 0.0) ** 2, law.mean
         variance = blur(params, steps.gauge)
-        if not np.any(variance + law.variance):
+        if len(steps) and not np.any(variance + law.variance):
             raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
         white = self.design(params, steps).whitened(steps, law.variance, variance)
         constant = steps.counts[:, None] * np.log(2 * np.pi) + white.log_determinant
