@@ -70,8 +70,8 @@ class ByName:
 
         With `timed`, text such as "6 month" may stand for a number.
         """
-        mark = {"interface": base.interface, "default": self.default, "beside": beside}
-        mark["timed"] = timed
+        named = {"interface": base.interface, "default": self.default}
+        mark = {**named, "beside": beside, "timed": timed}
         return core_schema.union_schema(
             [core_schema.dict_schema(core_schema.str_schema()), core_schema.str_schema()],
             metadata={"pydantic_js_updates": {PLUGIN_TABLE: mark}},
