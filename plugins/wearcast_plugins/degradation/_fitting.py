@@ -50,7 +50,13 @@ def fit(model: Parametric, paths: wc.Paths) -> wc.Process:
         members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
-    return Blend(members, explanation, _calendar(paths))
+    warnings = _calendar(paths)
+    if len(fits[0].steps.start) == 1:
+        warnings.append(
+            "All increments cover the same ages, so the readings cannot show whether wear speeds "
+            "up. The forecast is wide because it allows for that; name a trend to rule it out."
+        )
+    return Blend(members, explanation, warnings)
 
 
 def _settled(model: Parametric, paths: wc.Paths) -> dict[str, str]:

@@ -114,6 +114,11 @@ def test_readings_exactly_on_a_line_are_forecast():
     assert life.ppf(0.5) == pytest.approx(15, rel=0.03)
 
 
+def test_one_inspection_of_each_asset_cannot_show_a_trend():
+    paths = FLEET.select(np.isin(FLEET.time, [0, 8]))
+    assert "name a trend" in wc.degradation("gamma", trend="auto").fit(paths).warnings[0]
+
+
 def test_if_every_candidate_refuses_so_does_auto():
     with pytest.raises(wc.InputError, match="never change"):
         wc.degradation("auto").fit(wc.Paths(np.arange(9), np.ones(9)))
