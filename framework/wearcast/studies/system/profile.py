@@ -56,7 +56,7 @@ class Profile(Source):
 
     def load(self, folder: Path, name: str, known: Known, inputs: Inputs, group: str) -> None:
         """Add the profile of the source or component `name` to `inputs`, under `group`."""
-        table = self._rows_of(self.read(folder), name).without_repeats()
+        table = self._timed(self._rows_of(self.read(folder), name)).without_repeats()
         time = self._times(table)
         order = np.argsort(time, kind="stable")
         if (twice := np.flatnonzero(time[order][1:] == time[order][:-1])).size:
@@ -82,11 +82,19 @@ class Profile(Source):
             raise OptionError("file", f"has {len(table):,} rows; it needs 1 to {MOST_STEPS:,}")
         return table
 
+    def _timed(self, table: "Table") -> "Table":
+        """The rows that have a time."""
+        if (gaps := np.isnan(table.times(self.time))).any():
+            first = table.where(int(gaps.argmax()), self.time)
+            if gaps.all():
+                raise InputError(f"{first}: no row has a time")
+            lacking = count(int(gaps.sum()), "row")
+            table.warnings.append(f"Left out {lacking} without a time, the first at {first}.")
+        return table.take(~gaps)
+
     def _times(self, table: "Table") -> Any:
         """Dates, or years."""
         time = table.times(self.time)
-        if np.any(bad := ~np.isfinite(time)):
-            raise InputError(f"{table.where(int(np.argmax(bad)), self.time)}: the time is missing")
         if time.dtype.kind == "M":
             return time
         if not (unit := table.unit(self.time)):
@@ -123,14 +131,18 @@ def _numbers(
     except InputError as error:
         raise OptionError(key, str(error)) from None
     blank = np.isnan(numbers)
-    if blank[0]:
-        raise InputError(f"{table.where(order[0], column)}: the first value is missing")
+    if blank.all():
+        raise InputError(f"{table.where(order[0], column)}: no row has a value")
     if blank.any():
+        # To leave out the first rows would shut the well, and spare its walls.
+        holds = "The first value that is known holds from the start. " if blank[0] else ""
         table.warnings.append(
             f"{table.where(order[np.argmax(blank)], column)} is blank "
-            f"({count(int(blank.sum()), 'cell')} in all). The value before it holds on."
+            f"({count(int(blank.sum()), 'cell')} in all). {holds}"
+            "The value before a blank holds on."
         )
-        numbers = numbers[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+        known_rows = np.maximum.accumulate(np.where(blank, blank.argmin(), np.arange(len(blank))))
+        numbers, order = numbers[known_rows], order[known_rows]
     for row in (np.argmin(numbers), np.argmax(numbers)):
         try:
             condition.read(key, numbers[row])

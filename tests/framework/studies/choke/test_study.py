@@ -121,6 +121,23 @@ def test_a_soft_sensor_learns_from_well_tests():
     assert any("too narrow" in warning and "soft sensor" in warning for warning in run.warnings)
 
 
+def test_gaps_among_well_tests_are_counted_and_change_nothing(tmp_path):
+    columns, wear = production(noise=0.05)
+    exact = wc.run(study(production(noise=0, wear=wear)[0], {"spike": 99})).results["readings/cv"]
+    rows = [f"{day},{cv}" for day, cv in zip(columns["date"][3::44], exact[3::44], strict=True)]
+    gaps = [f"{columns['date'][9]},Bad", ",50", f"{columns['date'][20]},"]
+
+    def run(lines):
+        (tmp_path / "tests.csv").write_text("\n".join(["day,Cv", *lines]))
+        tests = {"file": str(tmp_path / "tests.csv"), "time": "day", "cv": "Cv"}
+        sensor = {"soft_sensor": {"inputs": 6}, "degradation": WIENER}
+        return wc.run(study(columns, well_tests=tests, **sensor))
+
+    clean, gappy = run(rows), run(rows[:4] + gaps + rows[4:])
+    assert gappy.summary["assets"] == clean.summary["assets"]
+    assert "Left out 3 well tests with a gap in tests.csv." in gappy.warnings
+
+
 @pytest.fixture(scope="module")
 def field(tmp_path_factory):
     rates = {"slow": 0.01, "<fast>": 0.03}

@@ -101,6 +101,14 @@ def test_a_blank_cell_keeps_the_value_before_it_with_a_warning(profiled, run):
     assert "row 3, column 'sand [g/s]' is blank" in result.warnings[0]
 
 
+def test_a_blank_time_and_a_blank_first_value_are_gaps(profiled, run):
+    result = run(profiled("t [year],sand [g/s]\n0,No Data\n,99\n4,10\n9,10\n", sand_rate="sand"))
+    assert result.summary["first_failure"]["life_years"] == pytest.approx(10)
+    assert "1 row without a time, the first at profile.csv, row 3" in result.warnings[0]
+    assert "row 2, column 'sand [g/s]' is blank" in result.warnings[1]
+    assert "holds from the start" in result.warnings[1]
+
+
 def test_a_stored_run_is_run_again_without_its_file(profiled, run, tmp_path):
     first = run(profiled(SAND, sand_rate="sand"), out=tmp_path / "runs")
     (tmp_path / "profile.csv").unlink()
@@ -115,7 +123,8 @@ def test_a_stored_run_is_run_again_without_its_file(profiled, run, tmp_path):
         ("t [year],sand [bar]\n0,1\n", "profile.sand_rate: in 'well'"),
         ("t [year],sand [g/s]\n0,1\n1,-1\n", "row 3, column 'sand [g/s]': sand_rate must be at"),
         ("t [year],sand [g/s]\n0,1\n0,2\n", "row 3, column 't [year]': this time comes twice"),
-        ("t [year],sand [g/s]\n0,\n1,2\n", "the first value is missing"),
+        ("t [year],sand [g/s]\n0,\n1,Bad\n", "no row has a value"),
+        ("t [year],sand [g/s]\n,1\nBad,2\n", "no row has a time"),
         ("t [year],sand [g/s]\n2030,1\n", "For calendar years, give dates"),
         ("t [year],grit [g/s]\n0,1\n", "no column 'sand'"),
     ],
