@@ -1,5 +1,6 @@
 """How a file writes its numbers and dates, decided from all its evidence or not at all."""
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -71,7 +72,7 @@ class Conventions:
         if len(elsewhere) == 1:
             return self._settle("day_first", elsewhere.pop())
         place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
-        if "." in doubt.cell[:3] and not elsewhere:
+        if re.search(r"^\D*\d+\.", doubt.cell) and not elsewhere:
             warning = f"{place} was read day first, as dates with dots are. {SET_ORDER}."
             return self._assume("day_first", True, warning)
         raise InputError(

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.arrays import Array
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Text, shown
+from wearcast.tables.date_habits import LEAD, respelled
 from wearcast.tables.numbers import Proof
 from wearcast.tables.words import plain
 
@@ -33,10 +33,13 @@ _MONTHS = (
 )
 _WEEKDAY = re.compile("m[aeio]|t[ehiou]|w[eo]|fr|s[aeou]|d[io]|l[ou]|j[eu]|v[eir]|gi|qu|z[ao]|on")
 _FILLERS = frozenset(("de", "del", "of", "den", "st", "nd", "rd", "th", "er", "o", "r", "kl", "at"))
-# Hours east of UTC. CST, IST and BST each name several zones, and are left out.
+# Hours east of UTC. Of the names that several zones share, the commonest meaning.
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
 _ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8}
-_ZONES |= {"PDT": -7}
+_ZONES |= {"PDT": -7, "AKST": -9, "AKDT": -8, "BRT": -3, "WAT": 1, "SAST": 2, "MSK": 3, "WIB": 7}
+_ZONES |= {"MYT": 8, "SGT": 8, "HKT": 8, "AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11}
+_ZONES |= {"BST": 1, "CST": -6}
+_SHARED_ZONE = re.compile(r"(?<![A-Z])[BC]ST$", re.M)
 
 _CLOCK = re.compile(
     r"(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d{1,9}))?)? ?(?:([AP])\.?M\.?|UHR)?"
@@ -50,19 +53,18 @@ _ISO_SHAPE = re.compile(r"|0000-00-00(?:[T ]00:00(?::00(?:\.0{1,6})?)?Z?)?")
 _SHAPE = str.maketrans("123456789", "000000000")
 _SMALL, _LARGE, _YEAR = r"(?:0?[1-9]|1[0-2])", r"(?:1[3-9]|2\d|3[01])", r"(?:\d{4}|\d\d)(?!\d)"
 _ORDER = {
-    True: re.compile(rf"^{_LARGE}([-/.]) ?{_SMALL}\1 ?{_YEAR}", re.M),
-    False: re.compile(rf"^{_SMALL}([-/.]) ?{_LARGE}\1 ?{_YEAR}", re.M),
+    True: re.compile(rf"^{LEAD}{_LARGE}([-/.]) ?{_SMALL}\1 ?{_YEAR}", re.M),
+    False: re.compile(rf"^{LEAD}{_SMALL}([-/.]) ?{_LARGE}\1 ?{_YEAR}", re.M),
 }
-_IN_DOUBT = re.compile(rf"^0?([1-9]|1[0-2])([-/.]) ?(?!0?\1\2){_SMALL}\2 ?{_YEAR}", re.M)
-_SHORT_YEAR = re.compile(r"^(\d\d)([-/.])(\d\d)\2(\d\d)(?!\d)", re.M)
+_IN_DOUBT = re.compile(rf"^{LEAD}0?([1-9]|1[0-2])([-/.]) ?(?!0?\1\2){_SMALL}\2 ?{_YEAR}", re.M)
+_SHORT_YEAR = re.compile(rf"^{LEAD}(\d\d)([-/.])(\d\d)\2(\d\d)(?!\d)", re.M)
 _TYPED_DAY = re.compile(rf"^{TYPED}\d{{4}}-(\d\d)-(\d\d)", re.M)
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_SERIAL_EPOCH = 25569  # 1970-01-01, as spreadsheets count
+SERIAL_EPOCH = 25569  # 1970-01-01, as spreadsheets count
 _DAY = 86_400_000_000  # microseconds
 _GAP = int(np.iinfo(np.int64).min)  # NaT
 _YEARS = (1900, 2200)  # any other is a slip of the finger
-_SERIALS = (20_000, 60_000)  # 1954 to 2064
 
 
 class Parsed(NamedTuple):
@@ -73,8 +75,12 @@ class Parsed(NamedTuple):
 
 def looks_like_date(cell: str) -> bool:
     """Whether a cell is a date in either order, or a time of day."""
-    day, _ = _split(cell.removeprefix(TYPED))
-    return _day(day, True) is not None or _day(day, False) is not None or is_clock(cell)
+    return _has_day(cell.removeprefix(TYPED)) or is_clock(cell) or _has_day(respelled(cell))
+
+
+def _has_day(cell: str) -> bool:
+    day, _ = _split(cell)
+    return _day(day, True) is not None or _day(day, False) is not None
 
 
 def is_clock(cell: str) -> bool:
@@ -94,12 +100,18 @@ def first_in_doubt(column: Text) -> Proof | None:
     return Proof(*found) if found else None
 
 
+def shared_zone(column: Text) -> str | None:
+    """How a zone's name was taken, if the column has one that several zones share."""
+    found = column.search(_SHARED_ZONE, needs="ST")
+    return f"{found[1][-3:]} was taken as UTC{_ZONES[found[1][-3:]]:+d}" if found else None
+
+
 def may_be_year_first(column: Text, dates: Dates) -> bool:
     """Whether dates such as 24/01/05 would lie closer together if the year came first."""
     if not any(_SHORT_YEAR.search(block, 0, 10_000) for block in column.blocks):
         return False
     fields = {match for block in column.blocks for match in _SHORT_YEAR.findall(block)}
-    days = [_day(f"{_full_year(y)}-{m}-{d}", True) for y, _, m, d in fields]
+    days = [_day(f"{full_year(y)}-{m}-{d}", True) for y, _, m, d in fields]
     valid = [day for day in days if day is not None]
     if len(days) < 2 or len(valid) < len(days):
         return False
@@ -128,6 +140,8 @@ def parse_dates(column: Text, day_first: bool) -> Parsed:
             continue
         cells = block.split("\n")
         known = {cell: _moment(cell, day_first, zoned) for cell in set(cells)}
+        for cell in [cell for cell, moment in known.items() if moment is None]:
+            known[cell] = _moment(respelled(cell), day_first, zoned)
         if None in known.values():
             row = next(i for i, cell in enumerate(cells) if known[cell] is None)
             raise CellError(rows.start + row, _fault(cells[row], day_first))
@@ -144,32 +158,6 @@ def parse_clocks(column: Text) -> NDArray[np.timedelta64]:
         elif DIGIT.search(cell):
             raise CellError(row, f"{shown(cell)} is not a time of day")
     return ticks.view("m8[us]")
-
-
-def from_numbers(values: Array) -> tuple[Dates, str] | None:
-    """The dates for which numbers stand, and how they do, if all fit one convention."""
-    low, high = np.nanmin(values), np.nanmax(values)
-    if _SERIALS[0] <= low and high <= _SERIALS[1]:
-        return from_serials(values), "spreadsheet serial numbers"
-    if low >= 1950_01_01 and high <= 2100_12_31:
-        cells = Text.of([f"{value:.15g}" if value == value else "" for value in values.tolist()])
-        try:
-            return parse_dates(cells, True).dates, "year, month and day run together"
-        except CellError:
-            return None
-    for name, per_second in (("seconds", 1), ("milliseconds", 1000)):
-        if low >= 6e8 * per_second and high <= 4e9 * per_second:
-            return _from_milliseconds(values * (1000 / per_second)), f"Unix {name}"
-    return None
-
-
-def from_serials(values: Array) -> Dates:
-    """Spreadsheet serial numbers, which count days from 30 December 1899, as dates."""
-    return _from_milliseconds((values - _SERIAL_EPOCH) * (_DAY / 1000))
-
-
-def _from_milliseconds(values: Array) -> Dates:
-    return np.round(values).astype("M8[ms]").astype("M8[us]")
 
 
 def _parse_iso(block: str, out: NDArray[np.int64], zoned: set[bool]) -> bool:
@@ -201,7 +189,7 @@ def _moment(cell: str, day_first: bool, zoned: set[bool]) -> int | None:
             return _GAP
         # A spreadsheet shows the serial number of a date whose cell has lost its format.
         if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell):
-            return round((float(cell.replace(",", ".")) - _SERIAL_EPOCH) * _DAY / 1000) * 1000
+            return round((float(cell.replace(",", ".")) - SERIAL_EPOCH) * _DAY / 1000) * 1000
         return None
     if not time:
         return day * _DAY
@@ -239,13 +227,14 @@ def _day(text: str, day_first: bool) -> int | None:
     if not fields or len(fields[0]) not in (2, 4) or len(fields[2]) > 2:
         return None
     try:
-        date = datetime.date(_full_year(fields[0]), int(fields[1]), int(fields[2]))
+        date = datetime.date(full_year(fields[0]), int(fields[1]), int(fields[2]))
     except ValueError:
         return None
     return date.toordinal() - _EPOCH if _YEARS[0] <= date.year <= _YEARS[1] else None
 
 
-def _full_year(year: str) -> int:
+def full_year(year: str) -> int:
+    """A year of four digits, or of two from 1969 to 2068."""
     return int(year) + (0 if len(year) > 2 else 1900 if int(year) >= 69 else 2000)
 
 
@@ -274,15 +263,20 @@ def _worded(text: str) -> tuple[str, str, str] | None:
         del names[0]
     if len(names) != 1 or len(names[0]) < 3 or re.search(r"[^\w ,./'º-]", text):
         return None
-    months = [i for i, known in enumerate(_MONTHS, 1) if f" {names[0]}" in f" {known}"]
-    if len(months) != 1:
+    if not (month := month_named(names[0])):
         return None
     if len(digits) == 1 and len(digits[0]) == 4:
-        return digits[0], str(months[0]), "1"
+        return digits[0], str(month), "1"
     if len(digits) != 2:
         return None
     day, year = reversed(digits) if len(digits[0]) == 4 else digits
-    return year, str(months[0]), day
+    return year, str(month), day
+
+
+def month_named(name: str) -> int:
+    """The one month whose name starts so, or 0."""
+    months = [i for i, known in enumerate(_MONTHS, 1) if f" {plain(name)}" in f" {known}"]
+    return months[0] if len(months) == 1 else 0
 
 
 def _fault(cell: str, day_first: bool) -> str:

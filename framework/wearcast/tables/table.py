@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, count, listing
-from wearcast.tables import dates, numbers, units, words
+from wearcast.tables import date_codes, dates, numbers, units, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
 from wearcast.tables.columns import Labels, as_labels
 from wearcast.tables.conventions import SET_ORDER, Conventions
@@ -21,6 +21,7 @@ from wearcast.tables.plausible import implausible, placeholder
 from wearcast.tables.source import Column, Source
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
+_ORDER = SET_ORDER[0].lower() + SET_ORDER[1:]
 _SERIAL = "Set serial_dates to true or false (--serial-dates or --no-serial-dates)."
 
 
@@ -239,10 +240,12 @@ class Table:
             raise InputError(
                 f"{place}: dates such as {shown(next(filter(DIGIT.search, cells)))} may start or "
                 "end with the year. If they start with it, write it in full. If they end with it: "
-                f"{SET_ORDER[0].lower()}{SET_ORDER[1:]}"
+                + _ORDER
             )
         if parsed.mixed_zones:
             self._warn(f"{place}: only some times have a zone. The others were taken as UTC.")
+        if zone := dates.shared_zone(cells):
+            self._warn(f"{place}: {zone}. If it is another zone, write its offset, as +08:00.")
         return parsed.dates
 
     def _day_and_clock(self, header: str) -> tuple[str, str | None]:
@@ -256,22 +259,42 @@ class Table:
         return header, None
 
     def _numbers_or_dates(self, header: str) -> NDArray[Any]:
-        values, asked = self._parse_numbers(header), self._source.serial_dates
+        place, asked = f"{self.place}, column {header!r}", self._source.serial_dates
+        if self.kind(header) == "text" and (found := date_codes.from_periods(self._text(header))):
+            moments, self._sheet.record["dates"] = found
+            row = int(np.isnat(moments).argmin())
+            first = f"{shown(self._text(header)[row])} is {moments[row].astype('M8[D]')}"
+            self._warn(f"{place} was read as {found[1]}: {first}.")
+            return moments
+        try:
+            values = self._parse_numbers(header)
+        except InputError as error:
+            if self.kind(header) != "text":
+                raise
+            raise InputError(f"{error}, nor a date such as 2024-03-01") from None
         if asked is False or np.isnan(values).all():
             return values
-        place = f"{self.place}, column {header!r}"
         unit = self._stated_unit(header)
         # Nothing is 45,000 months old.
         calendar = words.is_date(header) or not words.CALENDAR.isdisjoint(words.of(header))
         aged = not (calendar or words.AGE.isdisjoint(words.of(header)))
         aged = aged or units.is_time_unit(unit or "")
-        found = None if aged and not asked else dates.from_numbers(values)
-        if asked and not found:
-            raise InputError(f"{place}: serial_dates is set, but these are not the numbers of days")
-        if not found:
+        if aged and not asked:
             return values
-        moments, convention = found
-        first = f"{np.nanmin(values):.15g} is {np.nanmin(moments).astype('M8[D]')}"
+        ways = date_codes.from_numbers(values, bool(asked or calendar), self._source.day_first)
+        if asked and not ways:
+            raise InputError(f"{place}: serial_dates is set, but these are not the numbers of days")
+        if not ways:
+            return values
+        row = int(np.nanargmin(values))
+        if len(ways) > 1:
+            raise InputError(
+                f"{place}: {values[row]:.15g} may be a date in {' or '.join(w[1] for w in ways)}. "
+                f"If the year comes first, write it in full. If it comes last: {_ORDER}. If these "
+                "are ages, set serial_dates to false (--no-serial-dates)"
+            )
+        moments, convention = ways[0]
+        first = f"{values[row]:.15g} is {moments[row].astype('M8[D]')}"
         if asked or calendar:
             self._sheet.record["dates"] = convention
             if not asked:

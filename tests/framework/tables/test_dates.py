@@ -26,6 +26,8 @@ def dates(table):
         "Sunday, 17th of March 2024", "2024-Mar-17", "17. März 2024", "17. Mrz. 24", "17 mars 2024",
         "dim. 17 mars 2024", "17 de marzo de 2024", "17 marzo 2024", "17 de março de 2024",
         "17 mrt 2024", "søndag 17. marts 2024", "17 marca 2024", "45368",
+        "2024年3月17日", "2024년 3월 17일", "17.03.2024 г.", "17.03.2024 r.", "Sun 3/17/2024",
+        "'17/03/2024", "17032024", "3172024",
     ],
 )  # fmt: skip
 def test_one_day_in_many_spellings(dates, cell):
@@ -67,12 +69,54 @@ def test_month_names(dates, months):
         ("2024-03-17 24:00", "2024-03-18"),
         ("45368,75", "2024-03-17T18:00:00"),
         ("1710633600", "2024-03-17"),
+        ("1710633600000000000", "2024-03-17"),
+        ("20240317143005", "2024-03-17T14:30:05"),
+        ("20240317T143005Z", "2024-03-17T14:30:05"),
+        ("17.03.2024 kl. 14.30", "2024-03-17T14:30:00"),
+        ("17/03/2024 à 14h30", "2024-03-17T14:30:00"),
+        ("17/03/2024 2:30:00 p. m.", "2024-03-17T14:30:00"),
+        ("2024/3/17 下午 2:30:00", "2024-03-17T14:30:00"),
+        ("17-MAR-24 02.30.00.000000 PM", "2024-03-17T14:30:00"),
+        ("Sun Mar 17 14:30:00 UTC 2024", "2024-03-17T14:30:00"),
+        ("2024-03-17 14:30 AWST", "2024-03-17T06:30:00"),
         ("2024-03", "2024-03-01"),
         ("Mar 2024", "2024-03-01"),
     ],
 )
 def test_times_of_day_and_zones(dates, cell, utc):
     assert dates(cell) == [utc]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("Oct-23", "Jan-24"), ("okt. 23", "jan. 24"), ("10-2023", "01-2024"), ("202310", "202401"),
+        ("10.2023", "01.2024"), ("2023.10", "2024.01"), ("Q4 2023", "2024-Q1"),
+    ],
+)  # fmt: skip
+def test_months_and_quarters_are_dates_not_ages(read, cells):
+    paths = read("Month,Loss\n{},1\nNo Data,2\n{},3\n".format(*cells))
+    assert (paths.origin[0], paths.time.tolist()) == (np.datetime64("2023-10-01"), [0, 92])
+    assert "is 2023-10-01" in paths.warnings[0] or "is 2024-01-01" in paths.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "ages"), [("Date", [2021.5, 2022.25]), ("Cycles", [202101, 202102])]
+)
+def test_ages_that_resemble_months_stay_ages(read, header, ages):
+    assert read(f"{header},Loss\n{ages[0]},1\n{ages[1]},2\n").time.tolist() == ages
+
+
+def test_digits_run_together_in_an_order_in_doubt_ask_for_it(dates):
+    with pytest.raises(wc.InputError, match=r"DDMMYYYY or .*MMDDYYYY.*--day-first"):
+        dates("01022024", "01032024")
+    assert dates("01022024", "01032024", day_first=False) == ["2024-01-02", "2024-01-03"]
+
+
+def test_a_zone_name_with_several_meanings_gets_a_warning(read):
+    paths = read("Date,Loss\n2024-01-01 00:00 CST,1\n2024-07-01 01:00 CDT,2\n")
+    assert paths.time.tolist() == [0, 182]
+    assert "CST was taken as UTC-6" in paths.warnings[0]
 
 
 def test_one_date_settles_the_order_of_all(dates):
@@ -106,10 +150,13 @@ def test_dates_with_dots_are_day_first_with_a_warning(table):
         (["2024-01-01", "2024-02-30"], "row 3.*'2024-02-30' is not a date"),
         (["2024-01-01", "0024-02-03"], "row 3.*is not a date"),
         (["2024-01-01", "2024-01-02 25:00"], "row 3.*'25:00' is not a time of day"),
-        (["2024-01-01", "2024-01-02 10:00 CST"], "row 3.*is not a time of day"),
+        (["2024-01-01", "2024-01-02 10:00 IST"], "row 3.*is not a time of day"),
         (["2024-01-01", "5 jui 2024"], "row 3.*is not a date"),
         (["2024-01-01", "Jan-24"], "row 3.*is not a date"),
         (["24/01/05", "24/02/20", "24/03/15"], "may start or end with the year"),
+        (["Thu. 01/02/2024"], "--day-first"),
+        (["Jan-05", "Jan-19", "Feb-02"], "row 2.*nor a date"),
+        (["240105", "240220"], "YYMMDD or .*DDMMYY"),
         (["10:00", "11:00"], "time of day, with no column of dates"),
     ],
 )
