@@ -220,6 +220,7 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     stated = [] if lettered else list(dict.fromkeys(filter(None, map(table.unit, headers))))
     if any(units.differ(stated[0], other) for other in stated[1:]):
         raise InputError(f"{table.place}: the assets' units differ ({listing(stated)}). Use one")
+    _refuse_own_times(table, roles, named.get("in_service"))
     taken = {*roles.wide, *named.values()}
     others = [header for header in table.columns if header not in taken]
     if others := [header for header in others if table.kind(header) == "number"]:
@@ -231,6 +232,22 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
         "locate": _wide_locator(table.locator(), len(table), headers, named),
         "unit": next(iter(stated), None),
     }
+
+
+def _refuse_own_times(table: Table, roles: Roles, in_service: str | None) -> None:
+    """A historian may write a column of times before each tag's readings."""
+    first, last = (table.columns.index(roles.wide[end]) for end in (0, -1))
+    for header in table.columns[max(first - 1, 0) : last]:
+        timed = table.kind(header) == "date" or header.partition(" #")[0] == roles.time
+        among = header != table.columns[first - 1] or table.columns.index(roles.time) > first
+        if timed and among and header not in (roles.time, in_service):
+            pairs = zip(table.spelled(header), table.spelled(roles.time), strict=True)
+            if any(own and own != shared for own, shared in pairs):
+                raise InputError(
+                    f"{table.place}: the times in {header!r} are not those in {roles.time!r}. Put "
+                    "the assets one below the other, with a column for their names; or set time "
+                    "(--time) and value (--value) to read one of them"
+                )
 
 
 def _wide_locator(

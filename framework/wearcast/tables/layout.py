@@ -1,5 +1,6 @@
 """Where the table lies among titles, units, notes and totals."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -19,6 +20,7 @@ Row = Sequence[str]
 _HEAD_ROWS = 400
 _FOOT_ROWS = 50
 _SAMPLE_CELLS = 5000
+_DECIMAL = re.compile(rf"{TYPED}?-?\d*[.,]\d+")
 _NO_UNIT = {"", "-", "–", "1"}
 
 
@@ -81,12 +83,17 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
 
     names = [cell.removeprefix(TYPED) for cell in header]
     names[0] = names[0].removeprefix("# ")
+    if at > 0:
+        names = _named_from_above(names, grid.between(at - 1, at)[0])
     columns: dict[str, Cells] = {}
     sheet = Sheet(grid.place, columns, numbers[keep], warnings=warnings)
     for name, given, unit, column in zip(
         distinct_headers(names), names, units, grid.columns, strict=True
     ):
         cells = column.take(keep)
+        if not columns and (filled := _filled_down(name, cells)):
+            cells = filled
+            warnings.append(f"{grid.place}, column {name!r}: each blank took the name above it.")
         if given or any(block.strip("\n") for block in cells.blocks):
             columns[name] = cells
             sheet.unnamed |= set() if given else {name}
@@ -94,6 +101,29 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
                 sheet.units[name] = unit
     sheet.record = {"header_row": int(numbers[at]) if at >= 0 else 0}
     return sheet
+
+
+def _named_from_above(names: list[str], above: Row) -> list[str]:
+    """Where each column beside the time is headed `Loss`, the row above names the assets."""
+    each = [i for i, name in enumerate(names) if name][1:]
+    groups = {i: above[i].removeprefix(TYPED) for i in each if above[i]}
+    if len({names[i] for i in each}) != 1 or not 1 < len(each) == len(set(groups.values())):
+        return names
+    unit = words.split_unit(names[each[0]])[1]
+    suffix = f" [{unit}]" if unit and looks_like_unit(unit) else ""
+    return [groups[i] + suffix if i in groups else name for i, name in enumerate(names)]
+
+
+def _filled_down(header: str, cells: Text) -> Text | None:
+    """A column that names each asset in its first row only, as a pivot table does, made whole."""
+    if (words.ASSET | words.PLACE).isdisjoint(words.of(header)) or "\n\n" not in cells.blocks[0]:
+        return None
+    names = list(filter(None, cells))
+    if not cells[0] or len(set(names)) < len(names) or 2 * len(names) > len(cells):
+        return None
+    if not words.LEVEL.isdisjoint(words.of(header)) or any(map(_DECIMAL.fullmatch, names)):
+        return None
+    return Text.of(list(itertools.accumulate(cells, lambda above, cell: cell or above)))
 
 
 def _filled(row: Row) -> int:
@@ -134,6 +164,9 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
         # Of a header's rows the fullest counts, then the one that names a time, then the last.
         merit = (len(set(row) - _NO_UNIT), any(map(words.is_time, row)))
         better = merit[0] > most[0] if _is_units(row) else merit >= most
+        # A line such as `Report date, 2024-03-01, Rev, 2` yields to a header of words alone.
+        plain = not values[index].any() and len(set(row) - {""}) == _filled(row)
+        better |= best >= 0 and values[best].any() and plain and merit[1] and not _is_units(row)
         if named and (better or values[best + 1 : index].any()):
             best, most = index, merit
         elif not named and solid[index : index + (2 if best >= 0 else 5)].all():
@@ -150,8 +183,9 @@ def _find_foot(grid: Grid, start: int) -> int:
     first = max(start, len(grid) - _FOOT_ROWS)
     rows = grid.between(first, len(grid))
     several = any(_filled(row) > 1 for row in rows)
+    usual = int(np.median([sum(map(is_value, row)) for row in rows[: len(rows) // 2 + 1]] or [0]))
     stop = len(grid)
-    for row in reversed(rows):
+    for index, row in zip(range(len(grid) - 1, -1, -1), reversed(rows), strict=False):
         lead = next(filter(None, row))
         position = row.index(lead)
         note = several and not any(map(is_value, row)) and _filled(row) == 1
@@ -160,9 +194,14 @@ def _find_foot(grid: Grid, start: int) -> int:
             words.is_total(cell) and _occurs_once(cell, grid.columns[i])
             for i, cell in enumerate(row[: position + 2])
         )
-        if not (note or total):
+        if total or (note and stop == index + 1):
+            stop = index
+            continue
+        # A label with fewer values than a reading is a note if it says so, or stands under one.
+        thin = not is_value(lead) and sum(map(is_value, row)) < usual
+        if not (thin and _occurs_once(lead, grid.columns[position])):
             break
-        stop -= 1
+        stop = index if words.is_note(lead) else stop
     return stop
 
 

@@ -20,6 +20,7 @@ def _grammar(mark: str) -> str:
     group = re.escape(OTHER_MARK[mark])
     mark = re.escape(mark)
     grouped = "|".join(rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+" for gap in (group, " ", "'"))
+    grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""  # lakhs and crores
     return rf"[-+]?(?:(?:{grouped}|\d+)(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -28,6 +29,8 @@ _EITHER = re.compile(f"(?:{_grammar('.')}|{_grammar(',')})")
 _UNIT = r"(?: ?(?![eE]$)((?:[^\W\d_]|[%°])[^\n]{0,15}))"
 _WITH_UNIT = re.compile(f"{_EITHER.pattern}{_UNIT}")
 _IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
+# Excel's error, in several languages, and the PI historian's: `[-11059] No Good Data`.
+_STATUS_WITH_DIGITS = re.compile(r"#¡?[^\W\d]+/0!|\[-\d+\] \D+")
 _NOT_ZERO = re.compile("[1-9]")
 _BARE = re.compile(r"^[-+]?\d{1,3}$", re.M)
 # A cell that is a number with this mark, and is none with the other.
@@ -64,7 +67,7 @@ def decimal_proofs(column: Text) -> dict[str, Proof]:
         for rows, block in column.spans():
             # Without its own mark, a proof needs two of the other, as in 1,234,567.
             possible = mark in block or (
-                other in block and re.search(rf"\{other}\d\d\d\{other}", block)
+                other in block and re.search(rf"\{other}\d\d\d?\{other}", block)
             )
             if possible and (match := _PROOF[mark].search(block)):
                 proofs[mark] = Proof(rows.start + block.count("\n", 0, match.start()), match[0])
@@ -133,8 +136,7 @@ def _parse(cell: str, mark: str, unit: str | None) -> float | None:
     if not cell.isascii():
         cell = cell.translate(_LOOKALIKES)
     if not _NUMBER[mark].fullmatch(cell):
-        # Excel's own error has a digit in it.
-        return math.nan if cell.upper() == "#DIV/0!" else None
+        return math.nan if _STATUS_WITH_DIGITS.fullmatch(cell) else None
     for gap in (OTHER_MARK[mark], " ", "'"):
         cell = cell.replace(gap, "")
     return float(cell.replace(",", "."))

@@ -1,6 +1,7 @@
 """Readings of wear from a table: which rows, which columns, and the `Paths` that they give."""
 
 import datetime
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -60,9 +61,10 @@ class Selection(Source):
         position = {name: i for i, name in enumerate(names)}
         for name in self.assets or ():
             if tidy(name) not in position:
-                raise OptionError(
-                    "assets", f"{place} has no asset {name!r}. {suggest(name, names)}"
-                )
+                alike = [other for other in names if _bare(other) == _bare(name)]
+                hint = f"Names count as typed. Did you mean {alike[0]!r}?" if alike else ""
+                problem = f"{place} has no asset {name!r}. {hint or suggest(name, names)}"
+                raise OptionError("assets", problem)
         return sorted({position[tidy(name)] for name in self.assets or names})
 
     def between(self, table: "Table", time: str | Column | None) -> "Table":
@@ -92,6 +94,11 @@ class Selection(Source):
                 )
                 raise OptionError(key, f"leaves none of the readings in {table.place}{span}")
         return table.take(keep)
+
+
+def _bare(name: str) -> str:
+    """A name without the zeros that a number's format may add: 007 and 7.00 are 7."""
+    return re.sub(r"^0+|[.,]0+$", "", name)
 
 
 def _shown(time: Any) -> str:

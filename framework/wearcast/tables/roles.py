@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from wearcast.errors import InputError, listing
 from wearcast.tables import units, words
+from wearcast.tables.dates import looks_like_date
 from wearcast.tables.table import Table
 
 _SAMPLE_ROWS = 5000  # from each of the start, the middle and the end
@@ -61,7 +63,23 @@ class Finder:
         self._free = [header for header in self._free if header != asset]
         if not (layout or value or "asset" in self._given or asset) and self._looks_wide(time):
             return Roles(time, wide=self._asset_columns())
+        if asset:
+            self._warn_of_shared_names(asset)
         return Roles(time, value or self._value(asset), asset)
+
+    def _warn_of_shared_names(self, asset: str) -> None:
+        """Point 1 of one line is not point 1 of the next."""
+        for header in self._free:
+            if _says(header, words.ASSET | words.PLACE) and self._has_names(header):
+                pairs = zip(self._cells(asset), self._cells(header), strict=True)
+                groups = Counter(name for name, _ in sorted({pair for pair in pairs if all(pair)}))
+                if len(groups) < groups.total() <= len(self._table) / 2:
+                    self._table.warnings.append(
+                        f"{self._table.place}: the rows of {groups.most_common(1)[0][0]!r} differ "
+                        f"in {header!r}, but were read as one asset. If they are several, give "
+                        f"each its own name in {asset!r}."
+                    )
+                    return
 
     def _is_index(self, header: str) -> bool:
         """Whether a column is the row numbers that a data frame writes under no header."""
@@ -91,6 +109,13 @@ class Finder:
         # The date of installation is no time of a reading.
         found = _narrowed(dated + aged, lambda header: self._varies(header, asset))
         found = _narrowed(found, lambda header: self._table.kind(header) != "text")
+        found = _narrowed(found, lambda header: header in dated or not _is_coded(header))
+        tops = (self._cells(h)[0] if h in self._table.unnamed else h for h in self._free)
+        if not found and sum(map(_names_a_time, tops)) > 1:
+            raise InputError(
+                f"{self._table.place} has its dates across the top. Transpose it, so that they "
+                "run down a column and each asset has a column of its own"
+            )
         if len(found) != 1:
             raise self._unclear("column holds the dates or ages", "time", found)
         return found[0]
@@ -110,6 +135,8 @@ class Finder:
             others = [
                 header for header in self._free if self._may_name(header, header in names, time)
             ]
+            apart = max((self._combinations(time, header) for header in others), default=0)
+            others = [header for header in others if self._combinations(time, header) == apart]
             others = _narrowed(others, lambda header: self._table.kind(header) == "text")
             repeats = self._combinations(time, self._table.clock_beside(time)) < len(self._table)
             if others and (not repeats or len(others) > 1):
@@ -176,11 +203,19 @@ class Finder:
 
     def _asset_columns(self) -> tuple[str, ...]:
         """The columns of a wide table. One that holds nothing but gaps is an asset too."""
-        return tuple(
+        each = [
             header
             for header in self._of_kind("number", "empty", "text")
             if not words.is_total(header) and not _is_aside(header)
-        )
+        ]
+        # `Valve 1 status`, `Well temp` and `Mean loss` are no assets, unless all are headed so.
+        for ending in (words.STATUS, words.ASIDE):
+            each = [header for header in each if ending.isdisjoint(words.of(header)[-1:])] or each
+        each = _narrowed(each, lambda header: _is_coded(header) or not self._is_derived(header))
+        return tuple(each)
+
+    def _is_derived(self, header: str) -> bool:
+        return _says(header, words.STATISTIC) or self._is_time(header)
 
     def _looks_wide(self, time: str) -> bool:
         """Whether the headers beside the time are plainly the names of like things."""
@@ -188,17 +223,19 @@ class Finder:
         if len(each) < 2 or self._table.unnamed.intersection(each):
             return False
         parts = [words.of(header) or [""] for header in each]
-        coded = all(
-            re.search(r"\d|(?<![A-Za-z])[A-Z]\b", words.split_unit(name)[0]) for name in each
-        )
+        coded = all(map(_is_coded, each))
         alike = len({name[0] for name in parts}) == 1 and not _says(each[0], words.LEVEL)
         once = self._combinations(time, self._table.clock_beside(time)) > 0.8 * len(self._table)
         return (coded or alike) and once and len(set(map(self._table.unit, each))) == 1
 
     def _value(self, asset: str | None) -> str:
         found = _narrowed(self._of_kind("number"), lambda header: self._varies(header, asset))
+        levels = [header for header in found if _says(header, words.LEVEL) and _is_aside(header)]
         found = [header for header in found if not _is_aside(header) and not self._is_time(header)]
+        # `Leak rate` may well be the reading, if no other header speaks of one.
         found = _narrowed(found, lambda header: _says(header, words.LEVEL))
+        if found and not _says(found[0], words.LEVEL):
+            found = levels + found
         found = found or [header for header in self._free if _says(header, words.LEVEL)]
         if len(found) != 1:
             wide = "" if asset else ', or layout (--layout) to "wide" if each column is an asset'
@@ -226,6 +263,15 @@ _SURE = (["asset"], ["tag"], ["id"], ["name"], ["location"], ["point"], ["asset"
 
 def _says(header: str, vocabulary: frozenset[str]) -> bool:
     return not vocabulary.isdisjoint(words.of(header))
+
+
+def _is_coded(header: str) -> bool:
+    """Whether a header has a number or a lone capital, as the names of assets have."""
+    return bool(re.search(r"\d|(?<![A-Za-z])[A-Z]\b", words.split_unit(header)[0]))
+
+
+def _names_a_time(header: str) -> bool:
+    return looks_like_date(header) or bool(re.fullmatch(r"(19|20)\d\d", header))
 
 
 def _is_aside(header: str) -> bool:

@@ -9,21 +9,25 @@ def _set(text: str) -> frozenset[str]:
 
 
 DATE = _set("date dates dato datum data fecha datetime timestamp dateprd tidspunkt zeitstempel")
-CALENDAR = _set("day week month period dag uke maned monat jour mois dia mes giorno mese maand")
+CALENDAR = _set(
+    "day week month period quarter dag uke maned monat jour mois dia mes giorno mese maand"
+)
 CLOCK = _set("time clock tid klokkeslett kl zeit uhrzeit heure hora ora tijd")
 AGE = _set(
     "age alder alter t h hr hrs hour hours timer stunden heures horas ore uren second seconds "
     "minute minutes day days dager dage dagar dagen tage jours dias giorni week weeks month "
     "months year years yr jahr jahre annee annees ans anos anni jaar cycle cycles kilocycles "
     "megacycles sykluser zyklen temps tiempo tempo runtime elapsed driftstid driftstimer "
-    "betriebsstunden laufzeit"
+    "betriebsstunden laufzeit monat mois mes mese maand maned quarter"
 )
 ASSET = _set(
     "asset assets unit id tag name item equipment device specimen sample serial component valve "
     "choke well wellbore pipe spool probe sensor laser pump location point cml tml navn enhet "
     "utstyr ventil bronn anlage bauteil einheit gerat nom equipement vanne puits equipo activo "
-    "valvula pozo nombre nome valvola naam"
+    "valvula pozo nombre nome valvola naam repere messstelle messpunkt malepunkt punto ponto"
 )
+#: Of columns that say where an asset is, whose name may be its own only there.
+PLACE = _set("line circuit system field platform site area segment section position linje leitung")
 LEVEL = _set(
     "value values level reading readings measurement measured wear loss degradation deviation "
     "thickness wall depth crack length increase erosion corrosion damage drift leak leakage "
@@ -36,7 +40,13 @@ ASIDE = _set(
     "temperature temp celsius pressure flow rate speed load humidity threshold limit nominal "
     "minimum tolerance uncertainty error sd std index row no nr comment comments note notes remark "
     "remarks status quality flag inspector operator method source uom units kommentar merknad "
-    "bemerkung temperatur trykk druck commentaire"
+    "bemerkung temperatur trykk druck commentaire by technician operateur prufer inspektor"
+)
+STATUS = _set("status quality flag")
+STATISTIC = _set("total sum average avg mean median min max std stdev snitt mittelwert moyenne")
+_NOTE = _set(
+    "exported printed generated created prepared approved checked signed report records rows "
+    "number standard std standardabweichung standardavvik ecart desviacion desvio erstellt anzahl"
 )
 _TOTAL = _set(
     "total totals totalt totale totaal totaux subtotal sum summe summa somme suma soma somma som "
@@ -81,6 +91,13 @@ def is_time(header: str) -> bool:
     if found[-1:] in (["t"], ["h"]) and len(found) > 1:
         found = found[:-1]
     return is_date(header) or any(word in AGE or word in CLOCK for word in found)
+
+
+def is_note(label: str) -> bool:
+    """Whether a label may lead a line under a table: `Exported by`, `Std dev`, `Records:`."""
+    found = of(label)
+    worded = bool(found) and not any(map(str.isdecimal, found))
+    return worded and (label.endswith(":") or found[0] in _NOTE or found[0] in _TOTAL)
 
 
 def is_total(label: str) -> bool:

@@ -1,0 +1,116 @@
+"""Files with several habits at once, each of which holds the same four readings."""
+
+import datetime
+
+import pytest
+
+import wearcast as wc
+
+DAYS = datetime.date(2023, 1, 15), datetime.date(2023, 1, 25)
+LONG = "Asset,Date,Loss\n007,2023-01-15,0.1\n007,2023-01-25,0.4\n012,2023-01-15,0.2\n012,2023-01-25,0.6\n"  # noqa: E501
+
+
+def readings(paths):
+    return paths.time.tolist(), paths.value.tolist()
+
+
+def assert_clean(paths, names=("007", "012")):
+    assert (paths.assets, *readings(paths)) == (names, [0, 10, 0, 10], [0.1, 0.4, 0.2, 0.6])
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        "Average,,0.3\nStd Dev,,0.2\nMax loss,,0.6\n",
+        "\nExported by,J. Smith,\nExported on,2023-06-12,\nPage 1 of 1\n",
+        "Report date:,2023-06-12 10:00\nRecords:,4\n",
+        "Total,,1.3\nDate,2023-06-12,\n",
+        "012,2023-02-01,[-11059] No Good Data For Calculation\n012,2023-02-02,#¡DIV/0!\n",
+    ],
+)
+def test_what_stands_under_the_readings_is_no_asset(read, foot):
+    paths = read(LONG + foot)
+    assert_clean(paths)
+    assert len(paths.warnings) == 1 and paths.warnings[0].startswith("Left out")
+
+
+def test_a_last_asset_with_only_a_gap_is_no_note(read):
+    assert read(LONG + "North,2023-01-15,Bad\n").assets == ("007", "012", "North")
+
+
+def test_a_french_report_with_the_initials_of_its_inspectors(save):
+    text = (
+        "Contrôle;;;\nÉdité le 12/06/2023;;;\n;;;\nRepère;Date;Perte (mm);Visa\n"
+        "007;15/01/2023;0,1;JP\n007;25/01/2023;0,4;MD\n012;15/01/2023;0,2;JP\n"
+        "012;25/01/2023;0,6;MD\nMoyenne;;0,3;\nÉcart type;;0,2;\n"
+    )
+    assert_clean(wc.read_paths(save(text, encoding="cp1252")))
+
+
+def test_a_name_in_its_first_row_only_holds_for_the_rows_below(read):
+    paths = read(
+        LONG.replace("007,2023-01-25", ",2023-01-25").replace("012,2023-01-25", ",2023-01-25")
+    )
+    assert_clean(paths)
+    assert "took the name above" in paths.warnings[0]
+
+
+def test_details_above_a_workbooks_table_are_not_its_header(write_xlsx, tmp_path):
+    rows = [["Report date", DAYS[1], "Rev", 2], [], ["Tag", "Date", "Loss"], ["", "", "mm"]]
+    rows += zip(["007", "007", "012", "012"], DAYS * 2, [0.1, 0.4, 0.2, 0.6], strict=True)
+    assert_clean(wc.read_paths(write_xlsx(tmp_path / "wear.xlsx", {"Data": rows})))
+
+
+def test_the_row_above_like_headers_names_the_assets(read):
+    paths = read(",P1,P2\nDate,Loss [mm],Loss [mm]\n2023-01-15,0.1,0.2\n2023-01-25,0.4,0.6\n")
+    assert_clean(paths, ("P1", "P2"))
+    assert paths.source["value_unit"] == "mm"
+
+
+@pytest.mark.parametrize("other", ["Avg loss", "Well mean", "Well temp", "Well 1 status", "Days"])
+def test_a_column_beside_those_of_the_assets_is_none_of_them(read, other):
+    text = f"Date,Well 1,Well 2,{other}\n2023-01-15,0.1,0.2,5\n2023-01-25,0.4,0.6,7\n"
+    paths = read(text, time="Date")
+    assert_clean(paths, ("Well 1", "Well 2"))
+    assert f"not read as assets: {other!r}" in paths.warnings[0]
+
+
+def test_assets_may_have_the_names_of_symbols_for_time(read):
+    assert_clean(read("Date,T1,H1\n2023-01-15,0.1,0.2\n2023-01-25,0.4,0.6\n"), ("T1", "H1"))
+
+
+def test_a_tag_is_never_read_at_the_times_of_another(read):
+    text = "Time,P1,Time,P2\n2023-01-15,0.1,2023-01-15,0.2\n2023-01-25,0.4,2023-01-{},0.6\n"
+    assert_clean(read(text.format(25), time="Time #1"), ("P1", "P2"))
+    with pytest.raises(wc.InputError, match="times in 'Time #2' are not those in 'Time'"):
+        read(text.format(28), time="Time #1")
+
+
+@pytest.mark.parametrize("level", ["Leak rate", "Minimum thickness"])
+def test_a_likely_reading_is_not_passed_over_for_another_column(read, level):
+    with pytest.raises(wc.InputError, match=f"'{level}', 'Opening'.*--value"):
+        read(f"Date,{level},Opening\n2023-01-15,0.1,20\n2023-01-25,0.4,30\n")
+
+
+def test_one_name_on_two_lines_gets_a_warning(read):
+    rows = [
+        f"L{day % 2},{point},2023-01-{day},{day}\n" for point in (1, 2) for day in range(11, 17)
+    ]
+    (warning,) = read("Line,CML,Date,Loss\n" + "".join(rows)).warnings
+    assert "rows of '1' differ in 'Line'" in warning
+
+
+@pytest.mark.parametrize("times", ["2021,2022", "2021-03-01,2022-03-01"])
+def test_dates_across_the_top_are_refused_with_the_remedy(read, times):
+    with pytest.raises(wc.InputError, match="Transpose"):
+        read(f"CML,{times}\nA,0.1,0.4\nB,0.2,0.6\n")
+
+
+def test_lakhs_are_thousands(read):
+    assert read('Cycles,Loss\n"50,000",1\n"1,25,000",2\n').time.tolist() == [50_000, 125_000]
+
+
+@pytest.mark.parametrize(("typed", "asked"), [("101.0000", 101), ("101.0000", "101"), ("007", 7)])
+def test_a_name_asked_for_as_a_number_is_offered_as_it_was_typed(read, typed, asked):
+    with pytest.raises(wc.OptionError, match=f"Did you mean '{typed}'"):
+        read(LONG.replace("007", typed), assets=[asked])
