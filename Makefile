@@ -2,7 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+INSTALL := $(BIN)/python -m pip --disable-pip-version-check --quiet install --no-compile
+# Idle threads that spin would take the cores from the other test process.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
 	cext/wearcast_kernels/src/*.h cext/wearcast_kernels/src/*/*.[ch])
 
@@ -12,10 +14,10 @@ demo: install
 	$(BIN)/wearcast demo $(ARGS)
 
 test: install $(VENV)/group-test
-	$(BIN)/pytest $(or $(ARGS),-n 2)
+	$(PYTEST) $(or $(ARGS),-n 2 --dist worksteal)
 
 test-install: install $(VENV)/group-test
-	$(BIN)/pytest -m install tests/install
+	$(PYTEST) -m install tests/install
 
 generated: install
 	$(BIN)/python -m tools.catalogue
@@ -41,15 +43,15 @@ install: $(VENV)/kernels
 
 $(VENV)/created:
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) install "pip>=25.1"
+	$(INSTALL) "pip>=25.1"
 	@touch $@
 
 $(VENV)/group-%: pyproject.toml | $(VENV)/created
-	$(PIP) install --group $*
+	$(INSTALL) --group $*
 	@touch $@
 
 $(VENV)/installed: pyproject.toml $(VENV)/group-build
-	$(PIP) install --no-build-isolation --editable .
+	$(INSTALL) --no-build-isolation --editable .
 	@touch $@ $(VENV)/kernels
 
 # Compiles only the kernels whose sources have changed.

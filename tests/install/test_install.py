@@ -27,7 +27,8 @@ class Home:
 
     def call(self, program, *arguments, **variables):
         command = [self.bin / program, *arguments]
-        environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"} | variables
+        environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+        environment |= {"WEARCAST_CFLAGS": "-O0", **variables}  # for a quick build
         done = subprocess.run(
             command, cwd=self.folder, env=environment, capture_output=True, text=True
         )
