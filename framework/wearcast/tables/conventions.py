@@ -12,6 +12,8 @@ from wearcast.tables.source import Source
 
 Choice = TypeVar("Choice")
 
+# As in `Date (dd/mm/yyyy)`, with the German and French letters for a day.
+_STATED_ORDER = re.compile(r"(?<![-/.\w])(?:(dd|tt|jj)[-/.]mm|mm[-/.]dd)[-/.][yjaå]{2}", re.I)
 _SET_DECIMAL = 'Set decimal (--decimal) to "." or ","'
 SET_ORDER = "Set day_first to true or false (--day-first or --month-first)"
 
@@ -42,7 +44,7 @@ class Conventions:
         place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
         delimiter = self._sheet.record.get("delimiter")
         typed_by_program = delimiter in (",", " ", "  ") or self._sheet.record["format"] == "memory"
-        if mark == "." and typed_by_program and not elsewhere:
+        if mark == "." and typed_by_program and not elsewhere and not numbers.seems_grouped(column):
             return self._settle("decimal", mark)
         usual = (delimiter == ";") == (mark == ",")
         if usual and not elsewhere and not numbers.has_bare_hundreds(column):
@@ -68,6 +70,8 @@ class Conventions:
             return self._settle("day_first", next(iter(own)))
         if not (doubt := dates.first_in_doubt(column)):
             return True
+        if stated := _STATED_ORDER.search(f"{header} {self._sheet.units.get(header, '')}"):
+            return self._settle("day_first", bool(stated[1]))
         elsewhere = self._elsewhere(dates.order_proofs)
         if len(elsewhere) == 1:
             return self._settle("day_first", elsewhere.pop())

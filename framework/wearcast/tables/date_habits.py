@@ -2,8 +2,12 @@
 
 import re
 
+_WEEKDAY = (
+    r"\w{3,7}(?:day|tag|dag)|mittwoch|mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|"
+    "lun|mar|mer|jeu|ven|sam|dim|man|tir|ons|tor|fre|lør|søn"
+)
 #: What may stand before a date in digits: a weekday, or a spreadsheet's mark for text.
-LEAD = r"(?:[^\W\d]{2,12}\.?,? |')?"
+LEAD = rf"(?i:(?:{_WEEKDAY})\.?,? |')?"
 
 _HABITS = tuple(
     (re.compile(habit, re.I), usual)

@@ -107,16 +107,18 @@ def shared_zone(column: Text) -> str | None:
 
 
 def may_be_year_first(column: Text, dates: Dates) -> bool:
-    """Whether dates such as 24/01/05 would lie closer together if the year came first."""
+    """Whether dates such as 24/01/05 would lie closer, or be in order, with the year first."""
     if not any(_SHORT_YEAR.search(block, 0, 10_000) for block in column.blocks):
         return False
-    fields = {match for block in column.blocks for match in _SHORT_YEAR.findall(block)}
+    fields = dict.fromkeys(match for block in column.blocks for match in _SHORT_YEAR.findall(block))
     days = [_day(f"{full_year(y)}-{m}-{d}", True) for y, _, m, d in fields]
     valid = [day for day in days if day is not None]
     if len(days) < 2 or len(valid) < len(days):
         return False
-    span = np.ptp(dates[~np.isnat(dates)].view(np.int64)) / _DAY
-    return bool(2 * (max(valid) - min(valid)) < span)
+    ticks = dates[~np.isnat(dates)].view(np.int64)
+    as_read = list(dict.fromkeys((ticks // _DAY).tolist()))
+    in_order = len(valid) > 3 and valid == sorted(valid) and as_read != sorted(as_read)
+    return in_order or bool(2 * (max(valid) - min(valid)) < np.ptp(ticks) / _DAY)
 
 
 def half_converted(column: Text) -> bool:

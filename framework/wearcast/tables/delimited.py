@@ -24,6 +24,7 @@ from wearcast.tables.source import Source
 _CHUNK = 2**18
 _SAMPLE_LINES = 400
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\s,;]*', re.I)
+_ONE_CELL = re.compile(r'(?:"((?:[^"]|"")*+)")?\n?')
 _CLOCK = r"\d\d?:\d\d\S*(?: [AP]M\b)?"
 # Between spaces, a date keeps its time of day and a header its unit. A no-break space is no gap.
 _WORD = re.compile(
@@ -48,6 +49,9 @@ def read_text(data: bytes, place: str, source: Source) -> Sheet:
     stream = io.TextIOWrapper(io.BytesIO(data), encoding)
     sample = list(itertools.islice(_lines(stream, place), _SAMPLE_LINES))
     _refuse_markup("".join(sample), place)
+    if all(map(_ONE_CELL.fullmatch, sample)) and any(map(DIGIT.search, sample)):
+        stream = _unwrapped(stream, place)
+        sample = list(itertools.islice(_lines(stream, place), _SAMPLE_LINES))
     hint = _EXCEL_HINT.fullmatch(sample[0]) if sample else None
     delimiter = source.delimiter or (hint[1] if hint else _find_delimiter(sample))
     stream.seek(0)
@@ -58,6 +62,17 @@ def read_text(data: bytes, place: str, source: Source) -> Sheet:
     sheet.record = {"format": "text", "encoding": encoding, "delimiter": delimiter} | sheet.record
     sheet.warnings[:0] = warnings
     return sheet
+
+
+def _unwrapped(stream: TextIO, place: str) -> "io.TextIOWrapper[io.BytesIO]":
+    """A spreadsheet that expected another delimiter saves each line as one cell, in quotes."""
+    stream.seek(0)
+    plain = io.BytesIO()
+    for line in _lines(stream, place):
+        cell = _ONE_CELL.fullmatch(line)
+        plain.write((cell[1].replace('""', '"') + "\n" if cell and cell[1] else line).encode())
+    plain.seek(0)
+    return io.TextIOWrapper(plain, "utf-8")
 
 
 def _refuse_markup(sample: str, place: str) -> None:

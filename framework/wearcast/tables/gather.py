@@ -199,8 +199,8 @@ def _warn_of_bad_status(table: Table, roles: Roles, read: Any) -> None:
 def _warn_of_lookalikes(table: Table, names: tuple[str, ...]) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        if (other := seen.setdefault(name.casefold().replace(" ", ""), name)) != name:
-            both = f"{other!r} and {name!r} differ only in case or spaces"
+        if (other := seen.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)) != name:
+            both = f"{other!r} and {name!r} differ only in case, spaces or leading zeros"
             table.warnings.append(f"{table.place}: {both}, and were read as two assets.")
             return
 

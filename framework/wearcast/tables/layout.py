@@ -175,7 +175,15 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
         return best
     first = int(broad.argmax())
     below = values[first + 1 :].sum(axis=0) > 0.75 * filled[first + 1 :].sum(axis=0)
-    return first if worded[first, below].any() else -1
+    return first if worded[first, below].any() or _heads_by_number(rows[first:]) else -1
+
+
+def _heads_by_number(rows: list[tuple[str, ...]]) -> bool:
+    """Whether the first row is like `, 101, 102`: blank over the dates, and unlike the readings."""
+    names = [cell.removeprefix(TYPED) for cell in rows[0][1:] if cell]
+    dated = len(rows) > 1 and not rows[0][0] and looks_like_date(rows[1][0])
+    whole = 1 < len(names) == len(set(names)) and all(map(str.isdecimal, names))
+    return dated and whole and any(_DECIMAL.fullmatch(c) for row in rows[1:] for c in row[1:])
 
 
 def _find_foot(grid: Grid, start: int) -> int:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wearcast.errors import InputError, OptionError
 from wearcast.tables import delimited, files, frames, limits, workbook
+from wearcast.tables.date_parts import join_date_parts
 from wearcast.tables.source import Source
 from wearcast.tables.table import Table
 
@@ -28,5 +29,6 @@ def load(source: Source, folder: Path) -> Table:
         sheet = frames.read_parquet(data, name)
     else:
         sheet = delimited.read_text(data, name, source)
+    join_date_parts(sheet)
     sheet.record = {"file": name, "sha256": hashlib.sha256(data).hexdigest()} | sheet.record
     return Table(sheet, source)

@@ -33,6 +33,8 @@ _IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.
 _STATUS_WITH_DIGITS = re.compile(r"#¡?[^\W\d]+/0!|\[-\d+\] \D+")
 _NOT_ZERO = re.compile("[1-9]")
 _BARE = re.compile(r"^[-+]?\d{1,3}$", re.M)
+_HUNDREDS = re.compile(r"^[1-9]\d\d$", re.M)
+_PADDED = re.compile(r"^[1-9]\d?\.\d\d0$", re.M)
 # A cell that is a number with this mark, and is none with the other.
 _PROOF = {
     mark: re.compile(
@@ -84,6 +86,11 @@ def first_in_doubt(column: Text) -> Proof | None:
 def has_bare_hundreds(column: Text) -> bool:
     """Whether there are numbers such as 750, beside which 1.000 may well be a thousand."""
     return column.search(_BARE) is not None
+
+
+def seems_grouped(column: Text) -> bool:
+    """Whether 1.500 stands beside 750, which no one format of decimals would write."""
+    return bool(column.search(_HUNDREDS) and column.search(_PADDED))
 
 
 def unit_in_cells(cells: Iterable[str]) -> str | None:

@@ -1,5 +1,7 @@
 """Values that are unlikely in the unit that they are said to have."""
 
+from typing import Any
+
 import numpy as np
 
 from wearcast.arrays import Array
@@ -8,12 +10,19 @@ from wearcast.tables.units import convert, convertible
 # Wellhead equipment is commonly rated for 10,000 psi, and at most for 20,000.
 _USUAL_BAR, _MOST_BAR = 690, 1380
 _CELSIUS = (-60, 250)
+_ZERO_DATES = np.array(["1900-01-01", "1904-01-01", "1970-01-01"], "M8[D]")
 _PLACEHOLDERS = (-999, -999.25, -999.9, -9999, -99999, -32768)
 
 
 def placeholder(values: Array) -> int | None:
     """The first row with a number that loggers write for "no value"."""
     found = np.isin(values, _PLACEHOLDERS) | (np.abs(values) >= 1e30)
+    return int(found.argmax()) if found.any() else None
+
+
+def placeholder_date(dates: Any) -> int | None:
+    """The first row with a date that programs write for "no date"."""
+    found = np.isin(dates.astype("M8[D]"), _ZERO_DATES)
     return int(found.argmax()) if found.any() else None
 
 

@@ -5,7 +5,7 @@ import copy
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,10 @@ from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, p
 from wearcast.tables.columns import Labels, as_labels
 from wearcast.tables.conventions import SET_ORDER, Conventions
 from wearcast.tables.headers import matching, suggestion
-from wearcast.tables.plausible import implausible, placeholder
+from wearcast.tables.kinds import Kind, kind_of
+from wearcast.tables.plausible import implausible, placeholder, placeholder_date
 from wearcast.tables.source import Column, Source
 
-Kind = Literal["number", "date", "clock", "text", "empty"]
 _ORDER = SET_ORDER[0].lower() + SET_ORDER[1:]
 _SERIAL = "Set serial_dates to true or false (--serial-dates or --no-serial-dates)."
 
@@ -62,7 +62,7 @@ class Table:
     def kind(self, column: str | Column) -> Kind:
         """What most of the column's first cells hold."""
         if (header := self._header(column)) not in self._kinds:
-            self._kinds[header] = _kind_of_column(self._sheet.columns[header])
+            self._kinds[header] = kind_of(self._sheet.columns[header])
         return self._kinds[header]
 
     def unit(self, column: str | Column) -> str | None:
@@ -83,6 +83,13 @@ class Table:
         if unit and stated and units.differ(unit, stated):
             self._warn(f"{place} was read in {unit}, as declared, though the file says {stated}.")
         if to is None:
+            # Other units are not worth the time that it takes to load them all.
+            if (
+                unit
+                and re.fullmatch("%|percent|bar[ag]?", unit)
+                and (doubt := implausible(values, unit))
+            ):
+                self._warn(f"{place}: {doubt}")
             return values
         remark = words.split_unit(header)[1]
         if not (unit := unit or (remark if remark and units.is_unit(remark) else None)):
@@ -104,6 +111,9 @@ class Table:
         if self.kind(day) not in ("date", "clock"):
             return self._numbers_or_dates(header)
         moments = self._parse_dates(day)
+        if (row := placeholder_date(moments)) is not None:
+            zero = moments[row].astype("M8[D]")
+            self._warn(f"{self.where(row, day)} is {zero}. If it stands for no date, blank it.")
         if clock and not (moments != moments.astype("M8[D]"))[~np.isnat(moments)].any():
             self._sheet.record["time_of_day"] = clock
             with self._placed(clock):
@@ -302,22 +312,3 @@ class Table:
             return moments
         self._warn(f"{place} was read as ages, but may be in {convention}: {first}. {_SERIAL}")
         return values
-
-
-def _kind(cell: str) -> Kind:
-    if numbers.looks_like_number(cell.removeprefix(TYPED)):
-        return "number"
-    if dates.is_clock(cell):
-        return "clock"
-    return "date" if dates.looks_like_date(cell) else "text"
-
-
-def _kind_of_column(cells: Cells) -> Kind:
-    if not isinstance(cells, Text):
-        return "date" if cells.dtype.kind == "M" else "number"
-    filled = (cell for block in cells.blocks if block.strip("\n") for cell in block.split("\n"))
-    sample = list(itertools.islice(filter(None, filled), 2000))
-    kinds = [_kind(cell) for cell in itertools.islice(filter(DIGIT.search, sample), 50)]
-    if not kinds:
-        return "text" if sample else "empty"
-    return max(dict.fromkeys(kinds), key=kinds.count)

@@ -114,3 +114,69 @@ def test_lakhs_are_thousands(read):
 def test_a_name_asked_for_as_a_number_is_offered_as_it_was_typed(read, typed, asked):
     with pytest.raises(wc.OptionError, match=f"Did you mean '{typed}'"):
         read(LONG.replace("007", typed), assets=[asked])
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("Year,Month,Loss\n2022,Dec,1\n2023,Feb,2\n", 62),
+        ("Tag,Year,Month,Loss\n1,2022,12,1\n1,2023,2,2\n", 62),
+        ("Tag;Monat;Jahr;Abtrag\n1;12;2022;1\n3;2;2023;2\n", 64),
+    ],
+)
+def test_years_months_and_days_in_columns_of_their_own_are_dates(read, text, days):
+    paths = read(text)
+    assert readings(paths) == ([0, days], [1, 2])
+    assert "joined into dates" in paths.warnings[0]
+
+
+def test_ages_in_years_and_in_months_are_not_joined(read):
+    assert read("Year,Month,Loss\n1,12,1\n2,24,2\n", time="Month").time.tolist() == [12, 24]
+
+
+@pytest.mark.parametrize(
+    ("head", "days"), [("Date (dd/mm/yyyy),Loss", 28), ("Date,Loss\nMM/DD/YYYY,mm", 1)]
+)
+def test_a_header_that_states_the_order_of_day_and_month_settles_it(read, head, days):
+    assert read(f"{head}\n01/02/2023,1\n01/03/2023,2\n").time.tolist() == [0, days]
+
+
+def test_dates_that_are_in_order_only_with_the_year_first_are_not_read_day_first(read):
+    with pytest.raises(wc.InputError, match="may start or end with the year"):
+        read("Date,Loss\n15-01-15,1\n18-07-19,2\n21-02-21,3\n23-05-17,4\n")
+
+
+def test_thousands_with_dots_between_commas_ask_for_the_decimal_mark(read):
+    text = "Hours,Loss\n500,1\n1.500,2\n3.000,3\n"
+    with pytest.raises(wc.InputError, match="--decimal"):
+        read(text)
+    assert read(text, decimal=",").time.tolist() == [500, 1500, 3000]
+
+
+def test_numbered_assets_beside_a_blank_corner(read):
+    assert_clean(read(",007,012\n2023-01-15,0.1,0.2\n2023-01-25,0.4,0.6\n"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("Loss", "Loss [%]", "Are they fractions of 1?"),
+        ("012,2023-01-15", "012,1970-01-01", "row 4, column 'Date' is 1970-01-01"),
+        ("007,2023-01-25", "7,2023-01-25", "'007' and '7' differ only in"),
+    ],
+)
+def test_what_a_spreadsheet_may_have_changed_gets_a_warning(read, old, new, warning):
+    assert warning in read(LONG.replace(old, new)).warnings[0]
+
+
+def test_psi_under_a_heading_of_bar_gets_a_warning(read):
+    assert "psi" in read("Hours,dP [bar]\n0,900\n10,950\n").warnings[0]
+
+
+def test_lines_that_a_spreadsheet_has_saved_as_one_cell_each(read):
+    lines = LONG.replace("007", '""007""').split()
+    assert_clean(read("".join(f'"{line}"\r\n' for line in lines)))
+
+
+def test_a_name_that_ends_like_a_date_is_no_date(table):
+    assert table("Where,Loss\nWell 1.2.21,1\nWell 1.3.21,2\n").kind("Where") == "text"
