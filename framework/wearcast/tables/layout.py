@@ -1,6 +1,5 @@
 """Where the table lies among titles, units, notes and totals."""
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -123,7 +122,8 @@ def _filled_down(header: str, cells: Text) -> Text | None:
         return None
     if not words.LEVEL.isdisjoint(words.of(header)) or any(map(_DECIMAL.fullmatch, names)):
         return None
-    return Text.of(list(itertools.accumulate(cells, lambda above, cell: cell or above)))
+    above = ""
+    return Text.of([above := cell or above for cell in cells])
 
 
 def _filled(row: Row) -> int:
