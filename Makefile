@@ -2,11 +2,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip --disable-pip-version-check --quiet install --no-compile
+INSTALL := $(BIN)/python -m pip --disable-pip-version-check --quiet install
 # Idle threads that spin would take the cores from the other test process.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
 	cext/wearcast_kernels/src/*.h cext/wearcast_kernels/src/*/*.[ch])
+
+# Without cached bytecode, each of the tests' many processes would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-install generated lint bench sanitize fixtures install clean
 
@@ -47,7 +50,7 @@ $(VENV)/created:
 	@touch $@
 
 $(VENV)/group-%: pyproject.toml | $(VENV)/created
-	$(INSTALL) --group $*
+	$(INSTALL) --no-compile --group $*
 	@touch $@
 
 $(VENV)/installed: pyproject.toml $(VENV)/group-build
