@@ -27,3 +27,25 @@ def published_levels(columns, p, q):
     return np.hstack(
         [opening ** np.arange(1, p + 1), (time - time[0]) * opening ** np.arange(q + 1)]
     )
+
+
+def eroding(seed, days=400, threshold=15):
+    """A study of a choke that wears as a gamma process, and 200 draws of its true remaining life.
+
+    The valve is opened in steps as the well declines, and its Cv is read with 1 % noise.
+    """
+    rng, day = np.random.default_rng(seed), np.arange(days)
+    settings = 34 + 18 * day / days + rng.normal(0, 4, days)[np.cumsum(rng.random(days) < 0.06)]
+    opening = np.round(settings + rng.normal(0, 0.2, days), 1)
+    wear = rng.gamma(0.3, 0.02 / 0.3, days).cumsum()
+    cv = (1.5 * opening + wear) * rng.normal(1, 0.01, days)
+    future = wear[-1] + rng.gamma(0.3, 0.02 / 0.3, (200, 1200)).cumsum(axis=1)
+    table = {"day": day, "opening": opening, "cv": cv}
+    study = {
+        "kind": "choke",
+        "data": {"table": table, "time": "day", "opening": "opening", "cv": "cv"},
+        "valve": {"curve": {"opening": [0, 100], "cv": [0, 150]}},
+        "indicator": {"reference_opening": 45, "repeats": 64},
+        "threshold": {"level": threshold},
+    }
+    return study, np.sum(future < threshold, axis=1) + 0.5

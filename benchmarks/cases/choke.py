@@ -7,7 +7,7 @@ import numpy as np
 
 import wearcast as wc
 from benchmarks import Figure, Race, accuracy, quality, speed
-from benchmarks.cases._chokes import SIX, published_levels, record
+from benchmarks.cases._chokes import SIX, eroding, published_levels, record
 from wearcast_kernels import design
 
 
@@ -78,3 +78,18 @@ def choke_state_space(quick):
                 level = wc.indicator(name, orders=[(1, 1)]).fit(columns).at(26)
                 squares[i] += np.mean((level - columns["truth"]) ** 2)
         yield Figure(f"noise {noise:g} times a day's shock", np.sqrt(squares[0] / squares[1]))
+
+
+@quality()
+def choke_life_coverage(quick):
+    """How often the whole study's 90 % interval holds the remaining life of an eroding choke."""
+    for name, changes in {"with": {}, "without": {"valve": {}}}.items():
+        shares = []
+        for seed in range(1 if quick else 30):
+            study, lives = eroding(seed, days=100 if quick else 400)
+            model = {"degradation": {"model": "wiener"}} if quick else {}
+            results = wc.run(study | changes | model).results
+            shares.append([lives < results["assets/q05"], lives > results["assets/q95"]])
+        early, late = np.mean(shares, axis=(0, 2))
+        yield Figure(f"{name} a vendor's curve: inside", 1 - early - late, at_least=0.85)
+        yield Figure(f"{name} a vendor's curve: failed before q05", early, at_most=0.08)

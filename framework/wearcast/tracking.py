@@ -21,6 +21,7 @@ class Track:
     start: float  # the level at the first reading, for measuring a change from
     level_sd: float  # at the last reading
     change_sd: float  # from the first reading to the last
+    adjustment_sd: float  # the part of `change_sd` that the adjustment brings
     rate: float
     rates: tuple[float, float]  # the 5 % and 95 % quantiles of the rate
     wander: float  # the standard deviation of the change that the usual steps would add up to
@@ -74,6 +75,7 @@ def track(time: Array, value: Array, errors: Array) -> Track:
         start=float(levels[0, 0] + passing * (slow.start - levels[0, 0])),
         level_sd=float(np.sqrt(ends[1] + last @ last)),
         change_sd=float(np.sqrt(ends.sum() + np.sum((last - first) ** 2))),
+        adjustment_sd=float(np.linalg.norm((last - first)[:-1])),
         rate=slow.rate,
         rates=(slow.rate - slow.margin, slow.rate + slow.margin),
         wander=slow.wander,
@@ -104,9 +106,7 @@ def _long_run(time: Array, series: Array, weight: Array, noise: float) -> _LongR
 
     blocks = min(_BLOCKS, len(time))
     share = blocks / len(time)
-    starts = np.linspace(0, len(time), blocks + 1).astype(np.intp)[:-1]
-    sums = np.add.reduceat(weight * np.vstack([time, series]), starts, axis=1)
-    ages, means = np.split(sums / np.add.reduceat(weight, starts), [1])
+    ages, means = np.split(block_means(np.vstack([time, series]), weight, blocks), [1])
     doubt = np.sum(means[1:] ** 2, axis=0)
     noisiness = 1 + doubt / max(np.quantile(doubt, 0.25), 0.02 * doubt.max(), 1e-300)
     walk = kalman.fit(ages[0], ages, means[0], noisiness)
@@ -122,6 +122,12 @@ def _long_run(time: Array, series: Array, weight: Array, noise: float) -> _LongR
         start_variance=float(variance[0] + walk.shock * ages[0, 0]),
         fading=np.maximum(walk.noise * noisiness[[0, -1]] - noise * share, 0),
     )
+
+
+def block_means(series: Array, weight: Array, blocks: int) -> Array:
+    """The weighted means of each row over this many runs of readings."""
+    starts = np.linspace(0, len(weight), blocks + 1).astype(np.intp)[:-1]
+    return np.add.reduceat(weight * series, starts, axis=1) / np.add.reduceat(weight, starts)
 
 
 def _weights(time: Array, value: Array) -> Array:

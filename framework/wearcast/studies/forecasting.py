@@ -1,6 +1,6 @@
 """From degradation paths to each asset's status and remaining life, for any study that has them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +38,7 @@ def forecast_assets(
     threshold: Threshold,
     seed: int,
     level_unit: str | None = None,
+    amend: Callable[[Process], Process] = lambda process: process,
 ) -> Forecasts:
     """Fit, forecast, and put the answer in `outcome`, as `report.forecast` expects it."""
     limit = threshold.facing(paths)
@@ -50,7 +51,7 @@ def forecast_assets(
     kept = paths if used.all() else paths.select(used[paths.owner])
 
     note("fitting")
-    process = degradation.process(kept)
+    process = amend(degradation.process(kept))
     life = np.full((len(QUANTILES), len(used)), np.nan)
     life[:, used], faults, cautions = fleet_quantiles(process, limit, kept, _CHANCES)
     unanswered = aside | dict(zip(np.flatnonzero(used)[list(faults)], faults.values(), strict=True))

@@ -19,6 +19,7 @@ from wearcast_plugins.indicators._selection import Choice, choose
 
 _FEWEST = 4
 _STEADY = 0.5  # a standard deviation of the opening, in percent, within a positioner's own error
+_FAR, _LATEST = 15, 15  # points of opening; the readings on which today's level mostly rests
 _ROUNDED = 0.35  # a little more than that which rounding to whole percent gives
 
 
@@ -197,10 +198,12 @@ class OpeningAdjusted(wc.HealthIndicator):
                 f"The reference opening, {reference:g} %, lies outside the observed {low:.3g} to "
                 f"{high:.3g} %, so the level is extrapolated."
             ]
-        recent = opening[-max(len(opening) // 4, 1) :]
-        if np.mean(np.abs(recent - reference) <= 15) < 0.05:
-            return [
-                f"The valve has lately run near {np.median(recent):.3g} %, far from the reference "
-                f"opening of {reference:.3g} %, so today's level rests on the fitted curves."
-            ]
+        for readings in (_LATEST, max(len(opening) // 4, 1)):
+            if abs((recent := np.median(opening[-readings:])) - reference) > _FAR:
+                return [
+                    f"The valve has lately run near {recent:.3g} %, far from the reference opening "
+                    f"of {reference:.3g} %. Today's level is inferred from the fitted curves, and "
+                    "may hide wear or overstate it. Check it with a reference_opening near "
+                    f"{recent:.0f}, or run the valve at {reference:.3g} % for some days."
+                ]
         return []

@@ -10,6 +10,7 @@ from wearcast.arrays import Array
 from wearcast.errors import InputError, OptionError, count
 from wearcast.interfaces.indicator import HealthIndicator, HealthState
 from wearcast.interfaces.threshold import Threshold
+from wearcast.studies.choke.recheck import Corrected, rechecked
 
 FEWEST_READINGS = 10
 
@@ -35,20 +36,30 @@ class Outlook:
 
         Wear that came in a burst, or has just begun, gives an uncertain rate, yet must not pass for
         no wear. It shows as a rise far beyond the usual steps, or a third of the way to failure.
+        Nor may the doubt that a correction brings hide a rise that was clear without it.
         """
         track = self.track
-        start, rise = track.start - self.zero, track.level[-1] - track.start
-        if rise <= 1e-9 * np.abs(track.level).max():
+        if track.level[-1] - track.start <= 1e-9 * np.abs(track.level).max():
             return False
-        unusual = rise > 3 * max(track.wander, track.change_sd)
-        large = rise > max((threshold.ppf(0.5) - start) / 3, 1.645 * track.change_sd)
-        return bool(track.rates[0] > 0 or unusual or large)
+        way = float(threshold.ppf(0.5)) - (track.start - self.zero)
+        first = self.state.first.track if isinstance(self.state, Corrected) else track
+        return _rises(track, way) or _rises(first, way)
+
+
+def _rises(track: tracking.Track, way: float) -> bool:
+    rise = track.level[-1] - track.start
+    unusual = rise > 3 * max(track.wander, track.change_sd)
+    large = rise > max(way / 3, 1.645 * track.change_sd) or 0 < way <= rise
+    return bool(rise > 0 and (track.rates[0] > 0 or unusual or large))
 
 
 def look(
     record: Mapping[str, Array], state: HealthState, smoothing: HealthIndicator | None
 ) -> Outlook:
     """`state` is the indicator's, from this record."""
+    adjusts = state.opening is not None and not np.array_equal(state.value, record["deviation"])
+    if adjusts and "opening" in record and not state.smoothed:
+        state = rechecked(state, record["opening"])
     # Whether there is a trend is judged before smoothing, which would make one of mere noise.
     rough = HealthState(record["time"], record["deviation"]) if state.smoothed else state
     track, known = rough.track, "baseline" in record

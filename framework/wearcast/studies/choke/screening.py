@@ -159,7 +159,7 @@ def steady_openings(rows: Rows, spike: float) -> None:
         rows.strike_kept("opening spike", leap > max(spike, 3 * usual))
 
 
-def lasting_drops(value: Array, opening: Array | None, least: float) -> list[int]:
+def lasting_drops(value: Array, opening: Array | None, least: float, move: float = 15) -> list[int]:
     """The readings at which the level fell at once, by `least` or more, and stayed down.
 
     A drop that came with a large move of the opening is more likely an error of the adjustment.
@@ -176,7 +176,7 @@ def lasting_drops(value: Array, opening: Array | None, least: float) -> list[int
     steady = np.ones(len(at), dtype=bool)
     if opening is not None:
         setting = ndimage.median_filter(opening, near, mode="nearest")
-        steady = np.abs(setting[at + near // 2] - setting[at - near // 2 - 1]) < 15
+        steady = np.abs(setting[at + near // 2] - setting[at - near // 2 - 1]) < move
     found: list[int] = []
     for i in np.flatnonzero(steady & (drop > max(6 * scatter(drop), least))).tolist():
         if drop[i] < drop[max(i - near, 0) : i + near].max() or (found and at[i] - found[-1] < far):

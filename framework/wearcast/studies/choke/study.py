@@ -163,6 +163,8 @@ class Study(Deciding, BaseStudy):
             lines.append(
                 "The level is the deviation from the vendor's Cv at the reference opening."
             )
+        if self.data.opening:
+            lines.append("What the adjusted path still shows of the opening's effect is removed.")
         lines.append("A rise in Cv is erosion. A drift in the metering would look the same.")
         return lines
 

@@ -1,20 +1,22 @@
 """One choke, from its rows to its status. Wells differ in sand, so each is fitted on its own."""
 
 import contextlib
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, count
+from wearcast.errors import InputError, OptionError, PluginError, count
 from wearcast.interfaces.indicator import HealthIndicator, HealthState
 from wearcast.interfaces.threshold import Threshold
 from wearcast.paths import Paths
 from wearcast.store.record import Arrays, plain
 from wearcast.studies.base import Outcome
-from wearcast.studies.choke import screening, wording
+from wearcast.studies.choke import doubt, screening, wording
 from wearcast.studies.choke.exhibits import exhibits
 from wearcast.studies.choke.keys import PHASES, Period, Valve
 from wearcast.studies.choke.outlook import Outlook, check_enough, look
@@ -22,6 +24,7 @@ from wearcast.studies.choke.planning import plan, plan_without_a_trend
 from wearcast.studies.deciding import Deciding
 from wearcast.studies.forecasting import QUANTILES, forecast_assets
 from wearcast.studies.keys import Degradation
+from wearcast.work import Cancelled
 
 #: What every asset's row of the summary holds.
 BLANK: dict[str, Any] = {"asset": "", "status": "skipped", "reason": ""}
@@ -76,11 +79,16 @@ def assess(method: Method, well: Well) -> dict[str, Any]:
         _screen(method, well, rows, found)
         outlook = _estimate(method, well, rows, found)
         _forecast(method, outlook, found)
-    except OptionError:
-        raise
+    except (OptionError, PluginError, Cancelled, MemoryError):
+        raise  # no well is to blame
     except InputError as error:
         reason = str(error).removesuffix(".")
-        found.row |= {"status": "skipped", "reason": f"{reason[0].upper()}{reason[1:]}."}
+        found.row |= {"status": "skipped", "reason": f"{reason[:1].upper()}{reason[1:]}."}
+    except Exception as error:
+        why = textwrap.shorten(f"{type(error).__name__}: {error}", 400, placeholder=" …")
+        reason = f"The assessment failed with {why.rstrip('.:')}."
+        found.row |= {"status": "skipped", "reason": reason} | dict.fromkeys(QUANTILES, np.nan)
+        found.warnings.append(reason)
     found.row |= {"left_out": rows.left_out, "readings": int(rows.kept.sum())}
     return vars(found)
 
@@ -178,6 +186,7 @@ def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings)
         state = _fit(rows, method.indicator, "adjusted")
     record = rows.record()
     outlook = look(record, state, method.smoothing)
+    state = outlook.state
     used = np.flatnonzero(rows.kept)
     limit = float(method.threshold.ppf(0.5))
     drops = screening.lasting_drops(state.value, record.get("opening"), limit / 5)
@@ -226,7 +235,9 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
         return
     own = Outcome()
     paths = as_paths(row["asset"], outlook, method.time_unit)
-    forecasts = forecast_assets(own, paths, method.degradation, limit, method.seed, "Cv")
+    spread = doubt.spread(outlook, limit, fitted=method.degradation.params is None)
+    widen = partial(doubt.widened, spread=min(spread, doubt.WIDEST))
+    forecasts = forecast_assets(own, paths, method.degradation, limit, method.seed, "Cv", widen)
     row |= plan(own, method.decision, forecasts, method.seed)
     row |= {key: own.arrays[f"assets/{key}"].item() for key in ("status", "reason", *QUANTILES)}
     row |= {"model": own.summary["model"], "params": plain(own.summary["params"])}
@@ -236,7 +247,12 @@ def _forecast(method: Method, outlook: Outlook, found: Findings) -> None:
         found.warnings.append(
             "The level has clearly risen, but so unevenly that its rate is poorly known."
         )
+    if spread > doubt.WIDEST:
+        found.warnings.append(wording.too_narrow(outlook))
     found.warnings += wording.quickening(outlook, limit, row["q05"], method.time_unit)
     found.arrays |= {k: v for k, v in own.arrays.items() if k.startswith(("life/", "band/"))}
     found.warnings += own.warnings
     found.assumptions += own.assumptions
+    found.assumptions.append(
+        "The interval of the life allows for the errors of today's level and of the adjustment."
+    )

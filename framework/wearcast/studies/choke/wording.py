@@ -7,6 +7,7 @@ import numpy as np
 from wearcast.errors import listing
 from wearcast.interfaces.threshold import Threshold
 from wearcast.studies.choke.outlook import Outlook
+from wearcast.studies.choke.recheck import Corrected
 from wearcast.studies.choke.screening import EARLIER_LIFE, EXCLUDED, NOT_BEGUN, SHUT_IN, Rows
 
 _EXPECTED = (SHUT_IN, NOT_BEGUN, EARLIER_LIFE, EXCLUDED)
@@ -19,6 +20,19 @@ def cautions(
         yield (
             "Without a vendor's curve, the level is the change since the record or the present "
             "life began, and earlier wear is unseen."
+        )
+    if isinstance(state := outlook.state, Corrected):
+        first = state.first.level - (0 if "baseline" in rows.columns else state.first.track.start)
+        if abs(first - outlook.level) > threshold / 10:
+            yield (
+                "The fitted f and g explain the opening's effect poorly. Corrected by the record's "
+                f"slow changes, today's level is {level(outlook)}; by f and g alone it would be "
+                f"{_rough(first)}."
+            )
+    if 1.645 * outlook.level_sd > threshold / 2:
+        yield (
+            f"Today's level is poorly known: {level(outlook)}, against a threshold of "
+            f"{_rough(threshold)}. Much wear could go unseen."
         )
     if replacements:
         yield (
@@ -42,6 +56,10 @@ def cautions(
             f"The record runs to {rows.label(-1)}, but its last usable row is at "
             f"{rows.label(last)}. The level and the life count from there."
         )
+
+
+def level(outlook: Outlook) -> str:
+    return f"{_rough(outlook.level)} ± {_rough(outlook.level_sd)} Cv"
 
 
 def no_trend(outlook: Outlook, threshold: Threshold, time_unit: str | None) -> str:
@@ -70,6 +88,13 @@ def quickening(
                 f"Erosion has lately been much faster: {_rough(rise / time)} Cv per {unit}. If "
                 f"that goes on, the threshold is only {_rough(left)} {unit}s away."
             )
+
+
+def too_narrow(outlook: Outlook) -> str:
+    return (
+        f"The interval of the life is too narrow: the error of today's level ({level(outlook)}) is "
+        "too large, beside its rise or the room that is left, to be allowed for in full."
+    )
 
 
 def near_the_threshold(outlook: Outlook, threshold: Threshold) -> Iterator[str]:

@@ -41,6 +41,17 @@ def test_a_rise_added_to_the_volumes_of_f14_is_recovered(volve, rise):
     assert found["status"] == "ok"
 
 
+def test_f14_opened_beyond_all_its_past_shows_no_loss_and_says_it_is_unsure(volve):
+    """Before and after, its Cv on days at 47 to 53 % has yearly medians within 17 of each other."""
+    early = volve.inputs["record/time"] < np.datetime64("2010-06-01")
+    cut = {key: held[early] for key, held in volve.inputs.items() if key.startswith("record/")}
+    run = wc.run(dataclasses.replace(volve, inputs=volve.inputs | cut))
+    (found,) = run.summary["assets"]
+    assert abs(found["level"]) < min(17, found["level_sd"])
+    for words in ("far from the reference opening", "poorly known"):
+        assert any(words in warning for warning in run.warnings)
+
+
 def test_every_volve_well_gives_an_answer_or_a_reason(shared):
     table = tomllib.loads((shared / "studies/volve-choke.toml").read_text())
     data = {k: held for k, held in table["data"].items() if k not in ("assets", "since", "until")}

@@ -154,6 +154,19 @@ def test_wells_are_ranked_and_a_bad_one_stops_no_other(field):
     assert "5 usable rows" in field.summary["assets"][3]["reason"]
 
 
+def test_a_crash_in_one_well_stops_no_other(monkeypatch):
+    model = type(wc.degradation("wiener"))
+    fit = model.fit
+    monkeypatch.setattr(model, "fit", lambda m, p: 1 / 0 if "bad" in p.assets else fit(m, p))
+    columns, _ = production(200, rate=0.04)
+    run = wc.run(study(wells(bad=columns, good=columns), degradation=WIENER))
+    bad, good = run.summary["assets"]
+    assert (bad["status"], bad["q50"], good["status"]) == ("skipped", None, "ok")
+    assert "ZeroDivisionError" in bad["reason"]
+    assert f"bad: {bad['reason']}" in run.warnings
+    assert "ZeroDivisionError" in html.render(run)
+
+
 def test_notes_name_their_wells_and_the_run_its_plugins(field):
     assert any(line.startswith("slow, <fast>: An asset fails") for line in field.assumptions)
     used = {plugin["name"] for plugin in field.versions["plugins"]}
