@@ -28,6 +28,7 @@ def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any
 
     times, start = table.times(roles.time), _in_service(keys, table, given.get("in_service"))
     if times.dtype.kind != "M":
+        _refuse_mixed_time_units(table, roles)
         scale, time_unit = _time_scale(table, keys.time, roles.time, time_unit)
         if scale != 1:
             times, start = times * scale, _scaled(start, scale)
@@ -147,6 +148,7 @@ def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     values, unit = table.numbers(column), table.unit(column)
     unit = _unit_column(table, roles, np.isfinite(values)) or unit
     _warn_of_bad_status(table, roles, np.isfinite(values))
+    _warn_of_spilt_decimals(table, roles.value, values)
     labels = table.codes(roles.asset) if roles.asset else None
     if labels:
         _warn_of_lookalikes(table, labels.names)
@@ -181,6 +183,30 @@ def _unit_column(table: Table, roles: Roles, read: Any) -> str | None:
                     raise InputError(f"{place}: this reading is in {both}. Use one unit")
             return names[int(used[0])]
     return None
+
+
+def _refuse_mixed_time_units(table: Table, roles: Roles) -> None:
+    """Ages of 6 months and 2 years, with the unit in the next column, are not 6 and 2."""
+    for header in table.columns[table.columns.index(roles.time) + 1 :][:1]:
+        if header not in roles and table.kind(header) == "text":
+            names = table.codes(header).names
+            timed = all(len(name) > 1 and units.is_time_unit(name) for name in names)
+            if timed and len({units.duration(f"1 {name}", "second") for name in names}) > 1:
+                found = listing(map(repr, names))
+                raise InputError(f"{table.place}, column {header!r} has {found}. Use one unit")
+
+
+def _warn_of_spilt_decimals(table: Table, header: str, values: Any) -> None:
+    """Between commas, an unquoted 10,5 puts its 5 in the next column, which may be left empty."""
+    after = table.columns[table.columns.index(header) + 1 :]
+    if len(after) != 1 or not words.NOTES.intersection(words.of(after[0])):
+        return
+    whole = np.array_equal(values, np.round(values), equal_nan=True)
+    if whole and table.record().get("delimiter") == "," and table.kind(after[0]) == "number":
+        table.warnings.append(
+            f"{table.place}: {header!r} has only whole numbers, and {after[0]!r} has digits. If "
+            "those are its decimals, put quotes around each number."
+        )
 
 
 def _warn_of_bad_status(table: Table, roles: Roles, read: Any) -> None:

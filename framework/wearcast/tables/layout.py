@@ -59,7 +59,11 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
     start, units = at + 1, ("",) * len(header)
     warnings = []
     for row in grid.between(start, start + 3) if at >= 0 else ():
-        if _is_units(row) and not any(units):
+        if (
+            _is_units(row)
+            and not any(units)
+            and not _is_ones(row, grid.between(start + 1, start + 2))
+        ):
             units = row
         elif any(map(is_value, row)):
             break
@@ -137,6 +141,17 @@ def _is_units(row: Row) -> bool:
         and 2 * sum(map(looks_like_unit, cells)) >= len(cells)
         and not any(map(is_value, cells))
     )
+
+
+def _is_ones(row: Row, below: list[tuple[str, ...]]) -> bool:
+    """Whether it is data such as `1, 1, mm`. In a row of units, 1 would stand for no unit."""
+    words_go_on = any(
+        cell and under and not is_value(cell) and not is_value(under)
+        for lower in below
+        for cell, under in zip(row, lower, strict=True)
+        if cell not in _NO_UNIT
+    )
+    return words_go_on and any(map(is_value, row))
 
 
 def _find_header(rows: list[tuple[str, ...]]) -> int:

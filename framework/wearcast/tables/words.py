@@ -36,11 +36,12 @@ LEVEL = _set(
     "spessore waarde slijtage dikte"
 )
 #: Of columns that stand beside the readings, and are neither readings nor names of assets.
-ASIDE = _set(
+NOTES = _set("comment comments note notes remark remarks kommentar merknad bemerkung commentaire")
+ASIDE = NOTES | _set(
     "temperature temp celsius pressure flow rate speed load humidity threshold limit nominal "
-    "minimum tolerance uncertainty error sd std index row no nr comment comments note notes remark "
-    "remarks status quality flag inspector operator method source uom units kommentar merknad "
-    "bemerkung temperatur trykk druck commentaire by technician operateur prufer inspektor"
+    "minimum tolerance uncertainty error sd std index row no nr status quality flag inspector "
+    "operator method source uom units temperatur trykk druck by technician operateur prufer "
+    "inspektor"
 )
 STATUS = _set("status quality flag")
 STATISTIC = _set("total sum average avg mean median min max std stdev snitt mittelwert moyenne")

@@ -189,3 +189,18 @@ def test_an_asset_called_total_stays_in_a_table_sorted_by_time(read):
 def test_a_number_that_a_historian_gives_for_no_value_is_reported(read):
     placeholder, status = read("hours,value,status\n0,1,Good\n1,-9999,Bad\n2,3,Good\n").warnings
     assert "row 3, column 'value' is -9999" in placeholder and "1 reading with a bad" in status
+
+
+def test_ages_in_units_that_vary_by_row_are_refused(tmp_path):
+    file = tmp_path / "ages.csv"
+    file.write_text("age,period,wear\n6,months,1\n9,months,2\n2,years,3\n")
+    with pytest.raises(wc.InputError, match="'months', 'years'"):
+        wc.read_paths(file, time="age", value="wear")
+    file.write_text("age,period,wear\n1,year,1\n2,years,2\n3,years,3\n")
+    assert wc.read_paths(file, time="age", value="wear").time.tolist() == [1, 2, 3]
+
+
+def test_decimals_that_spill_into_an_empty_last_column_get_a_warning(tmp_path):
+    file = tmp_path / "spilt.csv"
+    file.write_text("age,wear,comment\n1,10,5\n2,11,25\n3,12,75\n")
+    assert "its decimals" in wc.read_paths(file, time="age", value="wear").warnings[0]
