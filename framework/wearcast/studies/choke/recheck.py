@@ -61,9 +61,10 @@ def rechecked(state: HealthState, openings: Array) -> HealthState:
         return state
     weight = state.track.weight
     (settings,) = tracking.block_means(openings[None], weight, _BLOCKS)
-    if np.ptp(settings) < 1:
+    low, high = np.quantile(openings, [0.01, 0.99])
+    if min(np.ptp(settings), high - low) < 1:
         return state
-    knots = np.linspace(*np.quantile(openings, [0.01, 0.99]), _KNOTS)
+    knots = np.linspace(low, high, _KNOTS)
     series = np.vstack([value, _terms(time, openings, knots), _wear(time, value, openings)])
     (levels,), terms, wear = np.split(
         tracking.block_means(series, weight, _BLOCKS), [1, 1 + _KNOTS]
