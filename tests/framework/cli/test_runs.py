@@ -97,7 +97,7 @@ def test_a_report_from_the_file_is_the_one_that_the_run_wrote(
 
 
 def test_a_rerun_needs_neither_the_study_file_nor_the_data(command, tmp_path, no_figures):
-    original = command("demo", "wall-thickness", "--out", tmp_path, "--json").json
+    original = command("demo", "eroding-bend", "--out", tmp_path, "--json").json
     for path in tmp_path.iterdir():
         if path.suffix != ".h5":
             path.unlink()

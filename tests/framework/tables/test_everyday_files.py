@@ -7,7 +7,10 @@ import pytest
 import wearcast as wc
 
 DAYS = datetime.date(2023, 1, 15), datetime.date(2023, 1, 25)
-LONG = "Asset,Date,Loss\n007,2023-01-15,0.1\n007,2023-01-25,0.4\n012,2023-01-15,0.2\n012,2023-01-25,0.6\n"
+LONG = (
+    "Asset,Date,Loss\n007,2023-01-15,0.1\n007,2023-01-25,0.4\n"
+    "012,2023-01-15,0.2\n012,2023-01-25,0.6\n"
+)
 
 
 def readings(paths):
