@@ -23,6 +23,8 @@ from wearcast_plugins.degradation._steps import (
 from wearcast_plugins.degradation._trends import Linear, Number, Range, Trend
 
 _Trend = Literal["linear", "power", "exponential", "sinh", "flexible", "paris", "auto"]
+# Half of Paris's m, from 1 to 10. The middle of the range, m = 3, is usual for metals.
+_PARIS = {"exponent": Range(0.5, 5, 0)}
 _LEAST_FOR_SHAPES = 5  # assets
 _LARGEST = 1e30  # times its present size: where a crack that has run away is taken to stop
 
@@ -80,7 +82,7 @@ class GeneralPath(Parametric):
     def ranges(self) -> dict[str, Range]:
         if self.trend == "auto":
             return {}
-        return CURVES["power" if self.by_level else self.trend].ranges
+        return _PARIS if self.by_level else CURVES[self.trend].ranges
 
     @property
     def varying(self) -> str | None:

@@ -103,7 +103,9 @@ def test_a_kill_with_part_of_the_bytes_written(run, tmp_path, earlier):
     assert [line["id"] for line in list_runs(tmp_path)[0]] == ["earlier"]
 
 
-def test_ctrl_c_at_any_line_of_a_write(tmp_path, earlier, both):
+def test_ctrl_c_at_any_line_of_a_write(tmp_path, earlier, both, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     for line in itertools.count():
         try:
             at_line(line, lambda: signal.raise_signal(signal.SIGINT), files.write_new, both)
