@@ -115,7 +115,7 @@ def life_sections(run: Run) -> list[Section]:
     header, caption = ["parameter", "value"], "Parameters are in the units of the data."
     if run.summary["log_likelihood"] is not None:
         rows.append(["log-likelihood", number(run.summary["log_likelihood"], 6)])
-    if intervals := run.summary.get("param_intervals"):
+    if intervals := run.summary["param_intervals"]:
         header += ["q05", "q95"]
         caption += " Each lies between its q05 and its q95 with 90 % probability."
         for row in rows:
