@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip --disable-pip-version-check --quiet install
+INSTALL := $(BIN)/python -m pip --disable-pip-version-check --quiet install $(PIP_FLAGS)
 # Idle threads that spin would take the cores from the other test process.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest
 KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*.pxd \
@@ -19,7 +19,7 @@ demo: install
 test: install $(VENV)/group-test
 	$(PYTEST) $(or $(ARGS),-n 2 --dist worksteal)
 
-test-install: install $(VENV)/group-test
+test-install: $(VENV)/group-packaging
 	$(PYTEST) -m install tests/install
 
 generated: install
