@@ -4,7 +4,6 @@ import inspect
 from typing import Any
 
 from wearcast.registry import Entry
-from wearcast.schemas import schema
 from wearcast.store.record import plain
 
 
@@ -32,5 +31,4 @@ def describe(entry: Entry) -> dict[str, Any]:
         "help": inspect.getdoc(plugin) or "",
         "facts": dict(plugin.facts()),
         "options": options,
-        "schema": schema(plugin.interface, plugin.name),
     }

@@ -16,6 +16,7 @@ from wearcast.hookspecs import INTERFACES
 from wearcast.registry import Entry, current_registry
 from wearcast.report.page import Table
 from wearcast.scaffold import new_package
+from wearcast.schemas import schema
 
 app = typer.Typer(no_args_is_help=True, help="Work with plugins.")
 
@@ -57,7 +58,7 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
     """Show what a plugin does, and its options."""
     plugins = [describe(entry) for entry in _named(name, interface)]
     if as_json:
-        print_json({"plugins": plugins})
+        print_json({"plugins": [p | {"schema": schema(p["interface"], name)} for p in plugins]})
         return
     for plugin in plugins:
         say(
