@@ -8,10 +8,14 @@ import typer
 
 import wearcast as wc
 import wearcast.testing
+from tools import surface_results
 from wearcast.cli import app
+from wearcast.hookspecs import INTERFACES
 from wearcast.studies.base import KINDS
 
 LIST = Path(__file__).resolve().parents[1] / "tests/surface.json"
+#: Underscored methods that the manual asks a plugin to override.
+OVERRIDDEN = {f"Lifetime._{name}" for name in ("cdf", "sf", "pdf", "hazard", "ppf", "mean")}
 
 
 def parameters(function):
@@ -24,7 +28,8 @@ def python(module):
         yield place, parameters(item) if inspect.isfunction(item) else []
         for base in item.__mro__ if isinstance(item, type) else ():
             for key, member in vars(base).items() if base.__module__.startswith("wearcast") else ():
-                if key == "__init__" or not key.startswith(("_", "model_")):
+                overridden = f"{name}.{key}" in OVERRIDDEN
+                if key == "__init__" or overridden or not key.startswith(("_", "model_")):
                     yield f"{place}.{key}", parameters(member) if inspect.isfunction(member) else []
 
 
@@ -54,10 +59,12 @@ def surface():
     """For each public thing, its arguments, options, keys or flags."""
     found = [*python(wc), *python(wearcast.testing)]
     found += commands(typer.main.get_command(app), "command wearcast")
+    found.append(("hooks", [hook for _, hook in INTERFACES.values()]))
     for entry in wc.Registry().entries():
         if entry.provider == "wearcast":
             plugin = entry.plugin
             found.append((f"plugin {plugin.interface} {plugin.name}", list(plugin.model_fields)))
+    found += surface_results.entries()
     for kind in KINDS:
         schema = wc.schema(kind)
         found += study_keys(schema, schema.get("$defs", {}), f"study {kind}")
