@@ -10,7 +10,7 @@ from pathlib import Path
 import wearcast as wc
 from benchmarks import measure, show, store
 from benchmarks.case import GROUPS, Case, discover
-from wearcast.errors import suggest
+from wearcast.core.errors import suggest
 
 Job = tuple[Case, str | None]
 

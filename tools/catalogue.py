@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import wearcast as wc
-from wearcast.catalogue import describe
+from wearcast.registry.catalogue import describe
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/catalogue.md"
 TITLES = {

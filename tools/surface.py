@@ -10,8 +10,8 @@ import wearcast as wc
 import wearcast.testing
 from tools import surface_results
 from wearcast.cli import app
-from wearcast.hookspecs import INTERFACES
-from wearcast.studies.base import KINDS
+from wearcast.registry.hookspecs import INTERFACES
+from wearcast.runner.kinds import kinds
 
 LIST = Path(__file__).resolve().parents[1] / "tests/surface.json"
 #: Underscored methods that the manual asks a plugin to override.
@@ -64,8 +64,9 @@ def surface():
         if entry.provider == "wearcast":
             plugin = entry.plugin
             found.append((f"plugin {plugin.interface} {plugin.name}", list(plugin.model_fields)))
+    found.append(("trends", [entry.plugin.name for entry in wc.Registry().entries("trend")]))
     found += surface_results.entries()
-    for kind in KINDS:
+    for kind in kinds():
         schema = wc.schema(kind)
         found += study_keys(schema, schema.get("$defs", {}), f"study {kind}")
     return merged(found)

@@ -7,8 +7,8 @@ import numpy as np
 
 import wearcast as wc
 from wearcast import examples
-from wearcast.decisions.situation import _Terms
-from wearcast.decisions.space import Goal
+from wearcast.interfaces.policy.situation import _Terms
+from wearcast.interfaces.policy.space import Goal
 
 #: Tables of a summary whose keys come from the data, or from the model that was chosen.
 OPEN_TABLES = {

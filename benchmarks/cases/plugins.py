@@ -4,7 +4,7 @@ import numpy as np
 
 import wearcast as wc
 from benchmarks import Race, Skip, speed
-from wearcast.registry import current_registry
+from wearcast.registry.registry import current_registry
 from wearcast.testing.erosion import _ordinary
 
 _CHANCES = np.array([0.05, 0.5, 0.95])

@@ -1,35 +1,39 @@
 """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
 
-from wearcast.arrays import Array
-from wearcast.chains import transient
-from wearcast.decisions.evaluation import Evaluation
-from wearcast.decisions.situation import Costs, Situation
-from wearcast.decisions.space import Searched
-from wearcast.errors import InputError, OptionError, PluginError
-from wearcast.hookspecs import hookimpl
+from typing import TYPE_CHECKING, Any
+
+from wearcast.backtesting.replay import backtest
+from wearcast.backtesting.scores import Backtest
+from wearcast.core.arrays import Array
+from wearcast.core.errors import InputError, OptionError, PluginError
+from wearcast.core.options import Options
+from wearcast.core.units import In
+from wearcast.core.work import Cancelled
+from wearcast.data.paths import Paths
 from wearcast.interfaces.conditions import Condition
-from wearcast.interfaces.degradation import DegradationModel, Process
-from wearcast.interfaces.erosion import ErosionModel, Length
-from wearcast.interfaces.indicator import HealthIndicator, HealthState
-from wearcast.interfaces.policy import MaintenancePolicy
-from wearcast.interfaces.rate import Rate
+from wearcast.interfaces.degradation.base import DegradationModel, Process
+from wearcast.interfaces.erosion.base import ErosionModel, Length
+from wearcast.interfaces.erosion.impacts import wall_loss
+from wearcast.interfaces.erosion.rate import Rate
+from wearcast.interfaces.indicator.base import HealthIndicator, HealthState
+from wearcast.interfaces.policy.base import MaintenancePolicy
+from wearcast.interfaces.policy.evaluation import Evaluation
+from wearcast.interfaces.policy.situation import Costs, Situation
+from wearcast.interfaces.policy.space import Searched
 from wearcast.interfaces.threshold import Threshold
-from wearcast.life.backtest import backtest
 from wearcast.life.lifetime import Lifetime
-from wearcast.life.scores import Backtest
-from wearcast.lookup import ByName, degradation, erosion, indicator, policy, threshold
-from wearcast.options import Options
-from wearcast.paths import Paths
-from wearcast.registry import Registry, register
-from wearcast.schemas import schema
+from wearcast.life.markov import transient
+from wearcast.registry.hookspecs import hookimpl
+from wearcast.registry.lookup import ByName, degradation, erosion, indicator, policy, threshold
+from wearcast.registry.registry import Registry, register
+from wearcast.runner.runner import run
+from wearcast.runner.schemas import schema
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run
-from wearcast.studies.runner import run
-from wearcast.tables.impacts import wall_loss
-from wearcast.tables.readings import read_paths
-from wearcast.tables.units import In
-from wearcast.work import Cancelled
 from wearcast_kernels.threads import set_threads
+
+if TYPE_CHECKING:
+    from wearcast.tables.gather import read_paths
 
 __all__ = [
     "Array",
@@ -75,3 +79,17 @@ __all__ = [
     "transient",
     "wall_loss",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """The table reader loads on first use, which keeps start-up short."""
+        if name != "read_paths":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from wearcast.tables.gather import read_paths
+
+        return read_paths
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -6,17 +6,21 @@ A class is offered if it has a `name` of its own and stands in a public module o
 import importlib
 import pkgutil
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import wearcast as wc
+
+if TYPE_CHECKING:
+    from wearcast.inference import Trend
+    from wearcast.studies import Study
 
 
 def _classes(base: type, *folders: str) -> Iterator[Any]:
     for folder in folders:
         package = importlib.import_module(f"{__name__}.{folder}")
-        for found in pkgutil.iter_modules(package.__path__):
-            if not found.name.startswith("_"):
-                module = importlib.import_module(f"{package.__name__}.{found.name}")
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            if "._" not in found.name:
+                module = importlib.import_module(found.name)
                 for item in vars(module).values():
                     if isinstance(item, type) and issubclass(item, base) and "name" in vars(item):
                         yield item
@@ -45,3 +49,17 @@ def wearcast_policies() -> Iterator[type[wc.MaintenancePolicy]]:
 @wc.hookimpl
 def wearcast_indicators() -> Iterator[type[wc.HealthIndicator]]:
     return _classes(wc.HealthIndicator, "indicators")
+
+
+@wc.hookimpl
+def wearcast_trends() -> Iterator["type[Trend]"]:
+    from wearcast.inference import Trend
+
+    return _classes(Trend, "trends")
+
+
+@wc.hookimpl
+def wearcast_studies() -> Iterator["type[Study]"]:
+    from wearcast.studies import Study
+
+    return _classes(Study, "studies")

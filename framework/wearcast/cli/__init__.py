@@ -9,8 +9,8 @@ import typer
 
 from wearcast.cli import plugins, runs, studies
 from wearcast.cli.output import Json, harmless, print_json
-from wearcast.errors import InputError
-from wearcast.schemas import schema
+from wearcast.core.errors import InputError
+from wearcast.runner.schemas import schema
 
 app = typer.Typer(
     no_args_is_help=True,

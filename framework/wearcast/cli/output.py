@@ -14,8 +14,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 
-from wearcast import work
+from wearcast.core import work
 from wearcast.report import page
+from wearcast.runner import reports
 from wearcast.store.record import Run, plain
 
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
@@ -65,7 +66,7 @@ def print_run(run: Run, as_json: bool) -> None:
     if as_json:
         print_json(run.summary)
         return
-    brief = page.brief(run)
+    brief = reports.brief(run)
     say(run.title, "bold")
     say(brief.headline)
     if brief.table:

@@ -9,14 +9,15 @@ from typing import Annotated, Any
 
 import typer
 
-from wearcast.catalogue import describe, outline
 from wearcast.cli.output import Json, print_json, print_table, say, short
-from wearcast.errors import InputError, suggest
-from wearcast.hookspecs import INTERFACES
-from wearcast.registry import Entry, current_registry
+from wearcast.core.errors import InputError, suggest
+from wearcast.registry.catalogue import describe, outline
+from wearcast.registry.hookspecs import INTERFACES, MODEL_INTERFACES
+from wearcast.registry.registry import Entry, current_registry, every_entry
 from wearcast.report.page import Table
+from wearcast.runner.schemas import schema
 from wearcast.scaffold import new_package
-from wearcast.schemas import schema
+from wearcast.testing.contract import ContractError, checks
 
 app = typer.Typer(no_args_is_help=True, help="Work with plugins.")
 
@@ -29,7 +30,7 @@ Interface = Annotated[
 def _named(name: str, interface: str | None) -> list[Entry]:
     """The plugins of this name: different interfaces may each have one."""
     registry = current_registry()
-    entries = registry.entries(interface)
+    entries = registry.entries(interface) if interface else every_entry(registry)
     found = [entry.plugin.interface for entry in entries if entry.plugin.name == name]
     if not found:
         hint = suggest(name, (entry.plugin.name for entry in entries))
@@ -80,7 +81,6 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
 @app.command()
 def check(name: Name, interface: Interface = None, as_json: Json = False) -> None:
     """Run the contract checks on a plugin. The exit status is 1 if any fails."""
-    from wearcast.testing import ContractError, checks
 
     results = []
     with contextlib.redirect_stdout(sys.stderr):  # whatever the plugin prints
@@ -107,7 +107,7 @@ def check(name: Name, interface: Interface = None, as_json: Json = False) -> Non
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for the package.")],
     interface: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(INTERFACES)}.")
+        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(MODEL_INTERFACES)}.")
     ],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as my-bend.")],
     as_json: Json = False,

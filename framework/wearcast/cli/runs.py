@@ -8,8 +8,9 @@ import typer
 
 from wearcast.cli.output import RUNS, Json, print_json, print_run, print_table, say, short
 from wearcast.cli.studies import Scheduler, carry_out
-from wearcast.errors import InputError, OptionError, listing, suggest
+from wearcast.core.errors import InputError, OptionError, listing, suggest
 from wearcast.report.page import Table, number
+from wearcast.runner import reports
 from wearcast.store import compare as comparing
 from wearcast.store.export import as_csv, as_xlsx
 from wearcast.store.folder import find_run, list_runs, write_beside
@@ -111,7 +112,7 @@ def export(
     run = find_run(name, folder)
     implied = {f".{one}": one for one in Format}.get(out.suffix.lower()) if out else None
     form = form or implied or Format.CSV
-    every = sheets(run)
+    every = sheets(run.summary, run.results, run.units)
     if table is not None and table not in every:
         raise InputError(f"--table: this run has no table {table!r}. {suggest(table, every)}")
     chosen = [table] if table is not None else list(every)
@@ -138,10 +139,8 @@ def export(
 @app.command()
 def report(name: Name, out: Target = None, folder: Folder = RUNS, as_json: Json = False) -> None:
     """Draw the HTML report of a run again."""
-    from wearcast.report.html import render
-
     run = find_run(name, folder)
-    path = write_beside(run, render(run).encode(errors="replace"), ".html", out)
+    path = write_beside(run, reports.render(run).encode(errors="replace"), ".html", out)
     if as_json:
         print_json({"file": str(path), "warnings": run.warnings})
     else:

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
-from wearcast import cluster, examples
+from wearcast import examples
 from wearcast.cli.output import RUNS, Json, Out, harmless, print_run, progress_bar, say, short
-from wearcast.errors import InputError, OptionError
+from wearcast.core.errors import InputError, OptionError
+from wearcast.runner import cluster, runner
 from wearcast.store.record import Run
-from wearcast.studies import runner
 
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from wearcast.errors import InputError, suggest
+from wearcast.core.errors import InputError, suggest
 from wearcast.store.files import write_new
 from wearcast.store.folder import check_folder
 

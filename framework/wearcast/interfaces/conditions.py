@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.arrays import Array, as_floats
-from wearcast.errors import InputError, OptionError
-from wearcast.tables.units import convert, quantity
+from wearcast.core.arrays import Array, as_floats
+from wearcast.core.errors import InputError, OptionError
+from wearcast.core.units import convert, quantity
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
 )
 
 #: Values strictly between these are possible, but more likely a slip: (from, to, what was meant).
-_DOUBTFUL = {
+_IMPLAUSIBLE = {
     "viscosity": (0.1, math.inf, "cP"),
     "liquid_viscosity": (0.1, math.inf, "cP"),
     "liquid_density": (0, 200, "lb/ft3, or the gas's density,"),
@@ -120,11 +120,11 @@ _DOUBTFUL = {
 }
 
 
-def doubts(given: Mapping[str, Array]) -> Iterator[str]:
+def unit_warnings(given: Mapping[str, Array]) -> Iterator[str]:
     """A warning for each condition that looks like a number in another unit."""
     for name, values in given.items():
-        if name in _DOUBTFUL:
-            low, high, meant = _DOUBTFUL[name]
+        if name in _IMPLAUSIBLE:
+            low, high, meant = _IMPLAUSIBLE[name]
             if (odd := (low < values) & (values < high)).any():
                 yield (
                     f"{name} is {values[odd].flat[0]:g} {VOCABULARY[name].unit}, which is unusual. "

@@ -5,8 +5,8 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, get_args
 
-from wearcast.options import Options
-from wearcast.tables.units import In
+from wearcast.core.options import Options
+from wearcast.core.units import In
 
 #: Rises only with a change that plugins written before it would get wrong.
 INTERFACE_VERSION = 1

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from wearcast.arrays import Array
-from wearcast.errors import OptionError
+from wearcast.core.arrays import Array
+from wearcast.core.errors import OptionError
+from wearcast.data.paths import Paths
 from wearcast.interfaces.plugin import Plugin
-from wearcast.paths import Paths
 
 Direction = Literal["rising", "falling"]
 Family = Literal["gamma", "lognormal", "weibull"]
@@ -82,8 +82,8 @@ class Threshold(Plugin):
         This is conditional on the asset still working, and zero where it cannot be.
         """
         ahead = self.ahead(level)
-        chance = np.maximum(beyond * ahead, np.finfo(np.float64).smallest_subnormal)
-        limit = self.isf(chance) if self.sign > 0 else self.ppf(chance)
+        probability = np.maximum(beyond * ahead, np.finfo(np.float64).smallest_subnormal)
+        limit = self.isf(probability) if self.sign > 0 else self.ppf(probability)
         return np.where(ahead > 0, np.maximum(self.sign * (limit - level), 0), 0.0)
 
     def facing(self, paths: Paths) -> Self:

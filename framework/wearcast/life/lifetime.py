@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.arrays import Array, Seed, as_floats, common_shape, generator
-from wearcast.errors import InputError
+from wearcast.core.arrays import Array, Number, Seed, as_floats, common_shape, generator
+from wearcast.core.errors import InputError
 from wearcast.life import numerics
 
 
@@ -22,6 +22,11 @@ class Lifetime(ABC):
     than the numerical default. These get valid float arrays that broadcast against `shape`, with
     times from 0 to infinity inclusive and probabilities strictly between 0 and 1.
     """
+
+    #: Whether each value is itself an integral over other lives, and so is costly.
+    _by_quadrature = False
+    #: A rough guess at the life, from which the search for a quantile of a mixture starts.
+    _guess: Number = 1.0
 
     def __init__(self, shape: tuple[int, ...], warnings: Iterable[str] = ()) -> None:
         self.shape = shape
@@ -48,16 +53,16 @@ class Lifetime(ABC):
 
     def ppf(self, probability: Any) -> Array:
         """The time by which the asset has failed with this probability; infinite if never."""
-        chance = as_floats(probability, "probability")
-        shape = common_shape(probability=chance.shape, assets=self.shape)
-        if chance.size and not (chance.min() >= 0 and chance.max() <= 1):
+        asked = as_floats(probability, "probability")
+        shape = common_shape(probability=asked.shape, assets=self.shape)
+        if asked.size and not (asked.min() >= 0 and asked.max() <= 1):
             raise InputError("probability must lie between 0 and 1")
-        edge = (chance == 0) | (chance == 1)
+        edge = (asked == 0) | (asked == 1)
         if not edge.any():
-            return _shaped(self._ppf(chance), shape)
+            return _shaped(self._ppf(asked), shape)
         latest = np.where(self._sf(np.zeros(())) > 0, np.inf, 0.0)
-        inner = self._ppf(np.where(edge, 0.5, chance))
-        return _shaped(np.where(edge, np.where(chance == 0, 0.0, latest), inner), shape)
+        inner = self._ppf(np.where(edge, 0.5, asked))
+        return _shaped(np.where(edge, np.where(asked == 0, 0.0, latest), inner), shape)
 
     def mean(self) -> Array:
         """The expected life; infinite if the asset may never fail."""

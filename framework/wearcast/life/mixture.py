@@ -1,84 +1,110 @@
-"""The life of any process under any uncertain threshold."""
+"""Lives that are weighted averages of other lives."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 
-from wearcast.arrays import Array
-from wearcast.interfaces.threshold import Threshold
+from wearcast.core.arrays import Array
 from wearcast.life.lifetime import Lifetime
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-# Panels in the log odds that the threshold lies further off. Beyond them lies 2e-16 of it.
-_EDGES = np.array([-36.0, -22, -14, -8, -4, -2, 0, 2, 4, 8, 14, 22, 36])
-_TOLERANCE = 1e-8
-_DEPTH = 24
-_BLOCK = 2048
+Function = Callable[[Lifetime, Array], Array]
+_AT_ONCE = 1 << 21  # values in memory
 
 
-class ThresholdMixture(Lifetime):
-    """The life to a fixed distance, averaged over the thresholds that the asset has not reached.
-
-    The average is by adaptive quadrature, because a process with little scatter makes the
-    integrand a step whose place depends on the time.
-    """
-
-    def __init__(
-        self,
-        passage: Callable[[Array, Array, Array], Lifetime],
-        threshold: Threshold,
-        age: Array,
-        level: Array,
-    ) -> None:
-        super().__init__(age.shape)
-        self._passage, self._threshold, self._age, self._level = passage, threshold, age, level
+class _Average(Lifetime):
+    @abstractmethod
+    def _average(self, function: Function, time: Array) -> Array: ...
 
     def _cdf(self, time: Array) -> Array:
-        return np.minimum(self._average(Lifetime.cdf, time), 1)
+        return self._average(lambda life, t: life.cdf(t), time)
 
     def _sf(self, time: Array) -> Array:
-        return np.minimum(self._average(Lifetime.sf, time), 1)
+        return self._average(lambda life, t: life.sf(t), time)
 
-    def _average(self, tail: Callable[[Lifetime, Array], Array], time: Array) -> Array:
-        shape = np.broadcast_shapes(time.shape, self.shape)
-        points = np.stack(
-            [np.broadcast_to(x, shape).ravel() for x in (time, self._age, self._level)]
-        )
-        result = np.empty(points.shape[1])
-        for start in range(0, len(result), _BLOCK):
-            result[start : start + _BLOCK] = self._refine(tail, points[:, start : start + _BLOCK])
-        return result.reshape(shape)
+    def _pdf(self, time: Array) -> Array:
+        return self._average(lambda life, t: life.pdf(t), time)
 
-    def _refine(self, tail: Callable[[Lifetime, Array], Array], points: Array) -> Array:
-        size = points.shape[1]
-        owner = np.repeat(np.arange(size), len(_EDGES) - 1)
-        low, high = np.tile(_EDGES[:-1], size), np.tile(_EDGES[1:], size)
-        whole, total = self._panels(tail, points[:, owner], low, high), np.zeros(size)
-        for _ in range(_DEPTH):
-            middle = (low + high) / 2
-            owner, low, high = np.tile(owner, 2), np.r_[low, middle], np.r_[middle, high]
-            halves = self._panels(tail, points[:, owner], low, high)
-            estimate = total + np.bincount(owner, halves, size)
-            error = np.tile(np.abs(halves.reshape(2, -1).sum(0) - whole), 2)
-            rough = error > _TOLERANCE * estimate[owner] + 1e-300
-            if not rough.any() or rough.sum() > 200 * size:
+    def _ppf(self, probability: Array) -> Array:
+        with np.errstate(all="ignore"):
+            time = self._by_secants(probability)
+            if (lost := np.isnan(time)).any():
+                time = np.where(lost, self._guess * _InGuesses(self).ppf(probability), time)
+        return time
+
+    def _by_secants(self, probability: Array) -> Array:
+        """Quick where the life is roughly lognormal, and NaN wherever that does not converge."""
+        target = scipy.special.ndtri(probability)
+        before = np.zeros(self.shape)
+        miss_before = scipy.special.ndtri(self._cdf(np.asarray(self._guess))) - target
+        point, found = np.clip(-0.03 * miss_before, -0.3, 0.3), np.full(miss_before.shape, np.nan)
+        going = np.isfinite(miss_before) & (target < 4)
+        for _ in range(12):
+            point = np.where(going, point, 0.0)
+            miss = scipy.special.ndtri(self._cdf(self._guess * np.exp(point))) - target
+            step = np.where(miss == 0, 0.0, miss * (before - point) / (miss - miss_before))
+            arrived = going & (np.abs(miss) < 3e-7) & (np.abs(step) < 1e-5)
+            found = np.where(arrived, point + step, found)
+            going &= np.isfinite(step) & ~arrived
+            if not going.any():
                 break
-            total += np.bincount(owner[~rough], halves[~rough], size)
-            owner, low, high, whole = owner[rough], low[rough], high[rough], halves[rough]
-        return estimate
+            before, miss_before, point = point, miss, point + np.clip(step, -2, 2)
+        return np.asarray(self._guess * np.exp(found))
 
-    def _panels(
-        self, tail: Callable[[Lifetime, Array], Array], points: Array, low: Array, high: Array
-    ) -> Array:
-        time, age, level = points[:, :, None]
-        half = (high - low)[:, None] / 2
-        odds = np.exp(low[:, None] + half * (1 + _NODES))
-        distance = self._threshold.distance(level, odds / (1 + odds))
-        # Rounding can put the nearest thresholds at the level itself, yet the asset still works.
-        distance = np.where(self._threshold.reached(level), 0, np.clip(distance, 1e-100, 1e100))
-        life = self._passage(*np.broadcast_arrays(distance, age, level))
-        # Each panel's weights sum to its exact probability, so that 0 and 1 come out exact.
-        weights = _WEIGHTS * odds / (1 + odds) ** 2
-        mass = np.sinh(half[:, 0]) / (2 * np.cosh(low / 2) * np.cosh(high / 2))
-        result: Array = mass * (weights * tail(life, time)).sum(1) / weights.sum(1)
-        return result
+
+class _InGuesses(Lifetime):
+    def __init__(self, life: _Average) -> None:
+        super().__init__(life.shape)
+        self._life = life
+
+    def _cdf(self, time: Array) -> Array:
+        return self._life.cdf(self._life._guess * time)
+
+    def _sf(self, time: Array) -> Array:
+        return self._life.sf(self._life._guess * time)
+
+
+class Mixture(_Average):
+    """The average over the last axis of `lives`. `typical` holds a rough time for each of them."""
+
+    def __init__(self, lives: Lifetime, weights: Array, typical: Array) -> None:
+        super().__init__(lives.shape[:-1])
+        self._lives, self._weights = lives, np.ascontiguousarray(weights)
+        usable = np.broadcast_to((typical > 0) & (typical < np.inf), lives.shape)
+        logs = (weights * np.log(np.where(usable, typical, 1))).sum(-1)
+        self._guess = np.exp(logs / np.maximum((weights * usable).sum(-1), 1e-300))
+
+    def _average(self, function: Function, time: Array) -> Array:
+        extra = max(time.ndim - len(self.shape), 0)
+        leading = time.shape[:extra]
+        rows = time.reshape(int(np.prod(leading)), *time.shape[extra:], 1)
+        rows = np.expand_dims(rows, tuple(range(1, 1 + len(self.shape) - time.ndim)))
+        shape = np.broadcast_shapes(rows.shape[1:], self._lives.shape)
+        result = np.empty((len(rows), *shape[:-1]))
+        block = max(_AT_ONCE // max(int(np.prod(shape)), 1), 1)
+        for start in range(0, len(rows), block):
+            values = function(self._lives, rows[start : start + block])
+            with np.errstate(invalid="ignore"):
+                terms = np.multiply(values, self._weights, order="C")
+            if np.isinf(values).any():
+                terms = np.where(self._weights > 0, terms, 0.0)
+            result[start : start + block] = terms.sum(-1)
+        # Summed alike, the weights divide out exactly where every life agrees on 1.
+        return np.asarray(result.reshape((*leading, *shape[:-1])) / self._weights.sum(-1))
+
+
+class Pool(_Average):
+    """One of these lives, with probabilities that may differ between the assets."""
+
+    def __init__(self, lives: Sequence[Lifetime], weights: Sequence[Array]) -> None:
+        super().__init__(lives[0].shape, dict.fromkeys(w for life in lives for w in life.warnings))
+        self._parts = list(zip(weights, lives, strict=True))
+        self._guess = np.ones(self.shape)
+        heaviest = np.argmax(weights, axis=0)
+        for number, life in enumerate(lives):
+            self._guess = np.where(heaviest == number, life._guess, self._guess)
+
+    def _average(self, function: Function, time: Array) -> Array:
+        total = sum(w * np.where(w > 0, function(life, time), 0.0) for w, life in self._parts)
+        return np.asarray(total / sum(weight for weight, _ in self._parts))

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from wearcast.arrays import Array
+from wearcast.core.arrays import Array
 
 Function = Callable[[Array], Array]
 _LOG_TIME_LIMIT = 690.0
@@ -86,8 +86,8 @@ def expected(sf: Function, ppf: Function, shape: tuple[int, ...]) -> Array:
     """The integral of `sf`, by Gauss–Legendre between quantiles."""
     tails = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2])
     lead = (-1,) + (1,) * len(shape)
-    chances = np.concatenate([tails, [0.5], 1 - tails[::-1]])
-    edges = np.broadcast_to(ppf(chances.reshape(lead)), (len(chances), *shape))
+    probabilities = np.concatenate([tails, [0.5], 1 - tails[::-1]])
+    edges = np.broadcast_to(ppf(probabilities.reshape(lead)), (len(probabilities), *shape))
     endless = np.isinf(edges[-1])
     edges = np.concatenate([np.zeros((1, *shape)), np.where(endless, 0.0, edges)])
     nodes, weights = np.polynomial.legendre.leggauss(16)

@@ -1,5 +1,1 @@
-"""Reports, drawn from a run alone.
-
-The module of each kind of study gives `brief(run)`, the answer that opens the report and that the
-terminal shows, and `sections(run)`, the rest.
-"""
+"""The blocks of a report, the style of its figures, and its HTML. A study says what it shows."""

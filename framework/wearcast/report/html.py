@@ -1,7 +1,7 @@
 """A run as one self-contained HTML page."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import resources
 from typing import Any
 
@@ -12,7 +12,7 @@ from wearcast.store.record import Run
 _ROWS = 100
 
 
-def render(run: Run) -> str:
+def render(run: Run, brief: page.Brief, sections: Iterable[page.Section]) -> str:
     import jinja2
 
     folder = resources.files("wearcast.report")
@@ -22,8 +22,8 @@ def render(run: Run) -> str:
     environment.filters["shortened"] = lambda table: table.shortened(_ROWS)
     return environment.from_string((folder / "report.html").read_text("utf-8")).render(
         run=run,
-        brief=page.brief(run),
-        sections=page.sections(run),
+        brief=brief,
+        sections=sections,
         record=list(_record(run)),
         style=(folder / "report.css").read_text("utf-8"),
     )

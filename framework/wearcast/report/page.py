@@ -1,13 +1,11 @@
 """The parts of a report. All text is plain: it is escaped where it is shown."""
 
-import importlib
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from wearcast.store.record import Run
-from wearcast.studies.base import KINDS
+from wearcast.core.arrays import Arrays
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -20,6 +18,12 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
+
+    @classmethod
+    def of(cls, columns: Arrays, caption: str = "") -> "Table":
+        """The table of these named columns."""
+        cells = [(c if c.dtype.kind in "iuf" else c.astype(str)).tolist() for c in columns.values()]
+        return cls(list(columns), list(zip(*cells, strict=True)), caption)
 
     def shortened(self, rows: int) -> "Table":
         """At most this many rows, with a caption that says how many are left out."""
@@ -58,20 +62,6 @@ class Brief:
 
     headline: str
     table: Table | None = None
-
-
-def brief(run: Run) -> Brief:
-    if run.kind not in KINDS:
-        return Brief(f"This version of wearcast cannot show a study of kind {run.kind!r}.")
-    found: Brief = importlib.import_module(f"wearcast.report.{run.kind}").brief(run)
-    return found
-
-
-def sections(run: Run) -> Iterable[Section]:
-    if run.kind not in KINDS:
-        return ()
-    found: Iterable[Section] = importlib.import_module(f"wearcast.report.{run.kind}").sections(run)
-    return found
 
 
 def number(value: float | None, digits: int = 3) -> str:

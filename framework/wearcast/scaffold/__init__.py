@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from string import Template
 
-from wearcast.errors import InputError, OptionError, suggest
-from wearcast.hookspecs import INTERFACES
+from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.interfaces.plugin import INTERFACE_VERSION, NAME
-from wearcast.registry import current_registry
+from wearcast.registry.hookspecs import INTERFACES, MODEL_INTERFACES
+from wearcast.registry.registry import current_registry
 from wearcast.store.files import write_new
 from wearcast.store.folder import check_folder
 
@@ -16,9 +16,10 @@ _HERE = Path(__file__).parent
 
 def new_package(folder: Path, interface: str, name: str) -> list[Path]:
     """Write the package into a folder that is new or empty, and give its files."""
-    if interface not in INTERFACES:
+    if interface not in MODEL_INTERFACES:
         raise OptionError(
-            "--interface", f"there is none named {interface!r}. {suggest(interface, INTERFACES)}"
+            "--interface",
+            f"there is no template for {interface!r}. {suggest(interface, MODEL_INTERFACES)}",
         )
     if not re.fullmatch(NAME, name) or len(name) > 40:
         raise OptionError(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.errors import listing
+from wearcast.core.errors import listing
 from wearcast.store.record import Run
 
 #: The keys by which an entry of a list is matched with its like in the other run.

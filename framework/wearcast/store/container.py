@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 
 MAX_BYTES = 4 * 10**9  # of the file, and of its arrays once in memory
 MAX_DOCUMENT = 250 * 10**6

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 from wearcast.store.compare import leaves
 from wearcast.store.record import Run
 from wearcast.store.tabular import Sheet

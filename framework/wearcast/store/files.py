@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 
 _ABANDONED_AFTER = 24 * 3600  # seconds
 

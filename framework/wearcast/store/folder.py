@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from wearcast.errors import InputError, listing
+from wearcast.core.errors import InputError, listing
 from wearcast.store.files import sweep, write_new
 from wearcast.store.hdf5 import encode, load_run, read_heading
 from wearcast.store.record import Run

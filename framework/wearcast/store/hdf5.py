@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 from wearcast.store.container import (
     Entry,
     Refusal,

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Arrays = dict[str, NDArray[Any]]
+from wearcast.core.arrays import Arrays
+from wearcast.store.tabular import sheets
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +61,8 @@ class Run:
 
     def tables(self) -> dict[str, Arrays]:
         """The results as tables by name, the main one first. A data frame takes each as it is."""
-        from wearcast.store.tabular import sheets
-
-        return {name: sheet.columns for name, sheet in sheets(self).items()}
+        found = sheets(self.summary, self.results, self.units)
+        return {name: sheet.columns for name, sheet in found.items()}
 
     def to_json(self) -> str:
         """All of the run but its input arrays, as strict JSON."""

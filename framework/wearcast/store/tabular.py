@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.store.record import Arrays, Run
+from wearcast.core.arrays import Arrays
 
 Row = dict[str, Any]
 
@@ -22,17 +22,18 @@ class Sheet:
     units: dict[str, str] = field(default_factory=dict)
 
 
-def sheets(run: Run) -> dict[str, Sheet]:
+def sheets(summary: Row, results: Arrays, units: Mapping[str, str]) -> dict[str, Sheet]:
     """The study's main answer first, then the rest of the summary, then each group of results."""
-    grouped = dict(_groups(run))
+    grouped = dict(_groups(results, units))
     rows: dict[str, list[Row]] = {}
-    answer = {key: held for key, held in run.summary.items() if key not in ("run", "warnings")}
+    answer = {key: held for key, held in summary.items() if key not in ("run", "warnings")}
     rows["summary"] = [_flattened(answer, "", {}, rows)]
     both = [name for name in rows if name in grouped and _alike(rows[name], grouped[name])]
     found = {name: _from_rows(rows.pop(name), grouped.pop(name)) for name in both}
     for name in dict.fromkeys(["summary", *rows]):
         found[f"summary/{name}" if name in grouped else name] = _from_rows(rows[name], Sheet({}))
-    return found | grouped | {"warnings": Sheet({"warning": np.array(run.warnings, np.str_)})}
+    warnings = Sheet({"warning": np.array(summary["warnings"], np.str_)})
+    return found | grouped | {"warnings": warnings}
 
 
 def _flattened(
@@ -94,18 +95,18 @@ def _text(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _groups(run: Run) -> Iterator[tuple[str, Sheet]]:
+def _groups(results: Arrays, units: Mapping[str, str]) -> Iterator[tuple[str, Sheet]]:
     """A table for each group of arrays, and for each array that does not fit its neighbours."""
     groups: dict[str, Arrays] = {}
-    for name, array in run.results.items():
-        groups.setdefault(name.rpartition("/")[0] or name, {})[name] = _named(run, name, array)
+    for name, array in results.items():
+        groups.setdefault(name.rpartition("/")[0] or name, {})[name] = _named(results, name, array)
     for group, arrays in sorted(groups.items()):
         for number, (shape, members) in enumerate(_by_shape(arrays).items()):
             sheet = Sheet({})
             for name, array in members.items():
                 column = name.rpartition("/")[2]
                 sheet.columns[column] = np.broadcast_to(array, shape).flatten()
-                if unit := run.units.get(f"results/{name}"):
+                if unit := units.get(f"results/{name}"):
                     sheet.units[column] = unit
             yield (next(iter(members)) if number else group), sheet
 
@@ -126,9 +127,9 @@ def _by_shape(arrays: Arrays) -> dict[tuple[int, ...], Arrays]:
     return tables
 
 
-def _named(run: Run, name: str, array: NDArray[Any]) -> NDArray[Any]:
+def _named(results: Arrays, name: str, array: NDArray[Any]) -> NDArray[Any]:
     """A column of whole numbers called `asset` holds rows of `assets`; likewise for others."""
     column = name.rpartition("/")[2]
-    names = run.results.get(f"{column}s/{column}", run.results.get(f"{column}s/name"))
+    names = results.get(f"{column}s/{column}", results.get(f"{column}s/name"))
     refers = names is not None and names.dtype.kind == "U" and array.dtype.kind in "iu"
     return names[array] if names is not None and refers else array

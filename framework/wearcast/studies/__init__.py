@@ -1,1 +1,140 @@
-"""One module for each kind of study, and the machinery that runs any of them."""
+"""The kit for study authors: shared keys, steps and report sections, and the parts that they take.
+
+The built-in studies import nothing else but `wearcast` itself. The kit is not yet part of the
+public surface, so its names may still change.
+"""
+
+from wearcast.core import units
+from wearcast.core.arrays import Arrays
+from wearcast.core.errors import count, listing, suggest
+from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
+from wearcast.core.work import each, note
+from wearcast.interfaces.conditions import FORMULAS, VOCABULARY, parameters, unit_warnings
+from wearcast.interfaces.indicator import local_trend
+from wearcast.interfaces.indicator.local_trend import scatter
+from wearcast.interfaces.plugin import Plugin
+from wearcast.interfaces.policy.evaluation import resolution_limit
+from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, searchable
+from wearcast.interfaces.study import Inputs, Outcome, Study
+from wearcast.report.figures import COLOURS, DANGER, MUTED, literal
+from wearcast.report.page import Brief, Cell, Figure, Section, Table, number, span, titled
+from wearcast.store.record import plain
+from wearcast.studies.action_report import figures_table, policy_sections, with_actions
+from wearcast.studies.actions import (
+    INSPECT_NOW,
+    add_actions,
+    next_steps,
+    plan_assets,
+    step_without_a_model,
+)
+from wearcast.studies.backtest_report import backtest_sections
+from wearcast.studies.backtesting import BacktestTable, add_backtest
+from wearcast.studies.deciding import (
+    Deciding,
+    PolicyTable,
+    assumptions_of,
+    faults_of,
+    in_time_unit,
+    label_of,
+    level_when_new,
+)
+from wearcast.studies.forecast_report import (
+    life_brief,
+    life_sections,
+    lives_section,
+    readings_section,
+)
+from wearcast.studies.forecasting import QUANTILES, AssetForecasts, forecast_assets, urgency
+from wearcast.studies.isolation import isolated
+from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
+from wearcast.studies.operating import ConditionsTable, stored_conditions
+from wearcast.tables.gather import load_paths
+from wearcast.tables.load import load
+from wearcast.tables.readings import Moment, Readings, Selection
+from wearcast.tables.source import Column, Source
+from wearcast.tables.table import Table as DataTable
+
+__all__ = [
+    "COLOURS",
+    "DANGER",
+    "FORMULAS",
+    "INSPECT_NOW",
+    "LIMITS",
+    "MUTED",
+    "QUANTILES",
+    "SECONDS",
+    "VOCABULARY",
+    "Arrays",
+    "AssetForecasts",
+    "Axis",
+    "BacktestTable",
+    "Brief",
+    "Cell",
+    "Column",
+    "ConditionsTable",
+    "DataTable",
+    "Deciding",
+    "Degradation",
+    "Figure",
+    "Goal",
+    "Inputs",
+    "Moment",
+    "Outcome",
+    "Plugin",
+    "PolicyTable",
+    "Readings",
+    "Section",
+    "Selection",
+    "Source",
+    "Study",
+    "Table",
+    "ThresholdTable",
+    "TimeUnit",
+    "add_actions",
+    "add_backtest",
+    "assumptions_of",
+    "axes",
+    "backtest_sections",
+    "convert",
+    "count",
+    "duration",
+    "each",
+    "faults_of",
+    "figures_table",
+    "forecast_assets",
+    "in_time_unit",
+    "isolated",
+    "label_of",
+    "level_when_new",
+    "life_brief",
+    "life_sections",
+    "listing",
+    "literal",
+    "lives_section",
+    "load",
+    "load_paths",
+    "local_trend",
+    "next_steps",
+    "note",
+    "number",
+    "parameters",
+    "plain",
+    "plan_assets",
+    "policy_sections",
+    "quantity",
+    "readings_section",
+    "resolution_limit",
+    "scatter",
+    "searchable",
+    "span",
+    "split",
+    "step_without_a_model",
+    "stored_conditions",
+    "suggest",
+    "time_unit_named",
+    "titled",
+    "unit_warnings",
+    "units",
+    "urgency",
+    "with_actions",
+]

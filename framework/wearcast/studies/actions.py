@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.arrays import Array
-from wearcast.decisions.evaluation import Evaluation
-from wearcast.decisions.situation import Situation
-from wearcast.decisions.space import searchable
-from wearcast.errors import InputError, count, listing
-from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.core.arrays import Array
+from wearcast.core.errors import InputError, count, listing
+from wearcast.core.units import SECONDS
+from wearcast.core.work import each
+from wearcast.data.paths import Paths
+from wearcast.interfaces.policy.base import MaintenancePolicy
+from wearcast.interfaces.policy.evaluation import Evaluation
+from wearcast.interfaces.policy.situation import Situation
+from wearcast.interfaces.policy.space import searchable
+from wearcast.interfaces.study import Outcome
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
-from wearcast.paths import Paths
-from wearcast.studies.base import Outcome
 from wearcast.studies.deciding import (
     Deciding,
     assumptions_of,
@@ -24,74 +26,94 @@ from wearcast.studies.deciding import (
     label_of,
     level_when_new,
 )
-from wearcast.studies.fleet import ASSETS_IN_A_PART
-from wearcast.studies.forecasting import Forecasts
-from wearcast.tables.units import SECONDS
-from wearcast.work import each
+from wearcast.studies.fleet import ASSETS_IN_A_PART, Forecaster
+from wearcast.studies.forecasting import AssetForecasts
 
 #: An asset's next step: the time until it, whether it replaces, and the chance of failing first.
 #: This one is for an asset of which nothing is known.
 INSPECT_NOW = (0.0, 0.0, np.nan)
+#: A probability of failing before the next step that calls for action. Tuned: a convention.
 _HIGH_RISK = 0.1
+#: Inspections for each renewal, up to which the first inspection replaces nearly every asset. It
+#: is exactly 1 if it replaces all. Tuned: the margin lets one asset in fifty pass.
+_ONE_INSPECTION = 1.02
+
+
+class Plan(NamedTuple):
+    """A policy, and for each asset a row like `INSPECT_NOW`."""
+
+    policy: MaintenancePolicy
+    steps: Array
+    #: What the policy brings, as a summary's `maintenance` holds it.
+    figures: dict[str, Any]
+    warnings: list[str]
+    assumptions: list[str]
 
 
 def plan_assets(
-    outcome: Outcome, keys: Deciding, forecasts: Forecasts, paths: Paths, seed: int
+    outcome: Outcome, keys: Deciding, forecasts: AssetForecasts, paths: Paths, seed: int
 ) -> None:
     """Add the policy and each asset's action to what `forecast_assets` found."""
     if keys.policy is not None:
-        steps = next_steps(outcome, keys, forecasts, seed)
+        plan = next_steps(keys, forecasts, seed)
+        outcome.summary["maintenance"] = plan.figures
+        outcome.warnings += plan.warnings
+        outcome.assumptions += plan.assumptions
+        outcome.plugins.append(plan.policy)
         read = (
             None
             if paths.origin is None
             else _later(paths.origin, paths.latest()[0], paths.time_unit)
         )
-        add_actions(outcome, steps, read)
+        add_actions(outcome, plan.steps, read)
 
 
-def next_steps(outcome: Outcome, keys: Deciding, forecasts: Forecasts, seed: int) -> Array:
-    """A row like `INSPECT_NOW` for each asset in `outcome`, whose summary gets `maintenance`."""
+def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int) -> Plan:
+    """The policy, as it is given or the cheapest of its kind, and each asset's next step."""
     assert keys.policy is not None
-    process, limit, paths = forecasts.process, forecasts.threshold, forecasts.paths
+    (process, limit, _), paths = forecasts.forecaster, forecasts.paths
     new = level_when_new(process, limit, paths, seed) if keys.new_level is None else keys.new_level
     terms = keys.terms(threshold=limit, time_unit=paths.time_unit, new_level=new, seed=seed)
     with faults_of("policy", keys.policy):
         policy = keys.policy.build(paths.time_unit)
     figures: dict[str, Any] = {"policy": policy.as_table()}
     most_risk, latest = 1.0, None
+    warnings: list[str] = []
+    assumptions: list[str] = []
     if keys.costs is not None:
         chosen = keys.choose(process, terms)
         by_age = _replaces_by_age(keys, policy, chosen)
         policy, figures = chosen.policy, chosen.as_table()
-        outcome.warnings += chosen.warnings
-        outcome.assumptions += assumptions_of(chosen, new)
+        warnings += chosen.warnings
+        assumptions += assumptions_of(chosen, new)
         if chosen.status not in ("evaluated", "run-to-failure"):
             most_risk = keys.goal(paths.time_unit).max_risk or _HIGH_RISK
-            outcome.assumptions.append(
+            assumptions.append(
                 "The search is for a new asset. Where an asset's own chance of failure would pass "
                 f"{100 * most_risk:.3g} % before its next inspection, that is brought forward."
             )
         if by_age:
             latest = chosen.mean_interval or 0.0, chosen.risk
-            outcome.assumptions.append(
+            assumptions.append(
                 f"An asset past the limit is replaced at age {chosen.mean_interval:.4g}, or when "
                 f"its own chance of failure reaches the policy's {100 * chosen.risk:.2g} %."
             )
-    outcome.summary["maintenance"] = figures | {"label": keys.policy.label or label_of(policy)}
-    outcome.plugins.append(policy)
+    figures["label"] = keys.policy.label or label_of(policy)
 
-    working = np.isin(outcome.arrays["assets/status"], ["ok", "no-trend"])
-    wanted = np.flatnonzero(np.isin(paths.assets, outcome.arrays["assets/asset"][working]))
+    working = np.isin(forecasts.table["status"], ["ok", "no-trend"])
+    wanted = np.flatnonzero(np.isin(paths.assets, forecasts.table["asset"][working]))
     parts = [
         paths.select(np.isin(paths.owner, wanted[start : start + ASSETS_IN_A_PART]))
         for start in range(0, len(wanted), ASSETS_IN_A_PART)
     ]
     steps = np.tile(INSPECT_NOW, (len(working), 1))
     with faults_of("policy", keys.policy):
-        plan = partial(_steps, policy, Situation(process, terms), most_risk, latest)
+        plan = partial(
+            _steps, forecasts.forecaster, policy, Situation(process, terms), most_risk, latest
+        )
         found = each(plan, parts, "planning")
     steps[working] = np.concatenate([np.empty((0, 3)), *found])
-    return steps
+    return Plan(policy, steps, figures, warnings, assumptions)
 
 
 def _replaces_by_age(keys: Deciding, given: MaintenancePolicy, chosen: Evaluation) -> bool:
@@ -99,11 +121,14 @@ def _replaces_by_age(keys: Deciding, given: MaintenancePolicy, chosen: Evaluatio
     marks, goal = searchable(given), keys.optimize
     searched = given.open_options() or (list(marks) if goal else [])
     free = [name for name in searched if not goal or name not in goal.bounds]
-    at_first = 0 < chosen.inspections < 1.02 * sum(chosen.repairs) and chosen.risk < _HIGH_RISK
-    return at_first and any(marks[name].kind == "level" for name in free)
+    at_first = 0 < chosen.inspections < _ONE_INSPECTION * sum(chosen.repairs)
+    return (
+        at_first and chosen.risk < _HIGH_RISK and any(marks[name].kind == "level" for name in free)
+    )
 
 
 def _steps(
+    forecaster: Forecaster,
     policy: MaintenancePolicy,
     situation: Situation,
     most_risk: float,
@@ -111,7 +136,7 @@ def _steps(
     paths: Paths,
 ) -> Array:
     """`latest` is the age, and the chance of failure, until which a replacement may wait."""
-    life = situation.process.forecast(paths, situation.terms["threshold"])
+    life = forecaster.life(paths)
     due, replaces = policy.next_action(situation, *paths.latest(), life)
     if latest:
         wait = np.minimum(latest[0] - paths.latest()[0], life.ppf(latest[1]))

@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
-from wearcast import lookup
-from wearcast.errors import InputError, OptionError
+from wearcast.backtesting.replay import Prepare, Replay, replay
+from wearcast.core.errors import InputError, OptionError
+from wearcast.data.paths import Paths
+from wearcast.interfaces.study import Outcome
 from wearcast.interfaces.threshold import Threshold
-from wearcast.life.backtest import Prepare, Replay, replay
-from wearcast.paths import Paths
-from wearcast.studies.base import Outcome
+from wearcast.registry import lookup
 from wearcast.studies.keys import Degradation
 
 _COLUMNS = ("asset", "share", "age", "true_life", "q05", "q50", "q95")
@@ -61,9 +61,9 @@ def add_backtest(
     )
     # An asset's forecasts rise and fall together, so the assets count as the trials.
     if result.coverage < 0.9 - 2 * (0.9 * 0.1 / scores["assets"]) ** 0.5:
-        doubt = " A change in service may be the cause: no forecast knew the later conditions."
+        hint = " A change in service may be the cause: no forecast knew the later conditions."
         outcome.warnings.append(
             f"In the backtest, the 90 % intervals held the true life in only "
             f"{100 * result.coverage:.0f} % of the forecasts. Expect those above to be too narrow."
-            + (doubt if paths.conditions else "")
+            + (hint if paths.conditions else "")
         )

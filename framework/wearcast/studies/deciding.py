@@ -8,17 +8,17 @@ import numpy as np
 from pydantic import Field, GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
-from wearcast.decisions.evaluation import Evaluation
-from wearcast.decisions.situation import Costs
-from wearcast.decisions.space import Goal, searchable
-from wearcast.errors import InputError, OptionError
-from wearcast.interfaces.degradation import Process
-from wearcast.interfaces.policy import MaintenancePolicy
+from wearcast.core.errors import InputError, OptionError
+from wearcast.core.options import Options
+from wearcast.core.units import duration, split, time_unit_named
+from wearcast.data.paths import Paths
+from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.policy.base import MaintenancePolicy
+from wearcast.interfaces.policy.evaluation import Evaluation
+from wearcast.interfaces.policy.situation import Costs
+from wearcast.interfaces.policy.space import Goal, searchable
 from wearcast.interfaces.threshold import Threshold
-from wearcast.lookup import ByName
-from wearcast.options import Options
-from wearcast.paths import Paths
-from wearcast.tables.units import duration, split, time_unit_named
+from wearcast.registry.lookup import ByName
 
 
 def in_time_unit(value: Any, time_unit: str | None, key: str = "") -> Any:

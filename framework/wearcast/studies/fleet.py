@@ -1,16 +1,19 @@
 """The forecasts of a fleet, in parts, so that memory stays low and a bad asset stops no other."""
 
-import textwrap
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, PluginError, count
-from wearcast.interfaces.degradation import Process
+from wearcast.core.arrays import Array
+from wearcast.core.errors import count
+from wearcast.core.work import each
+from wearcast.data.paths import Paths
+from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
-from wearcast.paths import Paths
-from wearcast.work import Cancelled, each
+from wearcast.life.lifetime import Lifetime
+from wearcast.studies.isolation import isolated
 
 #: The parts depend on the fleet alone, so its numbers are the same on any number of workers.
 ASSETS_IN_A_PART = 2000
@@ -19,11 +22,24 @@ ASSETS_IN_A_PART = 2000
 Answer = tuple[Array, dict[int, str], list[str]]
 
 
-def fleet_quantiles(process: Process, limit: Threshold, paths: Paths, chances: Array) -> Answer:
+class Forecaster(NamedTuple):
+    """A process and a threshold with its direction settled. A study may `adjust` every life."""
+
+    process: Process
+    threshold: Threshold
+    adjust: Callable[[Lifetime], Lifetime] | None = None
+
+    def life(self, paths: Paths) -> Lifetime:
+        """The remaining life of each of these assets."""
+        life = self.process.forecast(paths, self.threshold)
+        return self.adjust(life) if self.adjust else life
+
+
+def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) -> Answer:
     """Each asset's remaining life at a column of `chances`; NaN where the model failed on it."""
     starts = range(0, len(paths.assets), ASSETS_IN_A_PART)
     parts = [_between(paths, start, start + ASSETS_IN_A_PART) for start in starts]
-    answers = each(partial(_forecast, process, limit, chances), parts, "forecasting")
+    answers = each(partial(_forecast, forecaster, probabilities), parts, "forecasting")
     life, faults, warnings = _joined(answers)
     if faults:
         first = min(faults)
@@ -34,21 +50,17 @@ def fleet_quantiles(process: Process, limit: Threshold, paths: Paths, chances: A
     return life, faults, warnings
 
 
-def _forecast(process: Process, limit: Threshold, chances: Array, paths: Paths) -> Answer:
+def _forecast(forecaster: Forecaster, probabilities: Array, paths: Paths) -> Answer:
     """Where the model fails, it gets each half in turn, until the assets at fault stand alone."""
     size = len(paths.assets)
-    try:
-        life = process.forecast(paths.replace(), limit)  # what it caches goes with the copy
-        return np.asarray(life.ppf(chances)), {}, list(life.warnings)
-    except (OptionError, PluginError, Cancelled, MemoryError):
-        raise  # no asset is to blame
-    except Exception as error:
-        why = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    with isolated() as fault:
+        life = forecaster.life(paths.replace())  # what it caches goes with the copy
+        return np.asarray(life.ppf(probabilities)), {}, list(life.warnings)
     if size == 1:
-        reason = f"No forecast: {textwrap.shorten(why, 400, placeholder=' …').rstrip('.')}."
-        return np.full((len(chances), 1), np.nan), {0: reason}, []
+        reason = f"No forecast: {fault.cause}."
+        return np.full((len(probabilities), 1), np.nan), {0: reason}, []
     halves = _between(paths, 0, size // 2), _between(paths, size // 2, size)
-    return _joined([_forecast(process, limit, chances, half) for half in halves])
+    return _joined([_forecast(forecaster, probabilities, half) for half in halves])
 
 
 def _between(paths: Paths, start: int, stop: int) -> Paths:

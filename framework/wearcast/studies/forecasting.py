@@ -7,40 +7,77 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.arrays import Array
-from wearcast.errors import InputError, count
-from wearcast.interfaces.degradation import Process
+from wearcast.core.arrays import Array, Arrays
+from wearcast.core.errors import InputError, count
+from wearcast.core.work import note
+from wearcast.data.paths import Paths
+from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.study import Dataset, Outcome
 from wearcast.interfaces.threshold import Threshold
-from wearcast.paths import Paths
-from wearcast.studies.base import Outcome
-from wearcast.studies.fleet import fleet_quantiles
+from wearcast.life.lifetime import Lifetime
+from wearcast.studies.fleet import Forecaster, fleet_quantiles
 from wearcast.studies.keys import Degradation
-from wearcast.work import note
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
-_CHANCES = np.array(list(QUANTILES.values()))[:, None]
+_PROBABILITIES = np.array(list(QUANTILES.values()))[:, None]
 _CURVES = 6  # only the most urgent assets get a whole distribution
 
 
 @dataclass(frozen=True)
-class Forecasts:
-    """What later steps need. `paths` holds the assets that were not set aside."""
+class AssetForecasts:
+    """Each asset's status and remaining life, and what later steps and the report need."""
 
-    process: Process
-    threshold: Threshold
+    forecaster: Forecaster
+    #: The readings of the assets that were not set aside.
     paths: Paths
+    #: By column, a row for every asset: `asset`, `status`, `reason`, `age`, `level` and quantiles.
+    table: Arrays
+    #: The groups `life` and `band`, from which the report draws.
+    plot_data: Dataset
+    level_unit: str | None
+    warnings: list[str]
+    assumptions: list[str]
+
+    def add_to(self, outcome: Outcome) -> None:
+        """Put the answer in `outcome`, as `forecast_report` expects it."""
+        (process, limit, _), time_unit = self.forecaster, self.paths.time_unit
+        units = dict.fromkeys(["age", *QUANTILES], time_unit) | {"level": self.level_unit}
+        for name, values in self.table.items():
+            outcome.add(f"assets/{name}", values, units.get(name))
+        columns = {name: values.tolist() for name, values in self.table.items()}
+        columns["reason"] = [text or None for text in columns["reason"]]
+        intervals = process.intervals().items()
+        outcome.summary |= {
+            "model": process.model.name,
+            "explanation": process.explanation or None,
+            "params": process.params,
+            "param_intervals": {name: {"q05": low, "q95": high} for name, (low, high) in intervals},
+            "log_likelihood": process.log_likelihood,
+            "time_unit": time_unit,
+            "direction": limit.direction,
+            "assets": [
+                dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+            ],
+        }
+        for name, value in process.params.items():
+            outcome.add(f"params/{name}", value)
+        outcome.add("threshold", limit.ppf(_PROBABILITIES[:, 0]), self.level_unit)
+        outcome.arrays |= self.plot_data.arrays
+        outcome.units |= self.plot_data.units
+        outcome.warnings += self.warnings
+        outcome.assumptions += self.assumptions
+        outcome.plugins.append(process.model)
 
 
 def forecast_assets(
-    outcome: Outcome,
     paths: Paths,
     degradation: Degradation,
     threshold: Threshold,
     seed: int,
     level_unit: str | None = None,
-    amend: Callable[[Process], Process] = lambda process: process,
-) -> Forecasts:
-    """Fit, forecast, and put the answer in `outcome`, as `report.forecast` expects it."""
+    adjust: Callable[[Lifetime], Lifetime] | None = None,
+) -> AssetForecasts:
+    """Fit the model, and forecast every asset. `adjust` changes each life, and must pickle."""
     limit = threshold.facing(paths)
     aside = {int(i): "It has no readings." for i in np.flatnonzero(paths.counts == 0)}
     aside |= degradation.model.objections(paths)
@@ -51,9 +88,10 @@ def forecast_assets(
     kept = paths if used.all() else paths.select(used[paths.owner])
 
     note("fitting")
-    process = amend(degradation.process(kept))
+    process = degradation.process(kept)
+    forecaster = Forecaster(process, limit, adjust)
     life = np.full((len(QUANTILES), len(used)), np.nan)
-    life[:, used], faults, cautions = fleet_quantiles(process, limit, kept, _CHANCES)
+    life[:, used], faults, of_lives = fleet_quantiles(forecaster, kept, _PROBABILITIES)
     unanswered = aside | dict(zip(np.flatnonzero(used)[list(faults)], faults.values(), strict=True))
     age, level = paths.latest()
     failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
@@ -64,42 +102,22 @@ def forecast_assets(
 
     columns: dict[str, Any] = {"asset": paths.assets, "status": status, "reason": reason}
     columns |= {"age": age, "level": level, **dict(zip(QUANTILES, life, strict=True))}
-    units = dict.fromkeys(["age", *QUANTILES], paths.time_unit) | {"level": level_unit}
-    for name, values in columns.items():
-        outcome.add(f"assets/{name}", values, units.get(name))
-    columns["reason"] = [text or None for text in reason]
-    outcome.summary |= {
-        "model": process.model.name,
-        "explanation": process.explanation or None,
-        "params": process.params,
-        "param_intervals": {
-            name: {"q05": low, "q95": high} for name, (low, high) in process.intervals().items()
-        },
-        "log_likelihood": process.log_likelihood,
-        "time_unit": paths.time_unit,
-        "direction": limit.direction,
-        "assets": [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ],
-    }
-    for name, value in process.params.items():
-        outcome.add(f"params/{name}", value)
-    outcome.add("threshold", limit.ppf(_CHANCES[:, 0]), level_unit)
+    table = {name: np.array(values) for name, values in columns.items()}
+    plot_data = Dataset()
     urgent = [i for i in urgency(status, life[0]) if status[i] == "ok"][:_CURVES]
-    _add_curves(outcome, process, limit, paths, np.sort(np.array(urgent, dtype=np.intp)))
-    _add_band(outcome, process, limit, kept, life[1][status == "ok"], seed, level_unit)
+    _add_curves(plot_data, forecaster, paths, np.sort(np.array(urgent, dtype=np.intp)))
+    _add_band(plot_data, process, limit, kept, life[1][status == "ok"], seed, level_unit)
 
+    warnings = [*limit.warnings, *process.warnings, *of_lives]
     if aside:
         first = min(aside)
-        outcome.warnings.append(
+        warnings.insert(
+            0,
             f"{count(len(aside), 'asset')} of {len(used):,} had to be set aside, so the model "
-            f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}"
+            f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}",
         )
-    outcome.warnings += limit.warnings
-    outcome.warnings += [*process.warnings, *cautions]
-    outcome.assumptions += _assumptions(process, limit, threshold, degradation, kept)
-    outcome.plugins.append(process.model)
-    return Forecasts(process, limit, kept)
+    assumptions = _assumptions(process, limit, threshold, degradation, kept)
+    return AssetForecasts(forecaster, kept, table, plot_data, level_unit, warnings, assumptions)
 
 
 def urgency(status: NDArray[np.str_], earliest: Array) -> NDArray[np.intp]:
@@ -137,21 +155,21 @@ def _verdicts(
 
 
 def _add_curves(
-    outcome: Outcome, process: Process, limit: Threshold, paths: Paths, assets: NDArray[np.intp]
+    data: Dataset, forecaster: Forecaster, paths: Paths, assets: NDArray[np.intp]
 ) -> None:
     """The distribution of the remaining life of these assets."""
     if not len(assets):
         return
-    life = process.forecast(paths.select(np.isin(paths.owner, assets)), limit)
+    life = forecaster.life(paths.select(np.isin(paths.owner, assets)))
     middle, late = life.ppf(np.array([[0.5], [0.995]]))
     time = np.linspace(0, 1, 121)[:, None] * np.minimum(late, 5 * middle)
-    outcome.add("life/asset", assets)
-    outcome.add("life/time", time.T, paths.time_unit)
-    outcome.add("life/cdf", life.cdf(time).T)
+    data.add("life/asset", assets)
+    data.add("life/time", time.T, paths.time_unit)
+    data.add("life/cdf", life.cdf(time).T)
 
 
 def _add_band(
-    outcome: Outcome,
+    data: Dataset,
     process: Process,
     limit: Threshold,
     paths: Paths,
@@ -170,9 +188,9 @@ def _add_band(
     grid, rng = np.broadcast_to(ages, (draws, len(ages))), np.random.default_rng(seed)
     wear = process.advance(grid, np.full(draws, level), rng)
     levels = level + (-wear if (process.direction or limit.direction) == "falling" else wear)
-    outcome.add("band/age", ages, paths.time_unit)
-    for name, chance in QUANTILES.items():
-        outcome.add(f"band/{name}", np.quantile(levels, chance, 0, method="nearest"), level_unit)
+    data.add("band/age", ages, paths.time_unit)
+    for name, probability in QUANTILES.items():
+        data.add(f"band/{name}", np.quantile(levels, probability, 0, method="nearest"), level_unit)
 
 
 def _assumptions(

@@ -1,32 +1,23 @@
 """Keys that several kinds of study share."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, Field, GetCoreSchemaHandler
+from pydantic import AfterValidator, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from wearcast.errors import OptionError
-from wearcast.interfaces.degradation import DegradationModel, Process
+from wearcast.core.errors import OptionError
+from wearcast.core.units import time_unit_named
+from wearcast.data.paths import Paths
+from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.threshold import Threshold
-from wearcast.lookup import ByName
-from wearcast.options import Options
-from wearcast.paths import Paths
+from wearcast.registry.lookup import ByName
 from wearcast.store.record import plain
-from wearcast.tables.units import time_unit_named
 
 DEFAULT_MODEL = "auto"
 
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
 ThresholdTable = Annotated[Threshold, ByName(default="fixed")]
-
-
-class Curve(Options):
-    """The vendor's Cv against the opening, typed into the study."""
-
-    opening: tuple[float, ...] = Field(description="in percent")
-    cv: tuple[float, ...] = Field(description="at each of these openings")
-    unit: Literal["Cv", "Kv"] = Field("Cv", description="of cv")
 
 
 class Degradation(NamedTuple):

@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from wearcast.conditions import Conditions
-from wearcast.errors import OptionError, suggest
-from wearcast.interfaces.degradation import DegradationModel
-from wearcast.paths import Paths
-from wearcast.studies.base import Inputs
+from wearcast.core.errors import OptionError, suggest
+from wearcast.data.operating_history import Conditions
+from wearcast.data.paths import Paths
+from wearcast.interfaces.degradation.base import DegradationModel
+from wearcast.interfaces.study import Inputs
+from wearcast.tables.load import load
 from wearcast.tables.source import Column, Source
 
 
@@ -30,7 +31,7 @@ class ConditionsTable(Source):
             if name not in known:
                 problem = f"is no condition of {model.name}. {suggest(name, known)}"
                 raise OptionError(f"conditions.columns.{name}", problem)
-        table = self.read(folder)
+        table = load(self, folder)
         values = {n: table.numbers(c, known[n].unit or None) for n, c in self.columns.items()}
         for name, column in values.items():
             limits = known[name]

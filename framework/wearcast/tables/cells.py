@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wearcast.data.columns import Labels
 from wearcast.tables import limits
-from wearcast.tables.columns import Labels
 
 #: Leads a number or a date that was stored as one, so that no locale applies to its spelling.
 TYPED = "\x01"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 from wearcast.tables import dates, numbers
 from wearcast.tables.cells import Sheet, Text, shown
 from wearcast.tables.numbers import Proof

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from wearcast.arrays import Array
+from wearcast.core.arrays import Array
 from wearcast.tables.cells import DIGIT, Text
 from wearcast.tables.dates import SERIAL_EPOCH, Dates, full_year, month_named
 

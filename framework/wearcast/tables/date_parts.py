@@ -3,7 +3,7 @@
 import datetime
 import itertools
 
-from wearcast.errors import listing
+from wearcast.core.errors import listing
 from wearcast.tables import words
 from wearcast.tables.cells import DIGIT, TYPED, Sheet, Text
 from wearcast.tables.dates import looks_like_date, month_named

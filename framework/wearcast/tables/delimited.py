@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 from wearcast.tables import limits
 from wearcast.tables.cells import DIGIT, TYPED, Grid, Sheet
 from wearcast.tables.files import find_encoding

@@ -7,7 +7,7 @@ import stat
 import unicodedata
 from pathlib import Path
 
-from wearcast.errors import InputError, suggest
+from wearcast.core.errors import InputError, suggest
 from wearcast.tables import limits
 
 _MARKS = {

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.errors import InputError, OptionError
+from wearcast.core.errors import InputError, OptionError
+from wearcast.data.columns import flat
 from wearcast.tables import forks, limits
 from wearcast.tables.cells import BLOCK_ROWS, Cells, Sheet, Text, pack, tidy
-from wearcast.tables.columns import flat
 from wearcast.tables.layout import distinct_headers
 
 PARQUET = b"PAR1"

@@ -1,16 +1,20 @@
-"""From a table, long or wide, to the arguments of `Paths`."""
+"""From a table, long or wide, to `Paths`."""
 
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wearcast.errors import InputError, OptionError, count, listing
-from wearcast.tables import units, words
-from wearcast.tables.columns import Labels, as_times
+from wearcast.core import units
+from wearcast.core.errors import InputError, OptionError, count, listing
+from wearcast.data.columns import Labels, as_times
+from wearcast.data.paths import Paths
+from wearcast.tables import words
 from wearcast.tables.dates import looks_like_date
 from wearcast.tables.headers import matching
+from wearcast.tables.load import load
 from wearcast.tables.readings import Readings
 from wearcast.tables.roles import Finder, Roles
 from wearcast.tables.source import Column
@@ -280,3 +284,27 @@ def _wide_locator(
     where: Callable[[int, str], str], rows: int, headers: list[str], named: dict[str, str]
 ) -> Callable[[int, str], str]:
     return lambda row, role: where(row % rows, named.get(role, headers[row // rows]))
+
+
+def load_paths(keys: Readings, folder: Path, time_unit: str | None = None) -> Paths:
+    """The readings that a `[data]` table names, checked and in order."""
+    return Paths(**gather(keys, load(keys, folder), time_unit))
+
+
+def read_paths(
+    file: Any,
+    *,
+    asset: Any = None,
+    time: Any = None,
+    value: Any = None,
+    in_service: Any = None,
+    time_unit: str | None = None,
+    **reading_options: Any,
+) -> Paths:
+    """Read degradation readings from a file, or from a table in memory such as a data frame.
+
+    `asset`, `time` and `value` name its columns; those left out are found if they are obvious.
+    The other options are the keys of a study's `[data]` table, such as `sheet` and `decimal`.
+    """
+    keys = {"file": file, "asset": asset, "time": time, "value": value, "in_service": in_service}
+    return load_paths(Readings(**keys, **reading_options), Path(), time_unit)

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Iterable
 
-from wearcast.errors import listing
+from wearcast.core.errors import listing
 from wearcast.tables import words
 from wearcast.tables.cells import tidy
 

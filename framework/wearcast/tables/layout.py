@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.errors import InputError, count, listing
+from wearcast.core.errors import InputError, count, listing
+from wearcast.core.units import looks_like_unit
 from wearcast.tables import words
 from wearcast.tables.cells import DIGIT, TYPED, Cells, Grid, Sheet, Text, shown
 from wearcast.tables.dates import looks_like_date
 from wearcast.tables.numbers import looks_like_number
-from wearcast.tables.units import looks_like_unit
 
 Row = Sequence[str]
 

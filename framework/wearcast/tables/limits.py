@@ -1,6 +1,6 @@
 """The most that the reader takes. Each is far above real use, and is checked before the work."""
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 
 FILE_BYTES = 2**31
 LINE_CHARACTERS = 2**20

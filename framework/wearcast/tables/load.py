@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from wearcast.errors import InputError, OptionError
+from wearcast.core.errors import InputError, OptionError
 from wearcast.tables import delimited, files, frames, limits, workbook
 from wearcast.tables.date_parts import join_date_parts
 from wearcast.tables.source import Source

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearcast.arrays import Array
+from wearcast.core.arrays import Array
+from wearcast.core.units import looks_like_unit
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Text, shown
-from wearcast.tables.units import looks_like_unit
 
 OTHER_MARK = {".": ",", ",": "."}
 _LOOKALIKES = str.maketrans("−–－＋．，’", "---+.,'")

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.arrays import Array
-from wearcast.tables.units import convert, convertible
+from wearcast.core.arrays import Array
+from wearcast.core.units import convert, convertible
 
 # Wellhead equipment is commonly rated for 10,000 psi, and at most for 20,000.
 _USUAL_BAR, _MOST_BAR = 690, 1380

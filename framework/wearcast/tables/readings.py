@@ -1,16 +1,14 @@
-"""Readings of wear from a table: which rows, which columns, and the `Paths` that they give."""
+"""Readings of wear from a table: which rows, and which columns."""
 
 import datetime
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from wearcast.errors import OptionError, suggest
-from wearcast.paths import Paths
-from wearcast.tables.columns import as_times
+from wearcast.core.errors import OptionError, suggest
+from wearcast.data.columns import as_times
 from wearcast.tables.source import Column, Source
 
 if TYPE_CHECKING:
@@ -113,28 +111,3 @@ class Readings(Selection):
         None, description="when age was zero: a date, a number or a column"
     )
     layout: Literal["long", "wide"] | None = Field(None, description="wide: a column an asset")
-
-    def paths(self, folder: Path, time_unit: str | None = None) -> Paths:
-        """The readings, checked and in order."""
-        from wearcast.tables.gather import gather
-
-        return Paths(**gather(self, self.read(folder), time_unit))
-
-
-def read_paths(
-    file: Any,
-    *,
-    asset: Any = None,
-    time: Any = None,
-    value: Any = None,
-    in_service: Any = None,
-    time_unit: str | None = None,
-    **reading_options: Any,
-) -> Paths:
-    """Read degradation readings from a file, or from a table in memory such as a data frame.
-
-    `asset`, `time` and `value` name its columns; those left out are found if they are obvious.
-    The other options are the keys of a study's `[data]` table, such as `sheet` and `decimal`.
-    """
-    keys = {"file": file, "asset": asset, "time": time, "value": value, "in_service": in_service}
-    return Readings(**keys, **reading_options).paths(Path(), time_unit)

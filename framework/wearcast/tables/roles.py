@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearcast.errors import InputError, listing
-from wearcast.tables import units, words
+from wearcast.core import units
+from wearcast.core.errors import InputError, listing
+from wearcast.tables import words
 from wearcast.tables.dates import looks_like_date
 from wearcast.tables.table import Table
 

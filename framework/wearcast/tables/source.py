@@ -3,16 +3,12 @@
 import codecs
 import os
 from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
-from wearcast.errors import OptionError
-from wearcast.options import Options
-
-if TYPE_CHECKING:
-    from wearcast.tables.table import Table
+from wearcast.core.errors import OptionError
+from wearcast.core.options import Options
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -89,9 +85,3 @@ class Source(Options):
     def named_columns(self) -> dict[str, str]:
         """The columns that keys ask for, each with its key."""
         return {given.column: key for key, given in self if isinstance(given, Column)}
-
-    def read(self, folder: Path) -> "Table":
-        """The whole table. A relative `file` is looked for in `folder`."""
-        from wearcast.tables.load import load
-
-        return load(self, folder)

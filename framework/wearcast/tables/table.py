@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.arrays import Array
-from wearcast.errors import InputError, OptionError, count, listing
-from wearcast.tables import date_codes, dates, numbers, units, words
+from wearcast.core import units
+from wearcast.core.arrays import Array
+from wearcast.core.errors import InputError, OptionError, count, listing
+from wearcast.data.columns import Labels, as_labels
+from wearcast.tables import date_codes, dates, numbers, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
-from wearcast.tables.columns import Labels, as_labels
 from wearcast.tables.conventions import SET_ORDER, Conventions
 from wearcast.tables.headers import matching, suggestion
 from wearcast.tables.kinds import Kind, kind_of

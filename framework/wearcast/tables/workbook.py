@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearcast.errors import InputError, OptionError, listing, suggest
+from wearcast.core.errors import InputError, OptionError, listing, suggest
 from wearcast.tables import limits
 from wearcast.tables.cells import Grid, Sheet, spell, tidy
 from wearcast.tables.headers import matching

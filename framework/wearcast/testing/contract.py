@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.errors import InputError
+from wearcast.core.errors import InputError
 from wearcast.interfaces.plugin import Plugin
+from wearcast.registry.hookspecs import MODEL_INTERFACES
 from wearcast.store.folder import store
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run, plain
@@ -86,6 +87,8 @@ def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
         cases = [dict(options) for options in plugin.examples] or [{}]
     else:
         raise InputError(f"{plugin!r} is not a plugin: derive it from one of the five interfaces")
+    if plugin.interface not in MODEL_INTERFACES:
+        raise InputError(f"there are no contract checks for a {plugin.interface} plugin")
     modules = [
         importlib.import_module(f"wearcast.testing.{m}") for m in ("plugin", plugin.interface)
     ]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.interfaces.degradation import DegradationModel, Process
+from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.store.record import plain
 from wearcast.testing.contract import require, require_refusal
 
-_CHANCES = np.array([0.05, 0.5, 0.95])
+_PROBABILITIES = np.array([0.05, 0.5, 0.95])
 
 
 class _Between(Threshold):
@@ -69,7 +69,10 @@ def check_cdf_rises_and_quantiles_invert_it(model: DegradationModel) -> None:
         cdf = life.cdf(times)
         require((np.diff(cdf) >= -1e-7).all() and cdf.max() <= 1, "cdf must rise, and stay below 1")
         require(np.abs(cdf + life.sf(times) - 1) < 1e-6, "sf must be 1 - cdf")
-        require(np.abs(life.cdf(life.ppf(_CHANCES)) - _CHANCES) < 2e-3, "cdf(ppf(p)) must be p")
+        require(
+            np.abs(life.cdf(life.ppf(_PROBABILITIES)) - _PROBABILITIES) < 2e-3,
+            "cdf(ppf(p)) must be p",
+        )
 
 
 def check_a_fleet_is_one_call(model: DegradationModel) -> None:
@@ -92,7 +95,7 @@ def check_simulation_follows_its_seed(model: DegradationModel) -> None:
 
 def check_simulation_agrees_with_the_life(model: DegradationModel) -> None:
     process, draws = _example(model), 2000
-    quantiles = process.remaining_life(_at(6), age=1, level=1).ppf(_CHANCES)
+    quantiles = process.remaining_life(_at(6), age=1, level=1).ppf(_PROBABILITIES)
     require(
         np.isfinite(quantiles), "with example_params, the level must rise by about 1 a unit time"
     )
@@ -102,7 +105,7 @@ def check_simulation_agrees_with_the_life(model: DegradationModel) -> None:
     require(wear.shape == ages.shape and not wear[:, 0].any(), "advance must start each path at 0")
     crossed = np.maximum.accumulate(wear, axis=1)[:, np.searchsorted(elapsed, quantiles)] >= 5
     require(
-        np.abs(crossed.mean(axis=0) - _CHANCES) < 0.05,
+        np.abs(crossed.mean(axis=0) - _PROBABILITIES) < 0.05,
         f"5, 50 and 95 % of the paths from `advance` should have failed by the quantiles from "
         f"`passage`, but {np.round(100 * crossed.mean(axis=0), 1).tolist()} % had",
     )

@@ -7,11 +7,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from wearcast.arrays import Array
-from wearcast.errors import InputError
+from wearcast.core.arrays import Array
+from wearcast.core.errors import InputError
+from wearcast.core.units import convert
 from wearcast.interfaces.conditions import VOCABULARY, Condition
-from wearcast.interfaces.erosion import ErosionModel, Mechanism
-from wearcast.tables.units import convert
+from wearcast.interfaces.erosion.base import ErosionModel, Mechanism
 from wearcast.testing.contract import ContractError, require
 
 #: Conditions without which a mechanism does nothing.

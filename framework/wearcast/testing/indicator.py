@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.errors import InputError
-from wearcast.interfaces.indicator import HealthIndicator
+from wearcast.core.errors import InputError
+from wearcast.interfaces.indicator.base import HealthIndicator
 from wearcast.testing.contract import ContractError, require
 
 _DAYS = 60

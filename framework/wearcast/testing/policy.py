@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.decisions.evaluation import Evaluation
-from wearcast.decisions.situation import Costs, Situation
-from wearcast.decisions.space import Goal, axes, searchable
-from wearcast.interfaces.policy import MaintenancePolicy
-from wearcast.lookup import degradation, threshold
+from wearcast.interfaces.policy.base import MaintenancePolicy
+from wearcast.interfaces.policy.evaluation import Evaluation
+from wearcast.interfaces.policy.situation import Costs, Situation
+from wearcast.interfaces.policy.space import Goal, axes, searchable
+from wearcast.registry.lookup import degradation, threshold
 from wearcast.store.record import plain
 from wearcast.testing.contract import require, require_refusal
 

@@ -8,7 +8,7 @@ import wearcast as wc
 from wearcast import Array, Length
 from wearcast_plugins._materials import CarbonSteelOnly
 from wearcast_plugins._quantities import CELSIUS, QUARTZ, bore_area, by_mass
-from wearcast_plugins.erosion._shear_heating import STEEL, ShearHeating
+from wearcast_plugins._shear_heating import STEEL, ShearHeating
 
 _IRON_MOLAR_MASS, _IRON_DENSITY = 0.055845, 7870
 

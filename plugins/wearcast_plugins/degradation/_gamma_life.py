@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 import wearcast as wc
+from wearcast.inference import Curve, Number
 from wearcast_kernels import gamma
-from wearcast_plugins.degradation._trends import Number, Trend
 
 Kernel = Callable[[gamma.Function, wc.Array], wc.Array]
 
@@ -16,7 +16,7 @@ _LEAST_SHAPE, _MOST_SHAPE = 1e-30, 1e290
 
 
 def fixed_life(
-    trend: Trend, coefficient: Number, rate: Number, age: wc.Array, distance: wc.Array
+    trend: Curve, coefficient: Number, rate: Number, age: wc.Array, distance: wc.Array
 ) -> wc.Lifetime:
     """The time from `age` until the wear gains `distance`. All arguments broadcast."""
     with np.errstate(over="ignore"):
@@ -25,7 +25,7 @@ def fixed_life(
 
 
 def random_life(
-    trend: Trend,
+    trend: Curve,
     coefficient: Number,
     rate: Number,
     age: wc.Array,
@@ -43,13 +43,13 @@ def random_life(
 class _GammaLife(wc.Lifetime):
     def __init__(
         self,
-        trend: Trend,
+        trend: Curve,
         coefficient: Number,
         age: wc.Array,
         kernel: Kernel,
         shape: tuple[int, ...],
     ) -> None:
-        parts = (coefficient, age, *vars(trend).values())
+        parts = (coefficient, age, *trend.params.values())
         super().__init__(np.broadcast_shapes(shape, *map(np.shape, parts)))
         self._trend, self._coefficient, self._kernel = trend, coefficient, kernel
         self._age = _without_repeats(age)

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 import wearcast as wc
-from wearcast_plugins.degradation._trends import Number, Trend
+from wearcast.inference import Curve, Number
 
 
 class _Reflected(wc.Lifetime):
@@ -13,9 +13,9 @@ class _Reflected(wc.Lifetime):
     _sign: int
 
     def __init__(
-        self, trend: Trend, drift: Number, scatter: Number, age: wc.Array, distance: wc.Array
+        self, trend: Curve, drift: Number, scatter: Number, age: wc.Array, distance: wc.Array
     ) -> None:
-        parts = (drift, scatter, age, distance, *vars(trend).values())
+        parts = (drift, scatter, age, distance, *trend.params.values())
         super().__init__(np.broadcast_shapes(*map(np.shape, parts)))
         self._trend, self._drift, self._scatter, self._age = trend, drift, scatter, age
         self._working = distance > 0

@@ -1,28 +1,36 @@
 """Smooth curves with random coefficients, read with noise."""
 
-from typing import Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 import numpy as np
 import scipy
 from pydantic import Field
 
 import wearcast as wc
-from wearcast_plugins.degradation import _rates
-from wearcast_plugins.degradation._curves import CURVES
-from wearcast_plugins.degradation._laws import WienerLaw
-from wearcast_plugins.degradation._model import Design, History, Parametric, Params, blur
-from wearcast_plugins.degradation._steps import (
+from wearcast.inference import (
     EXACT,
+    Design,
     Direction,
     Gauge,
+    History,
+    Number,
+    ParametricModel,
+    Params,
+    RandomEffect,
+    Range,
     Steps,
+    TrendName,
     direction_of,
+    first_guess,
+    installed_trends,
+    integrate,
     lattice_of,
+    measurement_variance,
     moves_clearly,
 )
-from wearcast_plugins.degradation._trends import Linear, Number, Range, Trend
+from wearcast_plugins.degradation.wiener import WienerLaw
 
-_Trend = Literal["linear", "power", "exponential", "sinh", "flexible", "paris", "auto"]
 # Half of Paris's m, from 1 to 10. The middle of the range, m = 3, is usual for metals.
 _PARIS = {"exponent": Range(0.5, 5, 0)}
 _LEAST_FOR_SHAPES = 5  # assets
@@ -43,7 +51,7 @@ class _Wander(WienerLaw):
         return (self.scatter * self.location) ** 2
 
 
-class GeneralPath(Parametric):
+class GeneralPath(ParametricModel):
     """Each asset follows a smooth curve with coefficients of its own, and is read with noise.
 
     The typical asset wears by `coefficient` times the trend (Lu and Meeker, 1993). Under the trend
@@ -56,11 +64,11 @@ class GeneralPath(Parametric):
 
     name = "general-path"
     law = _Wander
-    trends = (*CURVES, "paris")
+    directed = True
     optional = ("wander", "noise", "spread", "shape_spread", "pivot")
     examples = ({"trend": "flexible"}, {"trend": "paris"})
 
-    trend: _Trend = Field(  # type: ignore[assignment]
+    trend: Annotated[str, TrendName(("paris", "auto"))] = Field(
         default="auto",
         description="the shape of the curves. flexible joins power and exponential, and may also "
         "slow down; paris grows with the level, not with age; auto weighs them all by the readings",
@@ -74,20 +82,26 @@ class GeneralPath(Parametric):
         moved = paths.increments.change.any()
         return cls(direction=direction_of(paths)) if moved and moves_clearly(paths) else None
 
+    @classmethod
+    def averaged_trends(cls) -> list[str]:
+        return [*(trend.name for trend in installed_trends()), "paris"]
+
+    @property
+    def own_direction(self) -> Direction | None:
+        return self.direction
+
     @property
     def by_level(self) -> bool:
         return self.trend == "paris"
 
     @property
-    def ranges(self) -> dict[str, Range]:
-        if self.trend == "auto":
-            return {}
-        return _PARIS if self.by_level else CURVES[self.trend].ranges
+    def ranges(self) -> Mapping[str, Range]:
+        return _PARIS if self.by_level else self.form.ranges
 
     @property
     def varying(self) -> str | None:
         """The parameter of the trend that differs between assets."""
-        return next((n for n in ("growth", "steepness", "exponent") if n in self.ranges), None)
+        return "exponent" if self.by_level else self.form.varying
 
     def extras(self, assets: int) -> list[str]:
         shaped = assets >= _LEAST_FOR_SHAPES and self.varying is not None
@@ -108,7 +122,9 @@ class GeneralPath(Parametric):
     def objections(self, paths: wc.Paths) -> dict[int, str]:
         if not self.by_level:
             return {}
-        wrong = np.flatnonzero(paths.value * (-1 if self.heading(paths) == "falling" else 1) <= 0)
+        wrong = np.flatnonzero(
+            paths.value * (-1 if self.direction_in(paths) == "falling" else 1) <= 0
+        )
         assets, first = np.unique(paths.owner[wrong], return_index=True)
         return {
             asset: f"{paths.where(i)}: the paris trend needs levels that grow away from zero, and "
@@ -126,9 +142,6 @@ class GeneralPath(Parametric):
 
     def is_plain(self, params: Params, gauge: Gauge) -> bool:
         return False
-
-    def shape(self, params: Params) -> Trend:
-        return Linear() if self.by_level else CURVES[self.trend](*map(params.get, self.ranges))
 
     def increment(self, params: Params) -> WienerLaw:
         return self.law(params["coefficient"], params.get("wander", 0.0))
@@ -165,7 +178,7 @@ class GeneralPath(Parametric):
         """Linear in the deviation of an asset's shape, which is integrated out in closed form."""
         law, spread = self.increment(params), params.get("spread", 0.0)
         between, mean = params.get("shape_spread", 0.0) ** 2, law.mean
-        variance = blur(params, steps.gauge)
+        variance = measurement_variance(params, steps.gauge)
         if len(steps) and not np.any(variance + law.variance):
             raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
         white = self.design(params, steps).whitened(steps, law.variance, variance)
@@ -186,10 +199,10 @@ class GeneralPath(Parametric):
             leak = between * mean**2 * white.uv / of_shape(mean)[1]
             weight = white.uu - leak * white.uv
             ratio = (white.yu - leak * white.yv) / weight / mean
-            guess = _rates.first_guess(ratio, 0.0, 1 / (weight * mean**2), spread)
-            rate = _rates.integrate(log_likelihood, *guess, spread)
+            guess = first_guess(ratio, 0.0, 1 / (weight * mean**2), spread)
+            rate = integrate(log_likelihood, *guess, spread)
         else:
-            rate = _rates.Rate(log_likelihood(0.0), np.zeros(()), np.zeros(()))
+            rate = RandomEffect(log_likelihood(0.0), np.zeros(()), np.zeros(()))
 
         def draw(normal: wc.Array) -> tuple[Params, Number]:
             factor = np.exp(rate.mean + rate.sd * normal[0])
@@ -208,8 +221,8 @@ class GeneralPath(Parametric):
             third = trend.time_for(age, way / law.mean) / 3
             clock = sum(trend.gain(age + k * third, third) ** 2 / third for k in range(3))
             variance = np.nan_to_num(law.variance * clock * law.mean / way, posinf=0)
-        haze = (own.get("haze", 0.0) + 1e-4) ** 2 * law.mean * way
-        return WienerLaw.with_moments(law.mean, variance + haze).life(trend, age, way)
+        smoothing = (own.get("haze", 0.0) + 1e-4) ** 2 * law.mean * way
+        return WienerLaw.with_moments(law.mean, variance + smoothing).life(trend, age, way)
 
     def typical(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Array:
         return super().typical(own, age, level, self._way(own, level, distance))
@@ -219,8 +232,8 @@ class GeneralPath(Parametric):
     ) -> wc.Array:
         law, elapsed, way = self.increment(own), np.diff(ages), np.zeros(ages.shape)
         gain = np.minimum(self.shape(own).gain(ages[:, :-1], elapsed), 1e200)
-        stray = law.scatter * rng.standard_normal(gain.shape) / np.sqrt(elapsed + 1e-300)
-        np.cumsum(law.mean * gain * (1 + stray), axis=1, out=way[:, 1:])
+        deviation = law.scatter * rng.standard_normal(gain.shape) / np.sqrt(elapsed + 1e-300)
+        np.cumsum(law.mean * gain * (1 + deviation), axis=1, out=way[:, 1:])
         if not self.by_level:
             return way
         size, m = _size(level)[:, None], own["exponent"]

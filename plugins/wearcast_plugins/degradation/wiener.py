@@ -5,11 +5,51 @@ from typing import Self
 import numpy as np
 
 import wearcast as wc
-from wearcast_plugins.degradation._increments import IncrementModel
-from wearcast_plugins.degradation._laws import WienerLaw
-from wearcast_plugins.degradation._model import History, Params, blur
-from wearcast_plugins.degradation._steps import Direction, Steps
-from wearcast_plugins.degradation._trends import Number
+from wearcast.inference import (
+    Curve,
+    Direction,
+    History,
+    IncrementModel,
+    Law,
+    Number,
+    Params,
+    Steps,
+    Terms,
+    measurement_variance,
+)
+from wearcast_plugins.degradation._normal_lives import WienerLife
+
+
+class WienerLaw(Law):
+    """Normal with mean `drift` × gain and variance `volatility`² × gain."""
+
+    names = ("drift", "volatility")
+
+    @classmethod
+    def with_moments(cls, mean: Number, variance: Number) -> Self:
+        return cls(mean, np.sqrt(variance))
+
+    @property
+    def variance(self) -> Number:
+        return self.scatter**2
+
+    @classmethod
+    def maximum_likelihood(cls, steps: Steps, gain: wc.Array) -> Self:
+        mean, squares = steps.wear.sum() / steps.total(gain), steps.total(1 / gain, "square")
+        residual = np.maximum(squares - mean * steps.wear.sum(), 1e-14 * squares)
+        return cls.with_moments(mean, residual / len(steps))
+
+    def terms(self, gain: wc.Array) -> Terms:
+        mean, variance = self.mean * gain, self.variance * gain
+        constant = -(np.log(2 * np.pi * variance) + mean**2 / variance) / 2
+        return {"one": constant, "value": self.mean / self.variance, "square": -0.5 / variance}
+
+    def draw(self, gain: wc.Array, rng: np.random.Generator) -> wc.Array:
+        normal = rng.standard_normal(np.broadcast(self.mean, gain).shape)
+        return np.asarray(self.mean * gain + np.sqrt(self.variance * gain) * normal)
+
+    def life(self, trend: Curve, age: wc.Array, distance: wc.Array) -> wc.Lifetime:
+        return WienerLife(trend, self.location, self.scatter, age, distance)
 
 
 class Wiener(IncrementModel):
@@ -31,7 +71,7 @@ class Wiener(IncrementModel):
         increments = len(paths) - np.count_nonzero(paths.counts)
         return cls(trend="auto", random_rate=len(paths.assets) > 1, noise=bool(increments >= 5))
 
-    def heading(self, paths: wc.Paths) -> Direction:
+    def direction_in(self, paths: wc.Paths) -> Direction:
         return "rising"
 
     def vary(self, params: Params, normal: wc.Array) -> Params:
@@ -42,7 +82,9 @@ class Wiener(IncrementModel):
             return self.plain_history(params, steps)
         drift, between = params["drift"], params.get("drift_sd", 0.0) ** 2
         design = self.design(params, steps)
-        white = design.whitened(steps, params["volatility"] ** 2, blur(params, steps.gauge))
+        white = design.whitened(
+            steps, params["volatility"] ** 2, measurement_variance(params, steps.gauge)
+        )
         pull, shrink = white.yu - drift * white.uu, 1 + between * white.uu
         squares = white.yy - drift * (white.yu + pull) - between * pull**2 / shrink
         constant = steps.counts[:, None] * np.log(2 * np.pi) + white.log_determinant

@@ -9,7 +9,7 @@ import wearcast as wc
 from wearcast import Array
 from wearcast_plugins._materials import Steel, constants
 from wearcast_plugins._quantities import QUARTZ, Angle, Area, by_mass
-from wearcast_plugins.erosion._shear_heating import STEEL, ShearHeating
+from wearcast_plugins._shear_heating import STEEL, ShearHeating
 
 _HAUGEN = (0, 9.370, -42.295, 110.864, -175.804, 170.137, -98.398, 31.211, -4.170)
 

@@ -155,7 +155,7 @@ class OpeningAdjusted(wc.HealthIndicator):
             choice = choose(basis, deviation, self._candidates(), **rule)
         if choice is not None:
             reference = float(np.median(opening)) if reference is None else reference
-            warnings = self._cautions(opening, reference)
+            warnings = self._warnings(opening, reference)
             return self._curves(record, basis, choice, opening=reference, warnings=warnings)
 
         reference, plain = None, "so its effect cannot be separated from erosion. The level is the"
@@ -191,7 +191,7 @@ class OpeningAdjusted(wc.HealthIndicator):
     def _uses_flow(self) -> bool:
         return any(candidate.flow for candidate in self.candidates or ())
 
-    def _cautions(self, opening: wc.Array, reference: float) -> list[str]:
+    def _warnings(self, opening: wc.Array, reference: float) -> list[str]:
         low, high = opening.min(), opening.max()
         if not low <= reference <= high:
             return [

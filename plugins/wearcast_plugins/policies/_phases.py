@@ -127,8 +127,8 @@ class Schedule:
         for i in range(0, len(at), size):
             which, when = interval[i : i + size], at[i : i + size]
             start = (walk.mass[which] @ self.chain.entries)[:, None]
-            chances = self._solve(start, ordered[when] - walk.start[which], mean=False)[0]
-            pfd += np.bincount(order[when], chances[:, 0] @ failed, len(times))
+            probabilities = self._solve(start, ordered[when] - walk.start[which], mean=False)[0]
+            pfd += np.bincount(order[when], probabilities[:, 0] @ failed, len(times))
         return np.minimum(pfd, 1)
 
     def _solve(self, start: wc.Array, times: wc.Array, mean: bool = True) -> tuple[wc.Array, ...]:
@@ -172,8 +172,10 @@ class Schedule:
         size = len(self.chain.entries)
         link, row, column = np.nonzero(self.matrices[self.links[:, 2]])
         source, target = self.links[link, 0] * size + row, self.links[link, 1] * size + column
-        chances = self.matrices[self.links[link, 2], row, column]
-        steps = sparse.csr_array((chances, (source, target)), (len(self.intervals) * size,) * 2)
+        probabilities = self.matrices[self.links[link, 2], row, column]
+        steps = sparse.csr_array(
+            (probabilities, (source, target)), (len(self.intervals) * size,) * 2
+        )
         reached = csgraph.breadth_first_order(steps, 0, return_predecessors=False)
         group = csgraph.connected_components(steps, connection="strong")[1]
         closed = np.setdiff1d(group[reached], group[source[group[source] != group[target]]])
@@ -186,7 +188,7 @@ class Schedule:
             )
         place, inside = np.searchsorted(states, [source, target]), group[source] == closed[0]
         dense = np.zeros((len(states), len(states)))
-        np.add.at(dense, tuple(place[:, inside]), chances[inside])
+        np.add.at(dense, tuple(place[:, inside]), probabilities[inside])
         shares = np.zeros(steps.shape[0])
         try:
             shares[states] = markov.stationary(dense)

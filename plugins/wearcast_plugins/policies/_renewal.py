@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wearcast as wc
-from wearcast_plugins.policies._chart import Chart
+from wearcast_plugins.policies._failure_table import FailureTable
 
 _ORDER = 16
 _TOLERANCE = 1e-4  # of the rule of half the order; the error of the full rule is far smaller
@@ -74,12 +74,12 @@ class Toward:
         return self.life(wear, ages[:, None, None, None]).cdf(times[:, None, None])
 
     @cached_property
-    def _chart(self) -> Chart | None:
+    def _chart(self) -> FailureTable | None:
         if self.exact is not None:
             return None
         marks = self.threshold.distance(np.asarray(self.new), np.array([0.5, 0.1]))
         median_life = float(self.life(np.zeros(())).ppf(0.5))
-        return Chart.checked(self.life, np.r_[marks, self.most], median_life)
+        return FailureTable.checked(self.life, np.r_[marks, self.most], median_life)
 
     def working(self, wear: wc.Array) -> wc.Array:
         """The chance that an asset still works with this wear, short of a fixed threshold."""

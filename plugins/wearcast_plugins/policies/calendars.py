@@ -13,11 +13,11 @@ import wearcast as wc
 from wearcast_kernels import markov
 from wearcast_plugins.policies import _phases
 from wearcast_plugins.policies._phases import Chain, Inspection, Phase, Schedule
-from wearcast_plugins.policies._testing import (
-    Chance,
+from wearcast_plugins.policies._proof_testing import (
     Interval,
+    Probability,
     example_valve,
-    require_rows_of_chances,
+    require_stochastic_rows,
     wear_rates,
 )
 
@@ -30,7 +30,7 @@ class Grid(wc.Options):
     """One kind of inspection, made at every multiple of its interval."""
 
     interval: Interval = Field(description="the spacing of the grid")
-    matrix: tuple[tuple[Chance, ...], ...] = Field(
+    matrix: tuple[tuple[Probability, ...], ...] = Field(
         description="a row for each state, with the chance of each state after the inspection"
     )
     states: tuple[State, ...] | None = Field(
@@ -74,7 +74,7 @@ class InspectionMatrices(wc.MaintenancePolicy):
         for i, grid in enumerate(self.grids, 1):
             if len(grid.matrix) != n:
                 raise wc.OptionError(f"grids[{i}].matrix", f"should have {n} rows, one a state")
-            require_rows_of_chances(grid.matrix, f"grids[{i}].matrix")
+            require_stochastic_rows(grid.matrix, f"grids[{i}].matrix")
             if max(grid.states or [0]) >= n:
                 raise wc.OptionError(f"grids[{i}].states", f"should name states from 0 to {n - 1}")
         return self

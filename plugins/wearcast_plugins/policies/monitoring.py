@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
-from wearcast_plugins.policies import _cycles, _renewal
-from wearcast_plugins.policies._cycles import MOST_INSPECTIONS, Wear
+from wearcast_plugins.policies import _renewal, _simulation
+from wearcast_plugins.policies._interval_table import SOONEST, IntervalTable
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._waits import SOONEST, Waits
+from wearcast_plugins.policies._simulation import MOST_INSPECTIONS, Wear
 
 _SLIGHT_NOISE = 0.15  # of the margin: in a trial, it raised the risk by a third
 
@@ -34,7 +34,7 @@ def _beyond(situation: wc.Situation, replace_at: float) -> str:
     )
 
 
-def _cautions(situation: wc.Situation, replace_at: float) -> tuple[str, ...]:
+def _warnings(situation: wc.Situation, replace_at: float) -> tuple[str, ...]:
     middle = float(situation.threshold.ppf(0.5))
     margin = situation.threshold.sign * (middle - replace_at)
     if margin < -1e-9 * abs(middle):
@@ -94,7 +94,7 @@ class ControlLimit(wc.MaintenancePolicy):
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
         found = self._evaluate(situation)
-        found.warnings += _cautions(situation, self.chosen("replace_at"))
+        found.warnings += _warnings(situation, self.chosen("replace_at"))
         return found
 
     def _evaluate(self, situation: wc.Situation) -> wc.Evaluation:
@@ -110,7 +110,7 @@ class ControlLimit(wc.MaintenancePolicy):
                 f"of {situation.median_life:.4g}, which is too many steps. Check its unit",
             )
         cycles = Wear.of(situation).inspect(lambda age, wear: interval, limit)
-        return _cycles.evaluation(self, situation, cycles)
+        return _simulation.evaluation(self, situation, cycles)
 
     def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         best = super().optimize(process, **terms)
@@ -164,15 +164,15 @@ class RiskBased(wc.MaintenancePolicy):
             found = cycle.evaluation(self, situation)
             hurried = toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk
         else:
-            rule = situation.keep("waits", lambda: Waits(situation)).rule(risk)
-            found = _cycles.evaluation(self, situation, Wear.of(situation).inspect(rule, limit))
+            rule = situation.keep("waits", lambda: IntervalTable(situation)).rule(risk)
+            found = _simulation.evaluation(self, situation, Wear.of(situation).inspect(rule, limit))
             hurried = rule(np.r_[situation.median_life], np.r_[limit])[0] <= soonest
         if hurried:
             found.warnings += (
                 f"Near replace_at the risk is reached in less than {soonest:.3g}, the shortest "
                 "interval that is counted, so there it is exceeded. Replace earlier.",
             )
-        found.warnings += _cautions(situation, self.chosen("replace_at"))
+        found.warnings += _warnings(situation, self.chosen("replace_at"))
         return found
 
     def next_action(

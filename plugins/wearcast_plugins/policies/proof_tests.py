@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 import wearcast as wc
-from wearcast_plugins.degradation._ladder import Levels
+from wearcast.inference import Levels
 from wearcast_plugins.policies._phases import Phase
-from wearcast_plugins.policies._testing import Interval, ProofTesting, wear_rates
+from wearcast_plugins.policies._proof_testing import Interval, ProofTesting, wear_rates
 
 _NORSOK_DAYS = (30, 30, 30, 90, 90, 90, 180)
 
@@ -61,11 +61,11 @@ class VaryingInterval(ProofTesting):
     def wait(self, situation: wc.Situation, age: wc.Array, found: Levels) -> wc.Array:
         return np.where(found > 0, self.chosen("short"), self.chosen("long"))
 
-    def cautions(self, situation: wc.Situation) -> list[str]:
+    def warnings(self, situation: wc.Situation) -> list[str]:
         swapped = (
             "short is longer than long, so a worn valve is tested less often than a sound one."
         )
-        return super().cautions(situation) + [swapped] * (
+        return super().warnings(situation) + [swapped] * (
             self.chosen("short") > self.chosen("long")
         )
 
@@ -115,6 +115,6 @@ class NorsokD010(_Listed):
         day = situation.duration("1 day") if situation.time_unit else 1.0
         return [days * day for days in _NORSOK_DAYS], True
 
-    def cautions(self, situation: wc.Situation) -> list[str]:
+    def warnings(self, situation: wc.Situation) -> list[str]:
         unknown = "No time_unit is given, so the rates and times are taken to be in days."
-        return super().cautions(situation) + ([] if situation.time_unit else [unknown])
+        return super().warnings(situation) + ([] if situation.time_unit else [unknown])

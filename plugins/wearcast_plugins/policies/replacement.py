@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
-from wearcast_plugins.policies import _cycles
+from wearcast_plugins.policies import _simulation
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _LOG_ODDS = np.array([-30.0, -22, -15, -10, -7, -5, -3, -1.5, 0, 1.5, 3, 5, 7, 10, 15, 22, 30])
@@ -108,8 +108,8 @@ def _simulated(policy: wc.MaintenancePolicy, situation: wc.Situation, age: float
     lives = situation.keep("lives", lambda: _draw_lives(situation))
     failed = lives <= age
     failure, length = np.where(failed, lives, np.inf), np.minimum(lives, min(age, 1e300))
-    cycles = _cycles.Cycles(length, failure, ~failed, np.zeros(len(lives)))
-    return _cycles.evaluation(policy, situation, cycles)
+    cycles = _simulation.Cycles(length, failure, ~failed, np.zeros(len(lives)))
+    return _simulation.evaluation(policy, situation, cycles)
 
 
 def _draw_lives(situation: wc.Situation) -> wc.Array:

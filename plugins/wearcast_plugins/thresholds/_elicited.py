@@ -98,20 +98,20 @@ class Elicited(wc.Threshold):
                 "taken as exact. The true spread of failure levels may well be wider.",
             )
         for key, level in (self.quantiles or {}).items():
-            chance, fitted = _chance(key), float(self.cdf(level))
-            if abs(fitted - chance) > 0.2 * min(chance, 1 - chance):
+            probability, fitted = _probability(key), float(self.cdf(level))
+            if abs(fitted - probability) > 0.2 * min(probability, 1 - probability):
                 return (
                     f"No {self.name} law has all the threshold's quantiles. The closest one puts "
-                    f"{100 * fitted:.2g} % below {level:g}, not {100 * chance:g} %.",
+                    f"{100 * fitted:.2g} % below {level:g}, not {100 * probability:g} %.",
                 )
         return ()
 
     @field_validator("quantiles")
     @classmethod
     def _quantiles_rise(cls, given: Mapping[str, float] | None) -> Mapping[str, float] | None:
-        pairs = sorted((_chance(key), level) for key, level in (given or {}).items())
-        chances, levels = np.reshape(pairs, (-1, 2)).T
-        if (np.diff(chances) == 0).any():
+        pairs = sorted((_probability(key), level) for key, level in (given or {}).items())
+        probabilities, levels = np.reshape(pairs, (-1, 2)).T
+        if (np.diff(probabilities) == 0).any():
             raise ValueError("two keys name the same quantile")
         if (np.diff(levels) <= 0).any():
             raise ValueError("the levels must rise with the percentage: q05 is below q95")
@@ -156,7 +156,7 @@ class Elicited(wc.Threshold):
             return lambda shape: self.unit_moments(shape)[index]
 
         def quantile(key: str) -> Callable[[Any], Any]:
-            return lambda shape: self.unit_quantile(shape, _chance(key))
+            return lambda shape: self.unit_quantile(shape, _probability(key))
 
         facts = [(moment(i), x) for i, x in enumerate([self.mean, self.sd, self.mode]) if x]
         return facts + [(quantile(key), level) for key, level in (self.quantiles or {}).items()]
@@ -205,7 +205,7 @@ class Elicited(wc.Threshold):
             return np.asarray(self._scale * self.unit_quantile(self._shape, chance, upper))
 
 
-def _chance(key: str) -> float:
+def _probability(key: str) -> float:
     """0.05 for `q05`, and 0.975 for `q97.5`."""
     if not re.fullmatch(r"q\d\d(\.\d+)?", key) or not float(key[1:]):
         raise ValueError(

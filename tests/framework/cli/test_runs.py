@@ -5,7 +5,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import wearcast as wc
-from tests.framework.fragile import Fragile
+from tests.fragile import Fragile
 
 
 @pytest.fixture
@@ -125,7 +125,7 @@ def test_ctrl_c_ends_the_command_without_a_traceback(command, first, monkeypatch
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("wearcast.report.html.render", interrupt)
+    monkeypatch.setattr("wearcast.runner.reports.render", interrupt)
     done = command("runs", "rerun", first.id, "--out", "new")
     assert (done.status, done.out) == (130, "")
     assert done.err.startswith("Interrupted.")

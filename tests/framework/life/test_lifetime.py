@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import wearcast as wc
-from wearcast.life.mixture import ThresholdMixture
+from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
 
 
 class Known(wc.Lifetime):

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import wearcast as wc
+from wearcast.runner.kinds import kinds
 from wearcast.store.hdf5 import read_heading
-from wearcast.studies.base import KINDS
 
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures" / "runs"
 
@@ -21,7 +21,7 @@ def released(request):
     return request.param
 
 
-@pytest.fixture(params=KINDS)
+@pytest.fixture(params=kinds())
 def of_each_kind(request):
     """For each kind of study, the fullest of this version's run files."""
     paths = (FIXTURES / metadata.version("wearcast")).glob("*.h5")

@@ -44,7 +44,7 @@ def lists(run):
 def test_the_main_table_tells_an_endless_life_from_an_unknown_one(run):
     lives = np.array([np.inf, np.nan, *range(6)])
     changed = dataclasses.replace(run, results=run.results | {"assets/q50": lives})
-    name, table = next(iter(sheets(changed).items()))
+    name, table = next(iter(sheets(changed.summary, changed.results, changed.units).items()))
     assert (name, table.units["q50"]) == ("assets", "day")
     np.testing.assert_array_equal(table.columns["q50"], lives)
 

@@ -211,7 +211,7 @@ def test_what_a_killed_writer_left_is_swept_once_it_is_old(run, tmp_path):
 
 
 def test_a_fault_in_the_report_does_not_cost_the_run(fleet_study, tmp_path, monkeypatch):
-    monkeypatch.setattr("wearcast.report.html.render", lambda run: 1 / 0)
+    monkeypatch.setattr("wearcast.runner.reports.render", lambda run: 1 / 0)
     with pytest.raises(ZeroDivisionError, match="stored without its report"):
         wc.run(fleet_study(), tmp_path, report=True)
     (path,) = tmp_path.iterdir()

@@ -7,7 +7,7 @@ from scipy import special
 
 import wearcast as wc
 from wearcast import examples
-from wearcast.report import page
+from wearcast.runner import reports
 
 READINGS = """asset,date,wear
 young,2024-01-01,0
@@ -44,7 +44,7 @@ def test_each_asset_gets_an_action_and_an_unknown_one_is_never_safe(plan):
         ("inspect", 0, "2024-01-05"),
     ]
     assert run.summary["assets"][0]["due_risk"] == pytest.approx(special.gammaincc(14, 32))
-    brief = page.brief(run)
+    brief = reports.brief(run)
     assert "Replace 2 assets now (worn, broken). Inspect 1 asset now (odd)." in brief.headline
     assert "inspect by 2024-01-12" in [row[2] for row in brief.table.rows]
 
@@ -68,7 +68,7 @@ def test_with_costs_the_open_options_are_searched(plan):
     found = run.summary["maintenance"]
     assert (found["status"], found["cost_rate"] < 0.115794) == ("optimal", True)
     assert steps(run)[0][:2] == ("inspect", found["policy"]["interval"])
-    assert any(section.title.startswith("Policy") for section in page.sections(run))
+    assert any(section.title.startswith("Policy") for section in reports.sections(run))
 
 
 def test_a_searched_interval_is_cut_short_for_an_asset_that_could_not_wait(plan):
@@ -107,8 +107,8 @@ def test_a_choke_study_ends_in_an_action(tmp_path, monkeypatch):
             last = run.results["readings/time"][run.results["readings/asset"] == i].max().item()
             due = last + datetime.timedelta(choke["q05"])
             assert (choke["action"], choke["due_date"]) == ("inspect", f"{due:%Y-%m-%d}")
-    assert "nspect" in page.brief(run).headline
-    assert "Policy" in [section.title for section in page.sections(run)]
+    assert "nspect" in reports.brief(run).headline
+    assert "Policy" in [section.title for section in reports.sections(run)]
 
 
 def test_a_choke_without_a_trend_still_gets_a_date(tmp_path):

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import wearcast as wc
-from tests.framework.fragile import forecasts
+from tests.fragile import forecasts
 from wearcast.cli.output import progress_bar
-from wearcast.report.html import render
+from wearcast.runner.reports import render
 from wearcast.store.compare import same_numbers
 
 FIRSTS = ["A-0", "A-10", "A-20", "A-30"]

@@ -4,6 +4,7 @@ import pytest
 import xlsxwriter
 
 import wearcast as wc
+from wearcast.tables.load import load
 from wearcast.tables.source import Source
 
 
@@ -22,7 +23,7 @@ def save(tmp_path):
 @pytest.fixture
 def table(save, tmp_path):
     """The table in a text."""
-    return lambda content, **options: Source(file=save(content), **options).read(tmp_path)
+    return lambda content, **options: load(Source(file=save(content), **options), tmp_path)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wearcast as wc
+from wearcast.tables.load import load
 from wearcast.tables.source import Source
 
 
@@ -29,7 +30,7 @@ def test_columns_that_say_nothing_must_be_named(shared):
 
 
 def test_the_rig_log(shared):
-    log = Source(file="erosion-rig/2021-07-08_100227_Exp1.txt").read(shared / "data")
+    log = load(Source(file="erosion-rig/2021-07-08_100227_Exp1.txt"), shared / "data")
     assert (log.record()["encoding"], log.unit("TI-101")) == ("cp1252", "°C")
     assert log.times("Date")[0] == np.datetime64("2021-07-08T10:02:30")
     flow, drop = log.numbers("FI-101", "m3/h"), log.numbers("dP-101", "bar")
@@ -39,8 +40,8 @@ def test_the_rig_log(shared):
 
 def test_the_volve_export_and_workbook_agree_on_the_days_that_they_share(shared):
     folder = shared / "data/volve"
-    export = Source(file="volve_production_data.csv").read(folder)
-    book = Source(file="Volve production data.xlsx", sheet="Daily Production Data").read(folder)
+    export = load(Source(file="volve_production_data.csv"), folder)
+    book = load(Source(file="Volve production data.xlsx", sheet="Daily Production Data"), folder)
     assert len(book) == 15_634
     well = book.take(book.labels("NPD_WELL_BORE_NAME") == "15/9-F-14")
     days, here, there = np.intersect1d(

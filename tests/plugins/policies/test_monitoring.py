@@ -3,8 +3,8 @@ import pytest
 from scipy import special
 
 import wearcast as wc
-from wearcast_plugins.policies._cycles import _peaks
 from wearcast_plugins.policies._renewal import Toward
+from wearcast_plugins.policies._simulation import _peaks
 
 COSTS = wc.Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
 TEN = wc.threshold("fixed", level=10)

@@ -1,0 +1,1 @@
+"""Forecasts replayed on histories whose end is known, and their scores."""

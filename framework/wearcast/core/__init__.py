@@ -1,0 +1,1 @@
+"""What every layer uses: errors, arrays, options, units and parallel work."""

@@ -1,0 +1,1 @@
+"""Readings and operating history, held in memory."""

@@ -1,1 +1,0 @@
-"""What policies are evaluated on, what an evaluation gives, and the search for the best one."""

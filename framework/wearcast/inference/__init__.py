@@ -1,0 +1,69 @@
+"""From a likelihood to an ensemble of parameter sets, and the kit for models that are built on it.
+
+The built-in models, trends and policies import nothing else but `wearcast` itself. The kit is not
+yet part of the public surface, so its names may still change.
+"""
+
+from wearcast.core.arrays import Number
+from wearcast.inference.increment_model import IncrementModel, MonotoneModel
+from wearcast.inference.increments import (
+    EXACT,
+    Gauge,
+    Steps,
+    direction_of,
+    lattice_of,
+    moves_clearly,
+    thinned,
+)
+from wearcast.inference.law import Law, MonotoneLaw, Terms
+from wearcast.inference.likelihood import Design, History, Params, measurement_variance
+from wearcast.inference.model import ParametricModel
+from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, listed, shares
+from wearcast.inference.prior import Prior
+from wearcast.inference.process import settled
+from wearcast.inference.random_effects import RandomEffect, first_guess, integrate
+from wearcast.inference.trend_names import TrendName, installed_trends
+from wearcast.interfaces.degradation.markov_chain import Levels, MarkovChain, levels_of
+from wearcast.interfaces.threshold import Direction
+from wearcast.interfaces.trend import Curve, Range, Trend
+from wearcast.life.mixture import Pool
+
+__all__ = [
+    "EXACT",
+    "LEAST_WEIGHT",
+    "Curve",
+    "Design",
+    "Direction",
+    "Gauge",
+    "History",
+    "IncrementModel",
+    "Law",
+    "Levels",
+    "MarkovChain",
+    "ModelAverage",
+    "MonotoneLaw",
+    "MonotoneModel",
+    "Number",
+    "ParametricModel",
+    "Params",
+    "Pool",
+    "Prior",
+    "RandomEffect",
+    "Range",
+    "Steps",
+    "Terms",
+    "Trend",
+    "TrendName",
+    "direction_of",
+    "first_guess",
+    "installed_trends",
+    "integrate",
+    "lattice_of",
+    "levels_of",
+    "listed",
+    "measurement_variance",
+    "moves_clearly",
+    "settled",
+    "shares",
+    "thinned",
+]

@@ -1,0 +1,265 @@
+"""From readings to a fitted process: which readings, which trend, what to refuse and to warn of."""
+
+from functools import partial
+from itertools import product
+from statistics import median
+
+import numpy as np
+
+from wearcast.core.arrays import Array
+from wearcast.core.errors import InputError
+from wearcast.data.paths import Paths
+from wearcast.inference.diagnostics import contradictions
+from wearcast.inference.importance_sampling import covariance_at
+from wearcast.inference.increments import thinned
+from wearcast.inference.likelihood import Likelihood
+from wearcast.inference.maximise import maximise
+from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, shares
+from wearcast.inference.objective import SHAPE_SD, Objective
+from wearcast.inference.posterior import Posterior
+from wearcast.inference.process import ParametricProcess
+from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.threshold import Direction
+
+# Increments beyond these numbers would cost time, and change no forecast that matters.
+_MOST_PLAIN, _MOST_OTHERWISE = 50_000, 4000
+_FEW = 8
+_ODDS_OF_A_LINE = 0.01  # beforehand, where the user names a curve
+
+
+def fit(model: Likelihood, paths: Paths) -> Process:
+    with np.errstate(all="ignore"):
+        return _of_any_trend(model, paths) if model.trend == "auto" else _of_one_trend(model, paths)
+
+
+def _of_one_trend(model: Likelihood, paths: Paths) -> Process:
+    """A curve of two parameters is straight only at their limits, where the prior is thin.
+
+    So on straight readings its forecast would be confident, and wrong. The line gets its own share.
+    """
+    found = _prepared(model, paths)
+    process = _process(found, paths)
+    if len(found.shapes) < 2 or model.fixed.keys() - set(model.optional):
+        return process
+    line = _prepared(model.replace(trend="linear"), paths, same_as=found)
+    odds = _ODDS_OF_A_LINE * np.exp(min(line.evidence - found.evidence, 50))
+    if not odds > LEAST_WEIGHT:
+        return process
+    return ModelAverage([(1, process), (odds, _process(line, paths))], "")
+
+
+def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
+    fits: list[Objective] = []
+    refusals = []
+    for trend in (trends := model.averaged_trends()):
+        variant = model.replace(trend=trend, **_settled(model, paths))
+        # Growth with the level cannot serve both directions, as one without a direction must.
+        if variant.by_level and not variant.stated_direction:
+            continue
+        try:
+            if not variant.objections(paths):
+                fits.append(_prepared(variant, paths, same_as=fits[0] if fits else None))
+        except InputError as error:
+            refusals.append(error)
+    if not fits or fits[0].shapes:
+        raise refusals[0]
+    # Beforehand, a straight line is as probable as all the curves together.
+    scores = np.array([f.evidence - np.log(len(trends) - 1) * bool(f.shapes) for f in fits])
+    weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
+    weights /= weights.sum()
+    order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= LEAST_WEIGHT]
+    # The straight line stays in reserve, for assets at levels that the paris trend refuses.
+    reserve = [0] * all(fits[i].model.by_level for i in order)
+    members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
+    names = [f"{fits[i].model.trend}" for i in order]
+    explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
+    warnings = _calendar(paths)
+    if len(fits[0].steps.start) == 1:
+        warnings.append(
+            "All increments cover the same ages, so the readings cannot show whether wear speeds "
+            "up. The forecast is wide because it allows for that; name a trend to rule it out."
+        )
+    return ModelAverage(members, explanation, warnings)
+
+
+def _settled(model: Likelihood, paths: Paths) -> dict[str, str]:
+    known = model.directed and paths.increments.change.any()
+    return {"direction": model.direction_in(paths)} if known else {}
+
+
+def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None) -> Objective:
+    direction = model.direction_in(paths)
+    if same_as is None:
+        steps = model.steps(paths if _is_regular(paths) else thinned(paths, _MOST_PLAIN), direction)
+        steps.gauge = model.gauge(steps)
+        extras = dict.fromkeys(model.extras(len(paths.assets)), 1.0)
+        if len(steps) > _MOST_OTHERWISE and not model.is_plain(extras, steps.gauge):
+            steps = model.steps(thinned(paths, _MOST_OTHERWISE), direction, steps.gauge)
+    else:
+        steps = model.steps(same_as.steps.paths, direction, same_as.steps.gauge)
+    if model.prior:
+        return Objective(model, steps)
+    counted = [*model.names, *{"noise"} & set(model.extras(1))]
+    needed = sum(name not in model.fixed for name in counted)
+    if len(steps) < needed:
+        raise InputError(
+            f"too few readings: the {model.name} model with a {model.trend} trend needs "
+            f"{needed + 1} of one asset, or {needed} increments in all, and there "
+            f"{'is' if len(steps) == 1 else 'are'} {len(steps)}. Add readings, or give a prior"
+        )
+    if needed and not steps.wear.any():
+        raise InputError("the readings never change, so they show no wear to fit")
+    found = Objective(model, steps)
+    if found.scatter in found.free and not steps.gauge.step and _is_exact(found):
+        raise InputError(
+            "the readings lie exactly on a line or a curve, so they show no scatter to fit. Give "
+            "the option resolution, the step to which they are rounded"
+        )
+    return found
+
+
+def _is_exact(found: Objective) -> bool:
+    steps = found.steps
+    if found.sd < 1e-5 * found.unit / len(steps):
+        return True
+    speeds = steps.wear / steps.length[steps.span, 0]
+    return bool(found.shapes and np.ptp(speeds) < 1e-6 * np.abs(speeds).max())
+
+
+def _is_regular(paths: Paths) -> bool:
+    """Whether the assets share so few ages that any number of them can be fitted at once."""
+    return len(paths) <= _MOST_PLAIN or len(np.unique(paths.time)) <= 1000
+
+
+def _process(found: Objective, paths: Paths) -> Process:
+    model, steps = found.model, found.steps
+    params = _by_moments(found) if model.by_moments else found.values(found.maximum_likelihood)
+    log_likelihood = float(model.log_likelihood(params, steps)[0])
+    if not np.isfinite([*params.values(), log_likelihood]).all():
+        raise InputError(f"the {model.name} model finds no parameters that fit these readings")
+    moved = steps.wear.any() or model.stated_direction
+    direction = steps.direction if moved else None
+    if model.signed and moved:
+        direction = "falling" if params[found.location] < 0 else "rising"
+    posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
+    process = ParametricProcess(model, params, posterior, log_likelihood, direction)
+    process.examine = partial(_warnings, found, params, paths)
+    if posterior.large:
+        process.warnings += ()  # now, to let go of the readings
+    process.new_level = _level_when_new(model, params, paths, direction)
+    return process
+
+
+def _level_when_new(
+    model: Likelihood, params: dict[str, float], paths: Paths, direction: Direction | None
+) -> float:
+    """The typical first reading, less the wear that the model expects by then."""
+    first = paths.offsets[:-1][paths.counts > 0]
+    age, level = paths.time[first], paths.value[first]
+    if direction and age.any() and not model.by_level:
+        start = np.asarray(age.min() if _calendar(paths) else 0.0)
+        wear = np.abs(model.increment(params).mean) * model.shape(params).gain(start, age - start)
+        level = level + (wear if direction == "falling" else -wear)
+    return float(median(level.tolist()))  # NumPy's would add a tenth to the time of a small fit
+
+
+def _by_moments(found: Objective) -> dict[str, float]:
+    """The trend by least squares on the wear since each first reading, and the rest by moments."""
+    model, steps, paths = found.model, found.steps, found.steps.paths
+    first = paths.offsets[paths.owner]
+    start, elapsed = paths.time[first, None], (paths.time - paths.time[first])[:, None]
+    worn = (paths.value - paths.value[first])[:, None]
+
+    def closeness(points: Array) -> Array:
+        gain = model.shape(found.shape_params(points)).gain(start, elapsed)
+        rest = worn - gain * (gain * worn).sum(0) / (gain * gain).sum(0)
+        score = -len(worn) / 2 * np.log((rest * rest).sum(0))
+        return np.where(np.isnan(score), -np.inf, score)
+
+    point, count = np.zeros(0), len(found.shapes)
+    if count:
+        grid = np.array(list(product(np.linspace(-3, 3, 9), repeat=count)))
+        best = max(grid, key=lambda z: float(closeness(z[None])[0]))
+        point = maximise(closeness, best, np.full(count, 12.0)).point
+    params = {name: float(np.ravel(x)[0]) for name, x in found.shape_params(point[None]).items()}
+    gain = model.design(params, steps).gain[steps.span, 0]
+    mean = steps.wear.sum() / gain.sum()
+    variance = ((steps.wear - mean * gain) ** 2).sum() / (gain.sum() - (gain**2).sum() / gain.sum())
+    scatter = model.law.with_moments(mean, variance).scatter
+    if found.location in params and model.law.with_mean(mean, 2.0).location != mean:
+        # The mean is the first moment, and only the scatter is left to match it.
+        scatter = params[found.location] / mean
+    params.setdefault(found.scatter, float(scatter))
+    params.setdefault(
+        found.location, float(model.law.with_mean(mean, params[found.scatter]).location)
+    )
+    return {name: params[name] for name in found.names}
+
+
+def _warnings(found: Objective, params: dict[str, float], paths: Paths) -> list[str]:
+    model, steps = found.model, found.steps
+    if len(steps) > _MOST_PLAIN:
+        steps = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
+    with np.errstate(all="ignore"):
+        warnings = [*_data_warnings(found, paths), *contradictions(model, params, steps)]
+    if params.get("shape_spread", 0) > 0.7:
+        warnings.append(
+            "The assets' curves differ more than the model describes well. If they serve under "
+            "different conditions, fit each group by itself, or use a clock."
+        )
+    return warnings
+
+
+def _data_warnings(found: Objective, paths: Paths) -> list[str]:
+    model, steps, warnings = found.model, found.steps, []
+    if found.free and len(steps) < _FEW + 2 * len(found.shapes):
+        rest = "rests mostly on the prior" if model.prior else "is very uncertain"
+        have = {0: "no increments", 1: "only one increment"}.get(len(steps))
+        warnings.append(f"With {have or f'only {len(steps)} increments'} to fit, the model {rest}.")
+    if model.prior:
+        warnings += model.prior.conflicts(steps)
+    if steps.paths is not paths:
+        warnings.append(
+            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
+            "spread. Each forecast uses the asset's whole history."
+        )
+    if steps.gauge.step and not steps.gauge.rounded:
+        warnings.append(
+            f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
+            f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
+        )
+    if model.ranges and not model.by_level:
+        warnings += _calendar(paths)
+    if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
+        return [
+            *warnings,
+            f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
+            "is unsettled. Do not rely on its parameters. The forecast still leans to a bend; if "
+            "the wear may be straight, use the trend auto.",
+        ]
+    for name in found.shapes:
+        i = found.free.index(name)
+        if (
+            abs(found.maximum_likelihood[i]) > 6
+            or covariance_at(found.mode)[i, i] > (SHAPE_SD / 2) ** 2
+        ):
+            state = (
+                "is at the end of its range"
+                if abs(found.maximum_likelihood[i]) > 6
+                else "is unsettled"
+            )
+            warnings.append(
+                f"The {name} of the {model.trend} trend {state}: the readings do not show that "
+                "shape clearly. Forecasts allow for this, but do not rely on the value."
+            )
+    return warnings
+
+
+def _calendar(paths: Paths) -> list[str]:
+    first, last = paths.time.min(), paths.time.max()
+    if paths.age_is_known or not (first >= 1900 and last < 1.25 * first):
+        return []
+    return [
+        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from "
+        "0. If the assets were not in service by then, give in_service."
+    ]

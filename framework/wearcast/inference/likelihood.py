@@ -1,0 +1,249 @@
+"""A parametric model as inference sees it: a likelihood that takes many parameter draws at once.
+
+From that alone follow the fit (`objective`), the posterior (`posterior`) and the forecast
+(`process`), a weighted mixture of the lives that exact parameters give. Draws run along the last
+axis.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wearcast.core.arrays import Array, Number
+from wearcast.core.errors import OptionError
+from wearcast.data.paths import Paths
+from wearcast.inference.increments import EXACT, Gauge, Steps, direction_of
+from wearcast.inference.law import Law
+from wearcast.inference.prior import Prior
+from wearcast.inference.trend_names import AUTO, LINEAR, TrendName, installed_trends, trend_named
+from wearcast.interfaces.degradation.base import DegradationModel
+from wearcast.interfaces.threshold import Direction
+from wearcast.interfaces.trend import Curve, Range, Trend
+from wearcast.life.lifetime import Lifetime
+from wearcast_kernels import noise
+
+Params = Mapping[str, Number]
+
+
+class Design(NamedTuple):
+    """The increments as a regression. `change` goes by increment, the others by span.
+
+    Their mean is the law's times `gain`, and their variance the law's times `clock`. `bend` is how
+    `gain` changes with an asset's own shape, and `carry` how an error grows over the span.
+    """
+
+    change: Array
+    gain: Array
+    clock: Array
+    bend: Number = 0.0
+    carry: Number = 1.0
+
+    def whitened(
+        self, steps: Steps, variance: Number, measurement_variance: Number
+    ) -> noise.Whitened:
+        return noise.whiten(
+            self.change,
+            regressors=(self.gain, self.bend),
+            variance=variance * self.clock,
+            noise=measurement_variance,
+            carry=self.carry,
+            span=steps.span,
+            offsets=steps.offsets,
+        )
+
+
+class History(NamedTuple):
+    """What each asset's readings say, for each draw of the parameters.
+
+    `draw` turns three standard normal arrays into the asset's own parameters, and the error of its
+    last reading in the direction of wear.
+    """
+
+    log_likelihood: Array
+    draw: Callable[[Array], tuple[Params, Number]]
+
+
+class Likelihood(DegradationModel):
+    """A law of increments on a trend. `ParametricModel` adds `fit` and `with_params`."""
+
+    law: ClassVar[type[Law]]
+    #: Whether the option `direction` says which way the level wears.
+    directed: ClassVar[bool] = False
+    #: Whether the mean wear may be negative.
+    signed: ClassVar[bool] = False
+    #: Parameters that a process may lack, which is as if they were zero.
+    optional: ClassVar[tuple[str, ...]]
+
+    trend: Annotated[str, TrendName((AUTO,))] = Field(
+        default=LINEAR,
+        description="the shape of expected wear in time; auto weighs them all by the readings",
+    )
+    fixed: dict[str, float] = Field(default={}, description="parameters to hold at these values")
+    prior: Prior | None = Field(
+        default=None,
+        description="an expected life with its range, as {wear = 5, life = [10, 40]}: a typical "
+        "new asset takes 10 to 40 to wear by 5",
+    )
+    resolution: float | None = Field(
+        default=None, gt=0, description="the step to which the readings are rounded"
+    )
+
+    @abstractmethod
+    def extras(self, assets: int) -> list[str]:
+        """The optional parameters that a fit to so many assets estimates."""
+
+    @abstractmethod
+    def history(self, params: Params, steps: Steps) -> History: ...
+
+    @abstractmethod
+    def vary(self, params: Params, normal: Array) -> Params:
+        """The parameters of a new asset of the fleet, from two standard normal arrays."""
+
+    @model_validator(mode="after")
+    def _fixed_are_parameters(self) -> Self:
+        _ = self.form  # looked up now, in the registry that knew its name
+        if self.fixed:
+            if self.trend == "auto" and self.fixed.keys() - set(self.optional):
+                raise OptionError("fixed", "needs a named trend, as the parameters depend on it")
+            try:
+                self._check(self.fixed, [*self.names, *self.extras(assets=100)])
+            except OptionError as error:
+                raise error.within("fixed") from None
+        return self
+
+    @model_validator(mode="after")
+    def _directions_agree(self) -> Self:
+        if self.prior and self.prior.direction not in (None, self.stated_direction):
+            raise OptionError("prior.direction", f"should be {self.stated_direction} too")
+        return self
+
+    @property
+    def stated_direction(self) -> Direction | None:
+        """The direction of wear, if an option gives it."""
+        return self.own_direction or (self.prior.direction if self.prior else None)
+
+    @property
+    def own_direction(self) -> Direction | None:
+        """The option `direction`, if the model is `directed`."""
+        return None
+
+    @property
+    def by_moments(self) -> bool:
+        """Whether the point estimate is by moments, not by maximum likelihood."""
+        return False
+
+    @property
+    def trend_name(self) -> str:
+        return self.trend
+
+    @cached_property
+    def form(self) -> Trend:
+        """The trend in time. Under `auto`, and where wear follows the level, a straight line."""
+        return trend_named(LINEAR if self.trend == AUTO or self.by_level else self.trend)
+
+    @classmethod
+    def averaged_trends(cls) -> list[str]:
+        """The trends that `auto` weighs, the straight line first."""
+        return [trend.name for trend in installed_trends() if not trend.needs_smooth_paths]
+
+    def toward(self, direction: Direction) -> Self:
+        same = not self.directed or direction == self.own_direction
+        return self if same else self.replace(direction=direction)
+
+    @property
+    def ranges(self) -> Mapping[str, Range]:
+        return self.form.ranges
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters that every process has."""
+        return [self.law.names[0], *self.ranges, self.law.names[1]]
+
+    @property
+    def by_level(self) -> bool:
+        """Whether the speed of wear depends on the level, rather than on age."""
+        return False
+
+    def having(self, params: Params) -> Self:
+        """This model, with the options that these parameters imply."""
+        return self
+
+    def required(self, given: Params) -> list[str]:
+        return [*self.names, *self.extras(assets=1)]
+
+    def direction_in(self, paths: Paths) -> Direction:
+        """The direction in which wear is counted."""
+        return self.stated_direction or direction_of(paths)
+
+    def gauge(self, steps: Steps) -> Gauge:
+        """How exact these readings are."""
+        if self.prior and len(steps) and not (self.resolution or steps.wear.any()):
+            return Gauge(self.prior.wear / 100, rounded=False)  # nothing else gives a scale
+        return Gauge(self.resolution) if self.resolution else EXACT
+
+    def steps(self, paths: Paths, direction: Direction, gauge: Gauge = EXACT) -> Steps:
+        return Steps(paths, direction, gauge)
+
+    def shape(self, params: Params) -> Curve:
+        return Curve(self.form, {name: params[name] for name in self.form.ranges})
+
+    def increment(self, params: Params) -> Law:
+        return self.law(*(params[name] for name in self.law.names))
+
+    def position(self, paths: Paths) -> Array:
+        """For each reading, what the speed of wear depends on."""
+        return np.abs(paths.value) if self.by_level else paths.time
+
+    def design(self, params: Params, steps: Steps) -> Design:
+        gain = self.shape(params).gain(steps.start, steps.length)
+        return Design(steps.wear[:, None], gain, gain)
+
+    def is_plain(self, params: Params, gauge: Gauge) -> bool:
+        """Whether the increments follow the law as they stand, the same for every asset."""
+        return not gauge.step and not any(np.any(params[n]) for n in self.optional if n in params)
+
+    def log_likelihood(self, params: Params, steps: Steps) -> Array:
+        """That of all the readings, for each draw."""
+        if not self.is_plain(params, steps.gauge):
+            return np.asarray(self.history(params, steps).log_likelihood.sum(0))
+        terms = self.increment(params).terms(self.design(params, steps).gain)
+        return np.asarray(sum(steps.total(factor, name) for name, factor in terms.items()))
+
+    def life(self, own: Params, age: Array, level: Array, distance: Array) -> Lifetime:
+        return self.increment(own).life(self.shape(own), age, distance)
+
+    def typical(self, own: Params, age: Array, level: Array, distance: Array) -> Array:
+        """The time in which the mean wear gains `distance`."""
+        return self.shape(own).time_for(age, distance / np.abs(self.increment(own).mean))
+
+    def wear(self, own: Params, ages: Array, level: Array, rng: np.random.Generator) -> Array:
+        """As `Process.advance`, with a row of `own` for each path."""
+        gain = self.shape(own).gain(ages[:, :-1], np.diff(ages))
+        wear = np.zeros(ages.shape)
+        np.cumsum(self.increment(own).draw(np.minimum(gain, 1e200), rng), axis=1, out=wear[:, 1:])
+        return wear
+
+    def _check(self, params: Mapping[str, Any], known: list[str]) -> None:
+        for name, value in params.items():
+            if name not in known:
+                raise OptionError(name, f"is not one of the parameters: {', '.join(known)}")
+            kind = np.asarray(value).dtype.kind if np.isscalar(value) else ""
+            if kind not in ("i", "u", "f") or not np.isfinite(value):
+                raise OptionError(name, f"should be a finite number, not {value!r:.60}")
+            if self.signed and name == self.law.names[0]:
+                continue
+            if name in self.ranges and self.ranges[name].low < 0:
+                continue
+            may_be_zero = name in self.optional
+            if value < 0 or (value == 0 and not may_be_zero):
+                bound = "0 or more" if may_be_zero else "greater than 0"
+                raise OptionError(name, f"should be {bound}, not {value:g}")
+
+
+def measurement_variance(params: Params, gauge: Gauge) -> Number:
+    """The variance of a reading's error."""
+    return params.get("noise", 0.0) ** 2 + gauge.variance

@@ -1,0 +1,265 @@
+"""The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy
+
+from wearcast.core.arrays import Array, Number
+from wearcast.core.errors import InputError
+from wearcast.data.paths import Paths
+from wearcast.inference.importance_sampling import own_uniforms
+from wearcast.inference.increments import EXACT, Gauge
+from wearcast.inference.likelihood import Likelihood, Params
+from wearcast.inference.posterior import Draws, Posterior, updated
+from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.threshold import Direction, Threshold
+from wearcast.life.lifetime import Lifetime
+from wearcast.life.mixture import Mixture
+
+_OWN_DRAWS = 256  # at least, where assets or thresholds vary; half as many in a large fleet
+_AT_ONCE = 1 << 21  # readings times draws
+
+
+class ParametricProcess(Process):
+    """Without a posterior, the parameters are given and count as exact."""
+
+    model: Likelihood
+    #: Finds the warnings, when they are first read: a backtest makes many fits and reads none.
+    examine: Callable[[], Iterable[str]] | None
+
+    def __init__(
+        self,
+        model: Likelihood,
+        params: dict[str, float],
+        posterior: Posterior | None = None,
+        log_likelihood: float | None = None,
+        direction: Direction | None = None,
+    ) -> None:
+        if model.signed and params[model.law.names[0]] < 0:
+            direction = "falling"
+        direction = direction or model.own_direction
+        super().__init__(model, params, log_likelihood=log_likelihood, direction=direction)
+        self._posterior = posterior
+        given = Gauge(model.resolution) if model.resolution else EXACT
+        self._gauge = posterior.gauge if posterior else given
+        self._varied = any(params.get(name) for name in ("spread", "drift_sd", "shape_spread"))
+        self.independent_wear = model.law.monotone and not self._varied
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_warnings": self.warnings, "examine": None}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if examine := self.examine:
+            self.warnings = tuple(examine())
+        return self._warnings
+
+    @warnings.setter
+    def warnings(self, warnings: tuple[str, ...]) -> None:
+        self._warnings, self.examine = warnings, None
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        found = super().intervals(probability)
+        found = self._posterior.intervals(probability) if self._posterior else found
+        return {name: found[name] for name in self._params if name in found}
+
+    def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
+        own: Params = self._params
+        if self._varied:
+            own = self.model.vary(own, rng.standard_normal((2, len(level), 1)))
+        return self.model.wear(self._toward(own, self.direction), ages, level, rng)
+
+    def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None) -> Paths:
+        """As for any process, with the noise of the readings."""
+        paths = super().simulate(times, assets, level=level, seed=seed)
+        if not (noise := self._params.get("noise")):
+            return paths
+        rng = np.random.default_rng(seed).spawn(1)[0]
+        return paths.replace(value=paths.value + rng.normal(0, noise, len(paths)))
+
+    def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
+        if not self._varied:
+            return self.model.life(self._toward(self._params, self.direction), age, level, distance)
+        return self._of_fleet(age[..., None], level[..., None], distance[..., None])
+
+    def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
+        if self._varied:
+            beyond = own_uniforms(1, 4 * _OWN_DRAWS)[3].ravel()
+            distance = threshold.distance(level[..., None], beyond)
+            return self._of_fleet(age[..., None], level[..., None], distance)
+        law, trend = self.model.increment(self._params), self.model.shape(self._params)
+        life = law.random_life(trend, age, level, threshold)
+        return life or super().random_passage(threshold, age, level)
+
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
+        direction: Direction = "rising"
+        if isinstance(threshold, Threshold) and threshold.direction:
+            direction = threshold.direction
+        if not self.model.signed or self.direction in (None, direction):
+            return super().remaining_life(threshold, age=age, level=level)
+        # A level that drifts away may still wander across.
+        turned = ParametricProcess(self.model, self._params)
+        turned.direction = direction
+        life = turned.remaining_life(threshold, age=age, level=level)
+        life.warnings += (self._away(direction),)
+        return life
+
+    def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
+        unit = self._posterior.time_unit if self._posterior else None
+        limit, (age, level) = settled(paths, threshold, unit), paths.latest()
+        assert limit.direction
+        away = self.direction not in (None, limit.direction)
+        if away and self.model.prior:
+            raise InputError(
+                f"the prior was taken for a {self.direction} level, but the threshold is "
+                f"{limit.direction}. Give the prior the direction in which the level wears"
+            )
+        if away and not self.model.signed:
+            return self.remaining_life(limit, age=age, level=level)
+        hidden = self._varied or self._params.get("noise") or self._gauge.step
+        if not (self._posterior or hidden):
+            return super().forecast(paths, limit)
+        draws = self._posterior.draws if self._posterior else Draws(self._params, np.ones(1))
+        count = len(draws.weights)
+        least = _OWN_DRAWS // (2 if self._posterior and self._posterior.large else 1)
+        wanted = 2 * least if limit.exact_level is None else least if hidden else 1
+        probabilities = own_uniforms(count, max(wanted // count, 1))
+
+        frame = "rising" if self.model.signed and self.direction else limit.direction
+        normal = scipy.special.ndtri(probabilities[:3]) * (
+            1 if self.direction in (None, frame) else -1
+        )
+        with np.errstate(all="ignore"):
+            parts = [self._states(part, frame, draws, normal) for part in _parts(paths, count)]
+            states = {name: _joined([part[name] for part, _ in parts]) for name in parts[0][0]}
+            weights, error = states.pop("weight"), states.pop("error")
+            true = level[:, None] - (-1 if frame == "falling" else 1) * error
+            if limit.exact_level is None:
+                # The asset still works, even if the error alone would put it beyond all thresholds.
+                true = np.where(limit.reached(true), level[:, None], true)
+                distance = np.maximum(limit.distance(true, probabilities[3].ravel()), 1e-300)
+            else:
+                distance = np.maximum(limit.sign * (limit.exact_level - true), 0)
+            failed = limit.reached(level)
+            distance = np.where(failed[:, None], 0.0, distance)
+            life = self._mixture(states, limit.direction, age[:, None], true, distance, weights)
+
+        life.warnings += limit.warnings + (self._away(limit.direction),) * away
+        if failed.any():
+            direction = limit.direction
+            life.warnings += (f"A level at or past the {direction} threshold has no life left.",)
+        if not all(whole for _, whole in parts):
+            life.warnings += (
+                "Some assets' new readings outweigh or contradict those that the model was fitted "
+                "to, and count only in part. Fit it again with them.",
+            )
+        if not self._posterior:
+            life.warnings += ("The intervals take the model's parameters as exact.",)
+        elif self._posterior.is_thin:
+            life.warnings += (
+                f"The uncertainty of the {self.model.name} model's parameters could not be worked "
+                "out well, so the intervals may be too narrow. It may not suit these readings.",
+            )
+        return life
+
+    def _states(
+        self, paths: Paths, frame: Direction, draws: Draws, normal: Array
+    ) -> tuple[dict[str, Array], bool]:
+        """Each asset's own parameters, last `error` and `weight`, in every part of the mixture."""
+        model, own, error, weights, whole = self.model, draws.params, 0.0, draws.weights, True
+        unseen = self._posterior.unseen(paths) if self._posterior else np.zeros(0, dtype=bool)
+        if unseen.any() or not model.is_plain(self._params, self._gauge):
+            for why in model.toward(frame).objections(paths).values():
+                raise InputError(why)
+            history = model.history(draws.params, model.steps(paths, frame, self._gauge))
+            own, error = history.draw(normal)  # type: ignore[assignment]
+            if unseen.any():
+                gained = np.broadcast_to(
+                    history.log_likelihood, (len(paths.assets), len(weights))
+                ).copy()
+                if not unseen.all():
+                    steps = model.steps(paths.select(~unseen), frame, self._gauge)
+                    known = np.unique(paths.owner[~unseen])
+                    gained[known] -= model.history(draws.params, steps).log_likelihood
+                weights, whole = updated(weights, gained)
+        shape = (normal.shape[1], len(paths.assets), len(draws.weights))
+        named = {**own, "error": error, "weight": weights}
+        return {name: _flat(values, shape) for name, values in named.items()}, whole
+
+    def _of_fleet(self, age: Array, level: Array, distance: Array) -> Lifetime:
+        """The life of an asset of which nothing is known but that it is one of the fleet."""
+        count = max(distance.shape[-1], 2 * _OWN_DRAWS)
+        own = self.model.vary(
+            self._params, scipy.special.ndtri(own_uniforms(1, count)[:2, :, 0, 0])
+        )
+        with np.errstate(all="ignore"):
+            return self._mixture(own, self.direction, age, level, distance, np.ones(count))
+
+    def _mixture(
+        self,
+        own: Params,
+        direction: Direction | None,
+        age: Array,
+        level: Array,
+        distance: Array,
+        weights: Array,
+    ) -> Lifetime:
+        own = self._toward(own, direction if self.direction else None)
+        distance = np.broadcast_to(distance, np.broadcast(distance, weights).shape)
+        lives = self.model.life(own, age, level, distance)
+        return Mixture(lives, weights, self.model.typical(own, age, level, distance))
+
+    def _toward(self, own: Params, direction: Direction | None) -> Params:
+        """The parameters, with a signed drift counted in this direction."""
+        if not self.model.signed or direction != "falling":
+            return own
+        return {**own, self.model.law.names[0]: -own[self.model.law.names[0]]}
+
+    def _away(self, direction: Direction) -> str:
+        return (
+            f"The level is {self.direction}, away from a threshold taken as {direction}, and may "
+            "never reach it."
+        )
+
+
+def settled(paths: Paths, threshold: Threshold, fitted_in: str | None = None) -> Threshold:
+    """The threshold with its direction, once the arguments of a forecast are known to be sound."""
+    if not isinstance(paths, Paths) or not isinstance(threshold, Threshold):
+        raise InputError("forecast takes wc.Paths, then a threshold from wc.threshold")
+    if not paths.counts.all():
+        raise InputError(f"asset {paths.assets[paths.counts.argmin()]!r} has no readings")
+    if fitted_in and paths.time_unit not in (None, fitted_in):
+        raise InputError(
+            f"these readings count in {paths.time_unit}s, but the model was fitted in "
+            f"{fitted_in}s. Give both the same time_unit"
+        )
+    return threshold.facing(paths)
+
+
+def _parts(paths: Paths, draws: int) -> Iterator[Paths]:
+    part = paths.offsets[:-1] * draws // _AT_ONCE
+    if not part.any():
+        yield paths
+        return
+    edges = paths.offsets[np.flatnonzero(np.r_[1, np.diff(part), 1])]
+    for start, stop in pairwise(edges.tolist()):
+        yield paths.select(slice(start, stop))
+
+
+def _flat(values: Number, shape: tuple[int, int, int]) -> Array:
+    """From (repeats, assets, draws) to (assets, repeats × draws), with no copy for each asset."""
+    repeats, assets, draws = shape
+    if np.ndim(values) < 2:
+        return np.broadcast_to(
+            np.tile(np.broadcast_to(values, draws), repeats), (assets, repeats * draws)
+        )
+    return np.broadcast_to(values, shape).transpose(1, 0, 2).reshape(assets, -1)
+
+
+def _joined(parts: list[Array]) -> Array:
+    if all(part.strides[0] == 0 and np.array_equal(part[0], parts[0][0]) for part in parts):
+        return np.asarray(parts[0][0])
+    return np.concatenate(parts)

@@ -1,0 +1,1 @@
+"""The interface of degradation models, and the lives that any process gives."""

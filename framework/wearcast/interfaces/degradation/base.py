@@ -1,0 +1,203 @@
+"""How a level grows with age: the model that is configured, and the process that it gives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from wearcast.core.arrays import Array, Seed, as_floats, common_shape, generator
+from wearcast.core.errors import InputError
+from wearcast.data.paths import Paths
+from wearcast.interfaces.conditions import Condition
+from wearcast.interfaces.degradation.markov_chain import MarkovChain
+from wearcast.interfaces.degradation.monte_carlo import SimulatedLife
+from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
+from wearcast.interfaces.plugin import Plugin
+from wearcast.interfaces.threshold import Direction, Threshold
+from wearcast.life.lifetime import Lifetime, Never
+
+
+class DegradationModel(Plugin):
+    """A family of processes, in the data's own units."""
+
+    interface: ClassVar[str] = "degradation"
+
+    @abstractmethod
+    def fit(self, paths: Paths) -> "Process":
+        """The process that explains these readings."""
+
+    @abstractmethod
+    def with_params(self, **params: Any) -> "Process":
+        """The process with these parameters."""
+
+    @abstractmethod
+    def example_params(self) -> Mapping[str, Any]:
+        """Parameters for the contract checks, by which the level rises about 10 by age 10."""
+
+    @classmethod
+    def candidate(cls, paths: Paths) -> Self | None:
+        """The model, with options that suit these readings, that `auto` should try; None for none.
+
+        By default a model takes part if it needs neither options nor operating conditions.
+        """
+        if any(field.is_required() for field in cls.model_fields.values()):
+            return None
+        return None if (model := cls()).conditions() else model
+
+    def objections(self, paths: Paths) -> dict[int, str]:
+        """By index, the assets that this model cannot describe, each with a sentence on why.
+
+        A study sets them aside and goes on with the rest; `fit` refuses them.
+        """
+        return {}
+
+    def conditions(self) -> Mapping[str, Condition]:
+        """The operating conditions that this model reads from `paths.conditions`, if any."""
+        return {}
+
+    @property
+    def trend_name(self) -> str | None:
+        """The trend that the model follows in time, "auto" if it weighs several, or else None."""
+        return None
+
+    def toward(self, direction: Direction) -> Self:
+        """The model for a level that wears in this direction, if an option of it says which."""
+        return self
+
+
+class Process(ABC):
+    """A degradation model with values for its parameters.
+
+    A plugin gives `advance`, and `passage` if it knows better than simulation. `direction` is the
+    way in which the level moves; it is None for a process that is given by its parameters alone and
+    serves either kind of threshold, with `advance` measured toward that threshold.
+    """
+
+    #: Whether wear comes in independent, continuously distributed steps that are never negative.
+    #: A policy is then evaluated by quadrature rather than by simulation.
+    independent_wear: bool = False
+    #: Whether `passage` is worked out, not simulated. True for a class that overrides it.
+    exact_passage: bool = False
+    #: The levels and their rates, if the process moves through discrete levels.
+    markov_chain: MarkovChain | None = None
+    #: The level of a new asset, and that of a failed one if the process itself knows it.
+    new_level: float = 0.0
+    failed_level: float | None = None
+    #: A sentence on what the fit chose, and why, if it had a choice.
+    explanation: str = ""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if "exact_passage" not in vars(cls):
+            owner = next(base for base in cls.__mro__ if "passage" in vars(base))
+            cls.exact_passage = owner is not Process
+
+    def __init__(
+        self,
+        model: DegradationModel,
+        params: Mapping[str, Any],
+        *,
+        log_likelihood: float | None = None,
+        direction: Direction | None = None,
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.model = model
+        self._params = dict(params)
+        self.log_likelihood = log_likelihood
+        self.direction = direction
+        self.warnings = tuple(warnings)
+
+    def __repr__(self) -> str:
+        return f"<{self.model.name} process: {self._params}>"
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The parameters by name, as `with_params` takes them."""
+        return dict(self._params)
+
+    def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
+        """By name, the range that holds each estimated parameter with this probability."""
+        if not (isinstance(probability, float) and 0 < probability < 1):
+            raise InputError(f"probability must lie between 0 and 1, not {probability!r:.60}")
+        return {}
+
+    def _components(self) -> Sequence[tuple[float, "Process"]]:
+        """The weighted fits of single models that this one averages."""
+        return [(1.0, self)]
+
+    @abstractmethod
+    def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
+        """Draw the wear gained since `ages[..., 0]` at each of `ages`, one path for each `level`.
+
+        `ages` has shape (paths, times) and rises along a row; `level` has shape (paths,). The
+        result has the shape of `ages`, starts at zero, and counts in the process's `direction`.
+        """
+
+    def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
+        """The time from `age` and `level` until the wear first gains `distance`.
+
+        The three arrays have one shape. A distance is never negative, and zero means a life of 0.
+        """
+        return SimulatedLife(self.advance, distance, age, level)
+
+    def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
+        """As `passage`, to an uncertain threshold. Override it to add a fast path."""
+        if not self.exact_passage:
+            return SimulatedLife(self.advance, threshold, age, level)
+        return ThresholdMixture(self.passage, threshold, age, level)
+
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
+        """The time from `age` until a working asset, now at `level`, reaches the threshold.
+
+        The state and the parameters are taken as exact. `age` and `level` broadcast.
+        """
+        if not isinstance(threshold, Threshold):
+            raise InputError(
+                f"threshold must come from wc.threshold, as in wc.threshold('fixed', level=10), "
+                f"not {threshold!r:.60}"
+            )
+        age, level = as_floats(age, "age", finite=True), as_floats(level, "level", finite=True)
+        if (age < 0).any():
+            raise InputError(f"age cannot be negative, as {age.min():g} is")
+        shape = common_shape(age=age.shape, level=level.shape)
+        age, level = np.broadcast_to(age.copy(), shape), np.broadcast_to(level.copy(), shape)
+        direction = threshold.direction or "rising"
+        if self.direction not in (None, direction):
+            reason = f"The level is {self.direction}, away from a threshold taken as {direction}."
+            if threshold.direction is None:
+                reason += " If that is wrong, give the threshold a direction."
+            return Never(threshold.reached(level), [reason])
+        if (exact := threshold.exact_level) is None:
+            life = self.random_passage(threshold, age, level)
+        else:
+            life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
+        life.warnings += threshold.warnings
+        if threshold.reached(level).any():
+            life.warnings += (f"A level at or past the {direction} threshold has no life left.",)
+        return life
+
+    def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
+        """The remaining life of each of `paths.assets`, from its last reading."""
+        age, level = paths.latest()
+        life = self.remaining_life(threshold.facing(paths), age=age, level=level)
+        life.warnings += (
+            "The intervals take the model's parameters as exact, so they are too narrow when the "
+            "parameters come from few readings.",
+        )
+        return life
+
+    def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Seed = None) -> Paths:
+        """Draw readings at these ages, for assets that stand at `level` at the first of them."""
+        ages = as_floats(times, "times", finite=True)
+        if ages.ndim != 1 or not ages.size or ages[0] < 0 or (np.diff(ages) <= 0).any():
+            raise InputError("times must be a list of ages that rise from 0 or later")
+        if not isinstance(assets, int | np.integer) or assets < 1:
+            raise InputError(f"assets must be a whole number from 1, not {assets!r}")
+        start = as_floats(level, "level", finite=True)
+        if start.shape not in ((), (assets,)):
+            raise InputError("level must be one number, or one for each asset")
+        start, grid = np.broadcast_to(start, assets), np.broadcast_to(ages, (assets, len(ages)))
+        wear = self.advance(grid, start, generator(seed))
+        levels = start[:, None] + (-wear if self.direction == "falling" else wear)
+        return Paths(grid.ravel(), levels.ravel(), np.repeat(np.arange(1, assets + 1), len(ages)))

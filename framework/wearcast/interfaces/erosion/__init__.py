@@ -1,0 +1,1 @@
+"""The interface of erosion, corrosion and wear models."""

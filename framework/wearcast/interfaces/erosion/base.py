@@ -1,0 +1,271 @@
+"""Material loss from operating conditions."""
+
+import dataclasses
+import functools
+from abc import abstractmethod
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias
+
+import numpy as np
+
+from wearcast.core.arrays import Array, common_shape
+from wearcast.core.errors import InputError, OptionError, PluginError, suggest
+from wearcast.core.units import In
+from wearcast.interfaces.conditions import (
+    VOCABULARY,
+    Condition,
+    Formulas,
+    parameters,
+    position,
+    unit_warnings,
+)
+from wearcast.interfaces.erosion.inverse import greatest
+from wearcast.interfaces.erosion.rate import Rate, beyond, range_warning, span
+from wearcast.interfaces.plugin import Plugin
+
+Length: TypeAlias = Annotated[float, In("m")]
+Mechanism: TypeAlias = Literal["erosion", "corrosion", "wear", "erosion-corrosion"]
+Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
+
+
+@functools.lru_cache(maxsize=256)
+def _methods(kind: "type[ErosionModel]", ranged: tuple[str, ...]) -> frozenset[str]:
+    """The methods of a class that work out a condition, or a quantity that has a range."""
+    attributes = frozenset(name for base in kind.__mro__ for name in vars(base))
+    return attributes.intersection([*VOCABULARY, *kind.own_conditions, *ranged])
+
+
+@functools.lru_cache(maxsize=256)
+def _conditions(
+    kind: "type[ErosionModel]", inputs: tuple[str, ...], ranged: tuple[str, ...]
+) -> Mapping[str, Condition]:
+    known, options = {**VOCABULARY, **kind.own_conditions}, kind.model_fields
+    formulas = Formulas({name: getattr(kind, name) for name in _methods(kind, ranged)})
+    wanted = (*inputs, *(key for key in ranged if key not in options))
+    names = [older for name in wanted for older in formulas.ancestry(name)]
+    for name in names:
+        if name not in known and name not in formulas:
+            raise PluginError(
+                f"{kind.name} names {name!r}, which is neither in the shared vocabulary nor "
+                f"in its own_conditions. {suggest(name, known)}"
+            )
+    return {name: known[name] for name in names if name in known}
+
+
+@functools.lru_cache(maxsize=256)
+def _sizes(kind: "type[ErosionModel]") -> Mapping[str, str]:
+    """The options that size a component, with their units. A length along a pipe is none."""
+    units = {key: kind.unit_of(key) for key in kind.model_fields if not key.endswith("length")}
+    return {key: unit for key, unit in units.items() if unit and unit in ("m", "m2")}
+
+
+class ErosionModel(Plugin):
+    """Material loss from operating conditions. The options describe the component.
+
+    A plugin gives `mm_per_year`, whose parameters name the conditions that it needs. Callers use
+    `rate`, which converts units, refuses impossible values and checks the validated range. A method
+    named after a condition works that condition out, from others, whenever it is not given.
+    """
+
+    interface: ClassVar[str] = "erosion"
+    #: The conditions that all models share.
+    vocabulary: ClassVar[Mapping[str, Condition]] = VOCABULARY
+
+    mechanism: ClassVar[Mechanism]
+    #: Conditions that the vocabulary lacks.
+    own_conditions: ClassVar[Mapping[str, Condition]] = {}
+    #: (low, high) in SI, by the name of a condition or an option. A method that works out some
+    #: quantity from conditions can be named too, with (low, high, unit).
+    validated: ClassVar[Ranges] = {}
+    #: Where the equations come from, and what this implementation was checked against.
+    source: ClassVar[str] = ""
+    verified: ClassVar[str] = ""
+    #: The factor within which the source claims to be right, if it states one.
+    error_factor: ClassVar[float | None] = None
+    #: False for a design rule that only sets a limit, and whose `rate` is a refusal.
+    gives_rate: ClassVar[bool] = True
+    #: The kinds of component for which other models can stand beside this one, each with the
+    #: options that choose it: {"bend": {"fitting": "elbow"}}. None is any kind, and {} is none.
+    applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = None
+    #: Options that are assumed, and reported as such, when it is only shown beside another model.
+    typical_options: ClassVar[Mapping[str, Any]] = {}
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Without `examples`, the contract checks take each option from its validated range."""
+        super().__pydantic_init_subclass__(**kwargs)
+        needed = [key for key, field in cls.model_fields.items() if field.is_required()]
+        if cls.examples == ({},) and needed and all(key in cls.validated for key in needed):
+            cls.examples = ({key: sum(cls.validated[key][:2]) / 2 for key in needed},)
+
+    @abstractmethod
+    def mm_per_year(self, *args: Any, **conditions: Any) -> Array | Rate:
+        """The loss, element by element, from read-only SI arrays that broadcast together.
+
+        A parameter with a default is optional. A model that wraps others may return a `Rate`, to
+        pass on their warnings.
+        """
+
+    def inputs(self) -> Mapping[str, bool]:
+        """The conditions that `mm_per_year` gets, and whether each is required.
+
+        Its signature says so. Override this only where the options decide.
+        """
+        return parameters(type(self).mm_per_year)
+
+    def ranges(self) -> Ranges:
+        """`validated`. Override this only where the options decide."""
+        return self.validated
+
+    def conditions(self) -> dict[str, Condition]:
+        """Every condition that can bear on the result, with its unit and limits."""
+        return dict(_conditions(type(self), tuple(self.inputs()), tuple(self.ranges())))
+
+    def required(self) -> list[str]:
+        """The conditions that must be given, or follow from others that are."""
+        return [name for name, required in self.inputs().items() if required]
+
+    def missing(self, given: Collection[str]) -> list[str]:
+        """The required conditions that neither are among these names nor follow from them."""
+        formulas = self._formulas()
+        return [name for name in self.required() if not formulas.follows(name, given)]
+
+    def rate(self, available: Any = None, /, **conditions: Any) -> Rate:
+        """The loss rate at these conditions: numbers or arrays in SI, or text such as "60 degC".
+
+        `available` is a mapping or a data frame, from which the model takes what it can use and
+        ignores the rest. Keywords go before it, and one that is no condition is refused.
+        """
+        return self._evaluate(*self._read(available, conditions))
+
+    def solve(
+        self, unknown: str, available: Any = None, /, *, mm_per_year: Any, **conditions: Any
+    ) -> Rate:
+        """The rate at the greatest value of one condition that keeps the loss within a limit.
+
+        The value is the result's `conditions[unknown]`, and is infinite if nothing limits it. The
+        loss must grow with it. For `velocity`, superficial velocities keep their proportions.
+        """
+        accepted = self.conditions()
+        if unknown not in accepted and (unknown != "velocity" or "gas_velocity" not in accepted):
+            hint = suggest(unknown, accepted)
+            raise InputError(f"{self.name} has no condition {unknown!r}. {hint}")
+        if unknown in conditions:
+            raise OptionError(unknown, "is what is solved for: leave it out")
+        values, notes = self._read(available, conditions)
+        allowed = Condition("mm/year", "", ge=0).read("mm_per_year", mm_per_year)
+        condition = accepted.get(unknown) or VOCABULARY[unknown]
+        found = greatest(lambda at: self._evaluate(at, []), unknown, condition, allowed, values)
+        if np.any(found.conditions[unknown] == np.inf):
+            formulas = self._formulas()
+            if fixed := [name for name in values if unknown in formulas.ancestry(name)[1:]]:
+                raise OptionError(fixed[0], f"is given, so {unknown} has no effect: leave it out")
+        return dataclasses.replace(found, warnings=(*notes, *found.warnings))
+
+    @classmethod
+    def facts(cls) -> Mapping[str, str]:
+        known = {**VOCABULARY, **cls.own_conditions}
+        conditions = [
+            f"{name}{f' [{known[name].unit}]' if name in known and known[name].unit else ''}"
+            f"{'' if required else ' (optional)'}"
+            for name, required in parameters(cls.mm_per_year).items()
+        ]
+        ranges = [
+            f"{name} {span(limits[0], limits[1], cls._unit(name, limits))}"
+            for name, limits in cls.validated.items()
+        ]
+        facts = {
+            "Mechanism": getattr(cls, "mechanism", ""),
+            "Conditions": ", ".join(conditions),
+            "Source": cls.source,
+            "Validated range": "; ".join(ranges) or "none stated",
+            "Verified": cls.verified,
+            "Stated accuracy": f"a factor of {cls.error_factor:g}" if cls.error_factor else "",
+        }
+        return {label: fact for label, fact in facts.items() if fact}
+
+    def _read(
+        self, available: Any, keywords: Mapping[str, Any]
+    ) -> tuple[dict[str, Array], list[str]]:
+        """The given conditions in SI, and warnings of unused keywords and of doubtful values."""
+        accepted = self.conditions()
+        unused = [name for name in keywords if name not in accepted]
+        for name in unused:
+            if name in type(self).model_fields:
+                raise OptionError(name, "is an option: give it when the model is made")
+            if name not in VOCABULARY:
+                raise OptionError(name, f"unknown condition. {suggest(name, accepted)}")
+            if keywords[name] is not None:
+                VOCABULARY[name].read(name, keywords[name])
+        if available is None:
+            available = {}
+        elif not (hasattr(available, "keys") or hasattr(available, "columns")):
+            raise InputError(
+                f"give conditions by name, as keywords or a mapping: {available!r:.60}"
+            )
+        given = {name: available[name] for name in accepted if name in available} | dict(keywords)
+        given = {name: v for name, v in given.items() if name in accepted and v is not None}
+        notes = [f"{self.name} takes no account of {', '.join(unused)}."] if unused else []
+        values = {name: accepted[name].read(name, value) for name, value in given.items()}
+        notes += [
+            f"{self.name}: {key} is {size:g} {unit}, which is unusual. A plain number is in SI."
+            for key, unit in _sizes(type(self)).items()
+            if isinstance(size := getattr(self, key), float) and size > 2
+            if key not in self.ranges()
+        ]
+        return values, [*notes, *unit_warnings(values)]
+
+    def _formulas(self) -> Formulas:
+        names = _methods(type(self), tuple(self.ranges()))
+        return Formulas({name: getattr(self, name) for name in names})
+
+    def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
+        values, formulas = dict(given), self._formulas()
+        if missing := self.missing(values):
+            needs = "; ".join(formulas.alternatives(name, values) for name in missing)
+            raise InputError(f"{self.name} needs {needs}")
+        shape = common_shape(**{name: value.shape for name, value in values.items()})
+        try:
+            with np.errstate(all="ignore"):
+                answer = self.mm_per_year(**formulas.work_out(self.inputs(), values))
+                ranged = formulas.work_out(self.ranges(), dict(values))
+        except ArithmeticError as error:
+            raise InputError(f"{self.name} has no meaningful rate: {error!r}") from error
+        inner = answer if isinstance(answer, Rate) else Rate(answer)
+        outside = {name: np.broadcast_to(marked, shape) for name, marked in inner.outside.items()}
+        warnings = list(notes)
+        for key, limits in self.ranges().items():
+            if (found := ranged.get(key, vars(self).get(key))) is None:
+                continue
+            found = np.asarray(found, dtype=np.float64)
+            if (marked := beyond(found, limits[0], limits[1])) is not None:
+                unit, marked = self._unit(key, limits), np.broadcast_to(marked, shape)
+                outside[key] = marked | outside[key] if key in outside else marked
+                warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
+        used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
+        loss = self._checked(inner.mm_per_year, shape)
+        return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used)
+
+    @classmethod
+    def _unit(cls, key: str, limits: tuple[Any, ...]) -> str:
+        if len(limits) > 2:
+            return str(limits[2])
+        if key in cls.model_fields:
+            return cls.unit_of(key) or ""
+        condition = cls.own_conditions.get(key) or VOCABULARY.get(key)
+        return condition.unit if condition else ""
+
+    def _checked(self, answer: Any, shape: tuple[int, ...]) -> Array:
+        """The plugin's answer as an array of the caller's own, unless it is no possible rate."""
+        loss = np.asarray(answer)
+        if loss.dtype.kind not in "fiu":
+            raise InputError(f"{self.name} gave {answer!r:.60}, not a rate")
+        if loss.shape != shape or not loss.flags.writeable or loss.dtype != np.float64:
+            loss = np.array(np.broadcast_to(loss, shape), dtype=np.float64)
+        if loss.size and not (loss.min() >= 0 and loss.max() < np.inf):
+            bad = ~((loss >= 0) & (loss < np.inf))
+            raise InputError(
+                f"{self.name} has no meaningful rate at these conditions: its formula gives "
+                f"{loss[bad].flat[0]:g}{position(bad)}"
+            )
+        return loss[()]

@@ -1,0 +1,69 @@
+"""A loss rate, and where its inputs lay outside the range in which the model was validated."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearcast.core.arrays import Array
+from wearcast.interfaces.conditions import extremes
+
+
+@dataclass(frozen=True, eq=False)
+class Rate:
+    """Depth lost per unit of time, in the shape to which the conditions broadcast.
+
+    `outside` has an entry for each input that left the validated range: true where it did, in the
+    same shape. `warnings` says so in words. `conditions` holds those that were given and those that
+    were worked out from them, in SI.
+    """
+
+    mm_per_year: Array
+    outside: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    conditions: Mapping[str, Array] = field(default_factory=dict, repr=False)
+
+
+def span(low: float, high: float, unit: str) -> str:
+    """A range of SI values in the unit that an engineer would use: `150 to 350 µm`."""
+    size = max((abs(end) for end in (low, high) if math.isfinite(end)), default=0)
+    scale, zero = 1.0, 0.0
+    if unit == "K":
+        unit, zero = "°C", 273.15
+    elif unit == "Pa" and size >= 1e3:
+        unit, scale = ("bar", 1e5) if size < 1e8 else ("MPa", 1e6)
+    elif unit == "m" and 0 < size < 1:
+        unit, scale = ("mm", 1e-3) if size >= 1e-3 else ("µm", 1e-6)
+    elif unit == "rad":
+        unit, scale = "degrees", math.pi / 180
+    first, last = (f"{float(f'{(end - zero) / scale:.4g}'):g}" for end in (low, high))
+    if math.isinf(low) != math.isinf(high):
+        return f"{f'at most {last}' if math.isinf(low) else f'at least {first}'} {unit}".strip()
+    return f"{first if first == last else f'{first} to {last}'} {unit}".strip()
+
+
+def beyond(values: Array, low: float, high: float) -> NDArray[np.bool_] | None:
+    """Where `values` leave the range, by more than a change of unit explains. None if nowhere."""
+    low, high = low - 1e-9 * abs(low), high + 1e-9 * abs(high)
+    if not values.size or all(low <= end <= high for end in extremes(values)):
+        return None
+    marked = np.asarray((values < low) | (values > high))
+    return marked if marked.any() else None
+
+
+def range_warning(
+    model: str,
+    name: str,
+    unit: str,
+    values: Array,
+    marked: NDArray[np.bool_],
+    limits: Sequence[float],
+) -> str:
+    """One sentence on an input that left its validated range."""
+    text = f"{model}: {name} is outside the validated range ({span(limits[0], limits[1], unit)}): "
+    if marked.size == 1 or marked.all():
+        return f"{text}it is {span(values.min(), values.max(), unit)}."
+    cases = f"{np.count_nonzero(marked):,} of {marked.size:,} cases"
+    return f"{text}it spans {span(values.min(), values.max(), unit)}, outside in {cases}."

@@ -1,0 +1,1 @@
+"""The interface of maintenance policies, with their evaluation and search."""

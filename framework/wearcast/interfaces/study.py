@@ -1,0 +1,95 @@
+"""What a kind of study provides: it reads its inputs, computes from those alone, and reports."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from wearcast.core.arrays import Arrays
+from wearcast.interfaces.plugin import Plugin
+from wearcast.report.page import Brief, Section, Table
+from wearcast.store.record import Run
+
+
+@dataclass
+class Dataset:
+    """Arrays of numbers, text or dates by name, such as `assets/q50`, with their units.
+
+    The names are ours. A name from a user's file is a value in an array, never part of a key.
+    Each group exports as a table. Beside an array of two dimensions, names go with its rows, and
+    numbers with its columns. An `asset` column of whole numbers holds rows of `assets`.
+    """
+
+    arrays: Arrays = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def add(self, name: str, values: Any, unit: str | None = None) -> None:
+        frozen = isinstance(values, np.ndarray) and values.base is None and not values.flags["W"]
+        array = values if frozen else np.array(values)  # a fleet's readings are not held twice
+        self.arrays[name] = array.astype("datetime64[us]") if array.dtype.kind == "M" else array
+        if unit:
+            self.units[name] = unit
+
+    def group(self, prefix: str) -> Arrays:
+        """The arrays under `prefix/`, by the rest of their names."""
+        start = f"{prefix}/"
+        return {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
+
+
+@dataclass
+class Inputs(Dataset):
+    """All that a study took from its files. A run stores it, so that it can be run again."""
+
+    #: A record of how each file was read. Its `warnings`, if any, join those of the run.
+    sources: list[dict[str, Any]] = field(default_factory=list)
+    #: Words the place of (row, role) in the user's file. Not stored, so None in a rerun.
+    locate: Callable[[int, str], str] | None = None
+
+
+@dataclass
+class Outcome(Dataset):
+    """What a study found. The report is drawn from the run alone, so all it shows must be here."""
+
+    summary: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    #: Plugins that were used but are not named in the study.
+    plugins: list[Plugin] = field(default_factory=list)
+
+
+class Study(Plugin):
+    """A kind of study. Its `name` is the study's `kind`, and its fields are the other keys."""
+
+    interface: ClassVar[str] = "study"
+
+    kind: str
+    title: str = Field(default="", description="the heading of the report")
+    seed: int = Field(default=0, ge=0, lt=2**63, description="the seed of all random draws")
+
+    def read(self, folder: Path) -> Inputs:
+        """Read the study's files, whose paths are relative to `folder`."""
+        return Inputs()
+
+    @abstractmethod
+    def compute(self, inputs: Inputs) -> Outcome:
+        """The answer. It reads no file, and the same inputs always give the same numbers."""
+
+    @classmethod
+    def brief(cls, run: Run) -> Brief:
+        """The answer that opens the report, and that the terminal shows. By default, a table."""
+        name, table = next(iter(run.tables().items()))
+        return Brief(f"The results of a study of kind {run.kind!r}.", Table.of(table, name))
+
+    @classmethod
+    def sections(cls, run: Run) -> Iterable[Section]:
+        """The rest of the report, drawn from the run alone. By default, its other tables."""
+        tables = list(run.tables().items())[1:]
+        return [Section(name, [Table.of(table)]) for name, table in tables if name != "warnings"]
+
+    def as_table(self) -> dict[str, Any]:
+        """The study with its defaults filled in, as `parse` takes it."""
+        return self.model_dump(mode="json", exclude_none=True, by_alias=True)

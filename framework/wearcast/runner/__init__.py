@@ -1,0 +1,1 @@
+"""From a study to a stored run and its report."""

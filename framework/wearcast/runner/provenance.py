@@ -1,0 +1,59 @@
+"""The software that a study's numbers come from."""
+
+import contextlib
+import inspect
+import os
+import platform
+from collections.abc import Iterator
+from importlib import metadata
+from typing import Any
+
+from pydantic import BaseModel
+
+from wearcast.interfaces.plugin import Plugin
+from wearcast.registry.hookspecs import BUNDLED
+from wearcast.registry.registry import current_registry, every_entry
+
+_PACKAGES = ("wearcast", "numpy", "scipy", "pydantic")
+
+
+def plugins_in(value: Any) -> list[type[Plugin]]:
+    """The class of each plugin in a study, or in a list of plugins, at any depth."""
+    return list(dict.fromkeys(type(plugin) for plugin in _instances(value)))
+
+
+def versions(plugins: list[type[Plugin]]) -> dict[str, Any]:
+    """The `versions` of a run that used these plugins."""
+    packages = {name: metadata.version(name) for name in _PACKAGES}
+    entries = {entry.plugin: entry for entry in every_entry(current_registry())}
+    used = []
+    for plugin in plugins:
+        entry = entries.get(plugin)
+        provider, version = (entry.provider, entry.version) if entry else (plugin.__module__, "")
+        if plugin.interface in BUNDLED and provider == "wearcast":
+            continue  # it is part of the package
+        named = {"interface": plugin.interface, "name": plugin.name}
+        used.append(named | {"provider": provider, "version": version})
+    return {"packages": packages | {"python": platform.python_version()}, "plugins": used}
+
+
+def edit_times(plugins: list[type[Plugin]]) -> list[int]:
+    """When each plugin's source was last saved: its author edits it without a new version."""
+    times = []
+    for plugin in plugins:
+        with contextlib.suppress(OSError, TypeError):
+            times.append(os.stat(inspect.getfile(plugin)).st_mtime_ns)
+    return times
+
+
+def _instances(value: Any) -> Iterator[Plugin]:
+    if isinstance(value, Plugin):
+        yield value
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields  # a table in memory is too large to show, or to search
+        value = [getattr(value, name) for name, field in fields.items() if field.repr]
+    elif isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from _instances(item)

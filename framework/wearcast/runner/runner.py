@@ -1,0 +1,138 @@
+"""From a study to a run."""
+
+import contextlib
+import dataclasses
+import datetime
+import os
+import secrets
+from collections.abc import Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from pathlib import Path
+from typing import Any
+
+from wearcast.core.errors import InputError, OptionError
+from wearcast.core.work import Cancelled, Progress, Signal, Supervisor, note
+from wearcast.interfaces.study import Inputs, Outcome, Study
+from wearcast.registry.registry import Registry, current_registry
+from wearcast.runner import reports
+from wearcast.runner.kinds import parse
+from wearcast.runner.provenance import edit_times, plugins_in, versions
+from wearcast.runner.study_file import read_study
+from wearcast.runner.workers import Workers
+from wearcast.store.checkpoint import Checkpoint
+from wearcast.store.compare import rerun_warnings
+from wearcast.store.folder import check_folder, store
+from wearcast.store.record import Run, hash_arrays, plain
+
+Location = str | os.PathLike[str]
+
+
+def run(
+    study: Location | Mapping[str, Any] | Run,
+    out: Location | None = None,
+    *,
+    report: bool = False,
+    registry: Registry | None = None,
+    progress: Progress | None = None,
+    cancel: Signal | None = None,
+    executor: Executor | None = None,
+) -> Run:
+    """Run a study: a TOML file, a dict with the same keys, or an earlier run, on its stored data.
+
+    With `out`, the run is stored in that folder, and with `report` its HTML report beside it; if
+    it is interrupted, the same call later resumes it. `progress(stage, done, total)` is called in
+    this thread as the work goes on. Once `cancel.is_set()`, the run stops with `Cancelled`.
+    Independent pieces go to `executor`, if there is one, which is left open.
+    """
+    if out is not None:
+        check_folder(out)
+    elif report:
+        raise InputError("a report needs a folder: give out")
+    if not isinstance(executor, Executor | None):
+        raise InputError(
+            "executor must be a concurrent.futures.Executor, such as a Dask client's "
+            f"get_executor(), not {executor!r:.60}"
+        )
+    registry = current_registry() if registry is None else registry
+    with registry.active(), Supervisor(progress, cancel).active(), contextlib.ExitStack() as stack:
+        note("reading")
+        parsed, inputs = stack.enter_context(_read(study))
+        journal = None if out is None else stack.enter_context(_journal(parsed, inputs, Path(out)))
+        workers = None if executor is None else Workers(executor, registry, plugins_in(parsed))
+        with Supervisor(progress, cancel, workers, journal).active():
+            note("computing")
+            result = _record(parsed, inputs, parsed.compute(inputs))
+        if isinstance(study, Run):
+            warnings = [*result.warnings, *rerun_warnings(study, result)]
+            result = dataclasses.replace(result, summary=result.summary | {"warnings": warnings})
+        return result if out is None else _store(result, out, report)
+
+
+@contextlib.contextmanager
+def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[Study, Inputs]]:
+    """The study and its inputs. Within the block, a fault in a key is traced to the study file."""
+    if isinstance(study, Run):
+        units = {name: study.units.get(f"inputs/{name}", "") for name in study.inputs}
+        known = {name: unit for name, unit in units.items() if unit}
+        yield parse(study.study), Inputs(dict(study.inputs), known, study.sources)
+    elif isinstance(study, Mapping):
+        parsed = parse(study)
+        yield parsed, parsed.read(Path())
+    elif isinstance(study, str | os.PathLike):
+        file = read_study(Path(study))
+        try:
+            parsed = parse(file.table)
+            yield parsed, parsed.read(file.path.parent)
+        except OptionError as error:
+            raise file.place(error) from None
+    else:
+        raise InputError(f"a study is a file's path, a dict or a run, not {study!r:.60}")
+
+
+@contextlib.contextmanager
+def _journal(study: Study, inputs: Inputs, out: Path) -> Iterator[Checkpoint]:
+    def identity() -> Any:
+        plugins = plugins_in(study)
+        data = hash_arrays(inputs.arrays), inputs.units
+        return plain([study.as_table(), data, versions(plugins), edit_times(plugins)])
+
+    journal = Checkpoint(out.resolve(), identity)
+    try:
+        yield journal
+    except (KeyboardInterrupt, Cancelled, CancelledError, BrokenExecutor):
+        journal.flush()
+        raise
+    journal.discard()
+
+
+def _store(result: Run, out: Location, report: bool) -> Run:
+    html = None
+    if report:
+        note("drawing the report")
+        try:
+            html = reports.render(result)
+        except Exception as error:
+            error.add_note(f"The run is stored without its report: {store(result, out).path}")
+            raise
+    note("storing the run")
+    return store(result, out, html)
+
+
+def _record(study: Study, inputs: Inputs, outcome: Outcome) -> Run:
+    from_files = [warning for source in inputs.sources for warning in source.get("warnings", [])]
+    warnings = list(dict.fromkeys([*from_files, *outcome.warnings, *current_registry().problems]))
+    summary = {"kind": study.kind, "title": study.title, **outcome.summary}
+    units = {f"inputs/{name}": unit for name, unit in inputs.units.items()}
+    now = datetime.datetime.now(datetime.UTC)
+    return Run(
+        id=f"{now:%Y%m%d-%H%M%S}-{study.kind}-{secrets.token_hex(4)}",
+        created=now.isoformat(timespec="microseconds"),
+        study=plain(study.as_table()),
+        summary=plain(summary | {"warnings": warnings, "run": None}),
+        inputs=inputs.arrays,
+        results=outcome.arrays,
+        units=units | {f"results/{name}": unit for name, unit in outcome.units.items()},
+        sources=plain(inputs.sources),
+        assumptions=list(dict.fromkeys(outcome.assumptions)),
+        versions=versions(plugins_in([study, *outcome.plugins])),
+    )

@@ -1,0 +1,1 @@
+"""Degradation that follows use, temperature or a physical model, rather than age."""

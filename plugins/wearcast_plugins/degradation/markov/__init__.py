@@ -1,0 +1,1 @@
+"""Degradation in discrete levels."""

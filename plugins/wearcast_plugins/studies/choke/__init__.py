@@ -1,0 +1,1 @@
+"""The choke study: from a production record to erosion and remaining life."""

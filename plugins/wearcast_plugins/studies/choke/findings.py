@@ -1,0 +1,16 @@
+"""What is found for one choke."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from wearcast.studies import Arrays
+
+
+@dataclass
+class Findings:
+    #: Its row of the summary.
+    row: dict[str, Any]
+    #: Groups of arrays, such as `readings/age`. Those of a group have the same length.
+    arrays: Arrays = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)

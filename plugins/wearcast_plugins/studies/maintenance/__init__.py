@@ -1,0 +1,1 @@
+"""The maintenance study: what a policy brings, and which is the cheapest."""

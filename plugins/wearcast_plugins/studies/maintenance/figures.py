@@ -1,0 +1,157 @@
+"""The figures of a maintenance study."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import wearcast as wc
+from wearcast.studies import COLOURS, DANGER, LIMITS, MUTED, literal, number, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_RISKS = {
+    "pfd_avg": "PFDavg",
+    "risk": "share of lives that end in failure",
+    "failure_rate": "failures per unit of time",
+}
+_NAMED = 8  # compared policies with an entry in the legend
+
+
+def _limits(run: wc.Run) -> dict[str, float]:
+    given = run.study.get("optimize", {})
+    return {figure: given[name] for name, figure in LIMITS.items() if name in given}
+
+
+def too_risky(run: wc.Run) -> NDArray[np.bool_]:
+    """The points of the surface that miss a ceiling."""
+    missed = np.zeros(len(run.results["surface/x"]), dtype=bool)
+    for figure, most in _limits(run).items():
+        missed |= run.results[f"surface/{figure}"] > most
+    return missed
+
+
+def _marked(run: wc.Run) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """The study's policy and the present one, each with its style."""
+    status, present = run.summary["status"], run.summary["present"]
+    name = {"evaluated": "this policy", "infeasible": "closest"}.get(status, "cheapest")
+    edge = {"markeredgecolor": "white", "linestyle": "", "zorder": 5, "clip_on": False}
+    star = {"marker": "*", "markersize": 17, "color": DANGER, "label": name} | edge
+    square = {"marker": "s", "markersize": 9, "color": "black", "label": "today"} | edge
+    return [(run.summary, star), *([(present, square)] if present else [])]
+
+
+def _cost_label(run: wc.Run) -> str:
+    return f"cost per {run.summary['time_unit'] or 'time unit'}"
+
+
+def _plain_log(axis: Any) -> None:
+    """Ticks at 1, 2 and 5 on a short logarithmic axis, written as plain numbers."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    if high < 2000 * low:
+        steps = (
+            (1, 2, 5) if high > 4 * low else tuple(np.arange(1, 10, 1 if high > 2 * low else 0.5))
+        )
+        axis.set_major_locator(ticker.LogLocator(subs=steps))
+        axis.set_major_formatter(lambda value, _: number(value))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def draw_pfd(run: wc.Run, figure: "Figure") -> None:
+    axes, time = figure.subplots(), run.results["curve/time"]
+    curves = zip(("pfd", "present"), _marked(run), (COLOURS[0], COLOURS[1]), strict=False)
+    peaks = []
+    for name, (row, style), colour in curves:
+        if (pfd := run.results.get(f"curve/{name}")) is not None:
+            axes.plot(time, pfd, color=colour, linewidth=0.9, label=style["label"])
+            axes.axhline(row["pfd_avg"], color=colour, linestyle="--", linewidth=1.2)
+            peaks.append(max(pfd.max(), row["pfd_avg"]))
+    if most := _limits(run).get("pfd_avg"):
+        axes.axhline(most, color=DANGER, linestyle=":", label="ceiling")
+    if 0 < 30 * min(peaks) < max(peaks):
+        axes.set(yscale="log", ylim=(min(peaks) / 300, 3 * max(peaks)))
+    else:
+        axes.set_ylim(bottom=0)
+    axes.set(xlabel=titled("time from new", run.summary["time_unit"]), ylabel="PFD")
+    axes.set_xlim(0, time[-1])
+    figure.legend(loc="outside right upper")
+
+
+def draw_surface(run: wc.Run, figure: "Figure") -> None:
+    from matplotlib.colors import LogNorm
+
+    axes, results, varied = figure.subplots(), run.results, run.summary["surface"]
+    x, cost, missed = results["surface/x"], results["surface/cost_rate"], too_risky(run)
+    y = results.get("surface/y", cost)
+    if len(varied) == 1:
+        axes.plot(x, cost, color=COLOURS[0])
+        axes.set(
+            ylabel=_cost_label(run), ylim=(0, min(np.nanmax(cost), 4 * np.nanmin(cost)) * 1.05 or 1)
+        )
+    else:
+        columns, rows = np.unique(x), np.unique(y)
+        least = max(np.nanmin(cost), 1e-300)
+        norm = LogNorm(least, np.clip(np.nanmax(cost), 1.01 * least, 10 * least))
+        edges = (_edges(v, axis["log"]) for v, axis in zip((columns, rows), varied, strict=True))
+        grid = cost.reshape(len(columns), len(rows)).T
+        mesh = axes.pcolormesh(*edges, grid, norm=norm, cmap="YlGnBu", rasterized=True)
+        _plain_log(figure.colorbar(mesh, label=_cost_label(run), extend="max").ax.yaxis)
+    axes.plot(x[missed], y[missed], "x", color=MUTED, markersize=4)
+    for row, style in _marked(run):
+        if row["policy"]["model"] == run.study["policy"]["model"]:
+            point = [*(row["policy"].get(axis["option"]) for axis in varied), row["cost_rate"]]
+            axes.plot(*point[:2], **style)
+    for letter, axis in zip("xy", varied, strict=False):
+        label = titled(axis["option"], run.units.get(f"results/surface/{letter}"))
+        axes.set(**{f"{letter}label": label, f"{letter}scale": "log" if axis["log"] else "linear"})
+        if axis["log"]:
+            _plain_log(getattr(axes, f"{letter}axis"))
+    _legend(figure, axes)
+
+
+def _edges(values: NDArray[Any], log: bool) -> NDArray[Any]:
+    at = np.log(values) if log else values
+    ends = (at[[1, -2]] - at[[0, -1]]) / 2 if len(at) > 1 else np.array([0.5, -0.5])
+    edges = np.r_[at[0] - ends[0], (at[1:] + at[:-1]) / 2, at[-1] - ends[1]]
+    return np.asarray(np.exp(edges) if log else edges)
+
+
+def draw_trade_off(run: wc.Run, figure: "Figure") -> None:
+    axes, results, most = figure.subplots(), run.results, _limits(run)
+    hidden = np.isfinite(results["policies/pfd_avg"]).all()
+    measure = next(iter(most), "pfd_avg" if hidden else "risk")
+    if "surface/x" in results:
+        risk, cost = results[f"surface/{measure}"], results["surface/cost_rate"]
+        axes.plot(risk, cost, ".", color=MUTED, markersize=3.5, alpha=0.6)
+    compared = [row for row in run.summary["compared"] if row[measure] is not None]
+    for i, row in enumerate(compared):
+        named = len(compared) <= _NAMED
+        label = literal(row["label"]) if named else "compared" if i == 0 else None
+        colour, marker = (
+            (COLOURS[i % len(COLOURS)], "oD"[i // len(COLOURS)]) if named else (COLOURS[0], "o")
+        )
+        axes.plot(row[measure], row["cost_rate"], marker, color=colour, label=label, zorder=4)
+    for row, style in _marked(run):
+        if row[measure]:
+            axes.plot(row[measure], row["cost_rate"], **style)
+    if measure in most:
+        axes.axvline(most[measure], color=DANGER, linestyle=":", label="ceiling")
+    axes.set(xlabel=_RISKS[measure], ylabel=_cost_label(run))
+    risks, costs = results[f"policies/{measure}"], results["policies/cost_rate"]
+    for letter, values, reach in (("x", risks, 1e4), ("y", costs, 30)):
+        if len(positive := values[values > 0]):
+            getattr(axes, f"set_{letter}scale")("log", nonpositive="mask")
+            low, high = getattr(axes, f"get_{letter}lim")()
+            limits = max(low, positive.min() / reach), min(high, positive.max() * reach)
+            axes.set(**{f"{letter}lim": limits})
+            _plain_log(getattr(axes, f"{letter}axis"))
+    _legend(figure, axes)
+
+
+def _legend(figure: "Figure", axes: "Axes") -> None:
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside upper center", ncols=4)

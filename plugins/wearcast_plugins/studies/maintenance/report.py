@@ -1,0 +1,123 @@
+"""The report of a maintenance study."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import wearcast as wc
+from wearcast.studies import (
+    Brief,
+    Cell,
+    Figure,
+    Section,
+    Table,
+    figures_table,
+    number,
+    span,
+    titled,
+)
+from wearcast_plugins.studies.maintenance import figures
+
+_OPENINGS = {
+    "evaluated": "Under {label},",
+    "optimal": "The cheapest policy{within} is {label}. Under it",
+    "at-bound": "The cheapest policy{within} is {label}, at the edge of the search. Under it",
+    "run-to-failure": "It is cheapest to run to failure, by {label}. Then",
+    "infeasible": "No policy searched meets the ceiling. The closest is {label}. Under it",
+}
+
+
+def brief(run: wc.Run) -> Brief:
+    return Brief(_headline(run.summary), _policies(run.summary))
+
+
+def _headline(found: Mapping[str, Any]) -> str:
+    unit = found["time_unit"] or "time unit"
+    within = " under the ceiling" if found["meets_ceilings"] else ""
+    opening = _OPENINGS[found["status"]].format(label=found["label"], within=within)
+    facts = [f"{number(100 * found['risk'])} % of lives end in failure"]
+    if found["pfd_avg"] is not None:
+        bands = {None: "too few simulated failures for a SIL band", 0: "short of SIL 1"}
+        band = bands.get(found["sil"], f"SIL {found['sil']} band")
+        facts = [f"PFDavg is {number(found['pfd_avg'])} ({band})"]
+    if found["mean_interval"]:
+        facts.append(f"inspections are {span(found['mean_interval'], unit)} apart on average")
+    if found["cost_rate"] is not None:
+        error = f" ± {number(found['standard_error'], 2)}" if found["standard_error"] else ""
+        facts.append(f"the cost is {number(found['cost_rate'])}{error} per {unit}")
+    listed = ", ".join(facts[:-1]) + f", and {facts[-1]}" if len(facts) > 1 else facts[0]
+    text = f"{opening} {listed}."
+    if (
+        (present := found["present"])
+        and present["cost_rate"]
+        and present["policy"] != found["policy"]
+    ):
+        change = found["cost_rate"] / present["cost_rate"] - 1
+        text += f" That is {100 * abs(change):.0f} % {'more' if change > 0 else 'less'} than today"
+        text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."
+    return text
+
+
+def _policies(found: Mapping[str, Any]) -> Table:
+    unit, horizon = found["time_unit"], found["horizon"]
+    today = (
+        [found["present"] | {"label": f"today: {found['present']['label']}"}]
+        if found["present"]
+        else []
+    )
+    rows = [found, *today, *found["compared"]]
+    columns = {
+        "label": "policy",
+        "pfd_avg": "PFDavg",
+        "sil": "SIL",
+        "risk": "risk",
+        "inspections": "inspections",
+        "mean_interval": titled("apart", unit),
+        "failures": "failures",
+        "cost_rate": "cost rate",
+        "meets_ceilings": "ceiling",
+    }
+    shown = [key for key in columns if any(row[key] is not None for row in rows)]
+    words = {True: "met", False: "missed"}
+    cells: list[list[Cell]] = [
+        [words[row[key]] if isinstance(row[key], bool) else row[key] for key in shown]
+        for row in rows
+    ]
+    per = f"per {unit or 'time unit'}"
+    period = f"over {span(horizon, unit)} from new" if horizon else f"{per} in the long run"
+    caption = (
+        f"Inspections and failures are {period}. Risk is the share of lives that end in failure."
+    )
+    return Table([columns[key] for key in shown], cells, caption)
+
+
+def sections(run: wc.Run) -> list[Section]:
+    found, results = [], run.results
+    if "curve/time" in results:
+        caption = "The probability that a demand finds the equipment failed, with its mean dashed."
+        curve = Figure(caption, partial(figures.draw_pfd, run), 3.3)
+        found.append(Section("PFD over time", [curve]))
+    blocks: list[str | Table | Figure] = []
+    if np.isfinite(results.get("surface/cost_rate", np.nan)).any():
+        names = " and ".join(axis["option"] for axis in run.summary["surface"])
+        caption = f"The cost as {names} vary, with the other options held."
+        if figures.too_risky(run).any():
+            caption += " Crosses mark the policies that miss the ceiling."
+        blocks.append(Figure(caption, partial(figures.draw_surface, run), 4.0))
+    if run.summary["cost_rate"] is not None and (blocks or len(results["policies/label"]) > 1):
+        caption = "Cost against risk. Lower left is better."
+        caption += " Each grey dot is a policy of the figure above." if blocks else ""
+        blocks.append(Figure(caption, partial(figures.draw_trade_off, run), 4.0))
+    if blocks:
+        found.append(Section("Cost and risk", blocks))
+    found.append(Section(run.summary["label"], [figures_table(run.summary, run.summary)]))
+    if "params" in run.summary:
+        rows = [
+            [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
+            for name, value in run.summary["params"].items()
+        ]
+        table = Table(["parameter", "value"], rows, "Parameters are in the units of the data.")
+        found.append(Section(f"Model: {run.summary['model']}", [table]))
+    return found

@@ -1,0 +1,198 @@
+"""The keys of a maintenance study, and the policies that it sets side by side."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+import wearcast as wc
+from wearcast.studies import (
+    LIMITS,
+    Brief,
+    Deciding,
+    Degradation,
+    Goal,
+    Inputs,
+    Outcome,
+    PolicyTable,
+    Readings,
+    Section,
+    Study,
+    ThresholdTable,
+    TimeUnit,
+    assumptions_of,
+    each,
+    faults_of,
+    in_time_unit,
+    label_of,
+    level_when_new,
+    load_paths,
+    note,
+    resolution_limit,
+)
+from wearcast_plugins.studies.maintenance import plot_data, report
+
+Time = Annotated[float, Field(gt=0)] | str
+_IN_SCIPY = {"weibull": "weibull_min", "gamma": "gamma", "lognormal": "lognorm"}
+
+
+class LifetimeTable(wc.Options):
+    """A plain distribution of the life, with shape and scale as in scipy.stats."""
+
+    distribution: Literal["weibull", "gamma", "lognormal"]
+    shape: float = Field(gt=0, description="for the lognormal, the standard deviation of the log")
+    scale: Time = Field(description="a time")
+
+    def law(self, time_unit: str | None) -> Any:
+        from scipy import stats
+
+        scale = _time(self.scale, time_unit, "lifetime.scale")
+        return getattr(stats, _IN_SCIPY[self.distribution])(self.shape, scale=scale)
+
+
+class Maintenance(Deciding, Study):
+    """Evaluate a maintenance policy, find the cheapest, and compare others on the same model."""
+
+    name = "maintenance"
+
+    kind: Literal["maintenance"]
+    time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
+    horizon: Time | None = Field(default=None, description="from new; left out, the long run")
+    data: Readings | None = None
+    degradation: Degradation | None = None
+    threshold: ThresholdTable | None = None
+    lifetime: LifetimeTable | None = None
+    policy: PolicyTable = Field(description="the policy; options that are left out are searched")
+    present: PolicyTable | None = Field(default=None, description="the schedule in use today")
+    compare: tuple[PolicyTable, ...] = Field(default=(), description="other policies")
+
+    @model_validator(mode="after")
+    def _one_model(self) -> Self:
+        for key in ("data", "degradation", "threshold"):
+            if self.lifetime is not None and getattr(self, key) is not None:
+                raise wc.OptionError(key, "does not go with lifetime: give one model of the asset")
+        if self.present and (unset := self.present.policy.open_options()):
+            raise wc.OptionError(f"present.{unset[0]}", "is required")
+        return self
+
+    @classmethod
+    def brief(cls, run: wc.Run) -> Brief:
+        return report.brief(run)
+
+    @classmethod
+    def sections(cls, run: wc.Run) -> Iterable[Section]:
+        return report.sections(run)
+
+    def read(self, folder: Path) -> Inputs:
+        if self.data is None:
+            return Inputs()
+        paths = load_paths(self.data, folder, self.time_unit)
+        source = paths.source | {"warnings": list(paths.warnings)}
+        inputs = Inputs(sources=[source], locate=paths.where)
+        for name, array in paths.as_arrays().items():
+            inputs.add(f"readings/{name}", array, paths.time_unit if name == "age" else None)
+        return inputs
+
+    def compute(self, inputs: Inputs) -> Outcome:
+        outcome = Outcome()
+        equipment, terms = self._model(inputs, outcome)
+        unit = terms.get("time_unit")
+        note("evaluating")
+        chosen, goal = self.choose(equipment, terms), self.goal(unit)
+        present = self.present
+        if present is None and self.optimize and not self.policy.policy.open_options():
+            present = self.policy
+        others = [(f"compare[{i}]", table) for i, table in enumerate(self.compare, 1)]
+        others += [("present" if self.present else "policy", present)] if present else []
+        found = each(partial(_assess, equipment, terms, goal), others, "comparing")
+
+        label = None if present is self.policy else self.policy.label
+        rows = [_row(chosen, label, goal)]
+        for (_, table), other in zip(others, found, strict=True):
+            rows.append(_row(other, table.label, goal))
+            own = [warning for warning in other.warnings if warning not in chosen.warnings]
+            outcome.warnings += [f"{rows[-1]['label']}: {warning}" for warning in own]
+        outcome.summary |= rows[0] | {
+            "time_unit": unit,
+            "horizon": terms.get("horizon"),
+            "present": rows[-1] if present else None,
+            "compared": rows[1 : 1 + len(self.compare)],
+        }
+        outcome.warnings[:0] = chosen.warnings
+        if len({one.pfd_avg is None for one in (chosen, *found)}) > 1:
+            outcome.warnings.append(
+                "Policies without a PFDavg take a failure to show at once; the others, to stay "
+                "hidden until an inspection. Only one of the two can be true of this equipment."
+            )
+        for one in (chosen, *found):
+            outcome.assumptions += assumptions_of(one, terms.get("new_level"))
+            outcome.plugins.append(one.policy)
+        if found:
+            outcome.assumptions.append("All policies are evaluated on the same model and costs.")
+        plot_data.add_policies(outcome, rows, unit)
+        plot_data.add_curves(outcome, chosen, found[-1] if present else None, unit)
+        if self.costs is not None:
+            family, near = self.policy.build(unit), [chosen, *found[len(self.compare) :]]
+            plot_data.add_surface(outcome, family, wc.Situation(equipment, terms), goal, near)
+        return outcome
+
+    def _model(self, inputs: Inputs, outcome: Outcome) -> tuple[Any, dict[str, Any]]:
+        """What the policies are evaluated on, and their terms."""
+        paths = wc.Paths.from_arrays(inputs.group("readings"), inputs.locate) if self.data else None
+        unit, limit, new = paths.time_unit if paths else self.time_unit, self.threshold, None
+        equipment = self.lifetime.law(unit) if self.lifetime else None
+        if self.degradation is not None or paths:
+            note("fitting")
+            equipment = (self.degradation or Degradation.parse({})).process(paths)
+            outcome.summary |= {"model": equipment.model.name, "params": equipment.params}
+            outcome.assumptions.append(equipment.model.summary())
+            outcome.plugins.append(equipment.model)
+        if isinstance(equipment, wc.Process) and paths and limit and self.new_level is None:
+            limit = limit.facing(paths)
+            new = level_when_new(equipment, limit, paths, self.seed)
+        outcome.warnings += limit.warnings if limit else ()
+        horizon = None if self.horizon is None else _time(self.horizon, unit, "horizon")
+        terms = self.terms(threshold=limit, horizon=horizon, time_unit=unit, seed=self.seed)
+        return equipment, terms if new is None else terms | {"new_level": new}
+
+
+def _time(given: float | str, time_unit: str | None, key: str) -> float:
+    time = in_time_unit(given, time_unit, key)
+    if isinstance(time, str) or not 0 < time < float("inf"):
+        raise wc.OptionError(
+            key, f"should be a time above zero, such as '25 year', not {given!r:.60}"
+        )
+    return float(time)
+
+
+def _assess(
+    equipment: Any, terms: Mapping[str, Any], goal: Goal, entry: tuple[str, PolicyTable]
+) -> wc.Evaluation:
+    """Evaluate a policy, or optimize it under those parts of the goal that apply to it."""
+    key, table = entry
+    try:
+        with faults_of(key, table):
+            policy = table.build(terms.get("time_unit"))
+            if not (unset := policy.open_options()) or "costs" not in terms:
+                return policy.evaluate(equipment, **terms)
+            aims = {
+                name: {k: v for k, v in aim.items() if k in unset} if isinstance(aim, dict) else aim
+                for name, aim in goal.model_dump().items()
+            }
+            return policy.optimize(equipment, **terms, **aims)
+    except wc.OptionError:
+        raise
+    except wc.InputError as error:
+        raise wc.OptionError(key, str(error)) from None
+
+
+def _row(found: wc.Evaluation, label: str | None, goal: Goal) -> dict[str, Any]:
+    limits = {LIMITS[name]: most for name, most in goal.limits().items()}
+    known = limits and all(
+        getattr(found, name) is not None and resolution_limit(found, name) <= most
+        for name, most in limits.items()
+    )
+    meets = all(getattr(found, name) <= most for name, most in limits.items()) if known else None
+    return {"label": label or label_of(found.policy), **found.as_table(), "meets_ceilings": meets}

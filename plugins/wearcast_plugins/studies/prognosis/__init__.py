@@ -1,0 +1,1 @@
+"""The prognosis study: remaining life from measured wear."""

@@ -1,0 +1,122 @@
+"""The valve equation of IEC 60534-2-1, for turbulent flow and no attached fittings.
+
+Gas and liquid together count as one fluid, whose specific volume is the mean by mass of the
+liquid's and of the gas's over Y².
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import wearcast as wc
+from wearcast_plugins.studies._valve_curve import Curve
+
+# One Kv passes 1 m3/h of water (999.10329 kg/m3) at a drop of 1 bar.
+_CV_PER_KV = 1.1560992283536566
+_AREA_OF_ONE_CV = math.sqrt(999.10329 / 1e5) / 3600 / _CV_PER_KV  # m2
+
+
+class Valve(wc.Options):
+    """Of the flow, the opening and the outlet pressure, any two give the third."""
+
+    cv: Annotated[float, wc.In("Cv")] | None = Field(
+        default=None, gt=0, description="of a linear valve, when it is fully open"
+    )
+    curve: Curve | None = Field(default=None, description="Cv against the opening, in place of cv")
+    opening: Annotated[float, wc.In("%")] | None = Field(default=None, ge=0, le=100)
+    outlet_pressure: Annotated[float, wc.In("Pa")] | None = Field(default=None, gt=0)
+    choked_pressure_ratio: float | None = Field(default=None, gt=0, le=1, description="x_T")
+    pressure_recovery: float = Field(default=1.0, gt=0, le=1, description="F_L")
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.curve is None:
+            return self
+        if self.cv is not None:
+            raise wc.OptionError("curve", "give either this or cv, not both")
+        opening, cv = np.array(self.curve.opening), np.array(self.curve.cv)
+        if len(opening) != len(cv):
+            raise wc.OptionError("curve", "needs as many values of cv as openings")
+        if len(cv) < 2 or opening[0] < 0 or opening[-1] > 100 or np.any(np.diff(opening) <= 0):
+            raise wc.OptionError("curve.opening", "needs two or more that rise, within 0 to 100 %")
+        if opening[-1] <= 1:
+            raise wc.OptionError("curve.opening", "is in percent, so fully open is 100")
+        if cv[0] < 0 or cv[-1] <= 0 or np.any(np.diff(cv) < 0):
+            raise wc.OptionError("curve.cv", "must not be negative, nor fall as the valve opens")
+        return self
+
+    @property
+    def sized(self) -> bool:
+        """Whether its Cv is known."""
+        return self.cv is not None or self.curve is not None
+
+    @property
+    def characteristic(self) -> tuple[wc.Array, wc.Array]:
+        """The openings at which Cv is known, and its share there of the largest."""
+        opening, cv = (self.curve.opening, self.curve.cv) if self.curve else ((0, 100), (0, 1))
+        return np.array(opening, dtype=np.float64), np.array(cv) / cv[-1]
+
+    @property
+    def largest_cv(self) -> float:
+        if self.curve is None:
+            return self.cv or math.inf
+        return self.curve.cv[-1] * (_CV_PER_KV if self.curve.unit == "Kv" else 1)
+
+    def share_at(self, opening: wc.Array) -> wc.Array:
+        """Cv over the largest Cv. Below a curve's first point, only 0 (shut) is known."""
+        from scipy.interpolate import PchipInterpolator
+
+        known, share = self.characteristic
+        if np.any(beyond := (opening != 0) & ((opening < known[0]) | (opening > known[-1]))):
+            raise wc.InputError(
+                f"an opening of {opening[beyond].flat[0]:.4g} % is outside its Cv curve, which "
+                f"covers {known[0]:g} to {known[-1]:g} %"
+            )
+        return np.where(opening < known[0], 0, PchipInterpolator(known, share)(opening))
+
+    def opening_for(self, share: wc.Array) -> wc.Array:
+        """The inverse of `share_at`, with NaN beyond the curve."""
+        known, shares = self.characteristic
+        opening = _solve(self.share_at, share, known[0], known[-1])
+        beyond = (share < shares[0]) | (share > 1 + 1e-9)
+        return np.where(share == 0, 0, np.where(beyond, np.nan, opening))
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A stream that reaches a valve. Pressures are in Pa."""
+
+    pressure: wc.Array
+    #: For each phase, its volume flow times the mass flow of both, in kg m3/s2.
+    liquid: wc.Array
+    gas: wc.Array
+    #: The drop beyond which the flow no longer rises.
+    choked_drop: wc.Array
+
+    def cv_needed(self, drop: wc.Array) -> wc.Array:
+        """The Cv that passes the whole stream at this drop in pressure."""
+        drop = np.clip(drop, 0, self.choked_drop)
+        demand = self.liquid + self.gas
+        with np.errstate(divide="ignore", invalid="ignore"):
+            expansion = 1 - drop / (3 * self.choked_drop)
+            area = np.sqrt((self.liquid + self.gas / expansion**2) / drop)
+        return np.where(demand > 0, np.where(drop > 0, area / _AREA_OF_ONE_CV, np.inf), 0)
+
+    def drop_at(self, cv: wc.Array) -> wc.Array:
+        """The drop at which this Cv passes the stream, or the choked drop where it cannot."""
+        # A gas whose x_c is above 1 never chokes, and the outlet must keep some pressure.
+        most = np.minimum(self.choked_drop, 0.999 * self.pressure)
+        return _solve(lambda drop: -self.cv_needed(drop), -cv, 0, most)
+
+
+def _solve(rising: Any, target: wc.Array, low: Any, high: Any) -> wc.Array:
+    """The least x from `low` to `high` at which `rising(x)` reaches the target, by bisection."""
+    low, high = np.asarray(low, dtype=np.float64), np.asarray(high, dtype=np.float64)
+    for _ in range(44):
+        middle = (low + high) / 2
+        short = rising(middle) < target
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray(high)

@@ -1,0 +1,1 @@
+"""The shapes that expected degradation can take in time."""
