@@ -19,7 +19,7 @@ LEAST_WEIGHT = 0.03
 
 
 class ModelAverage(Process):
-    """All that takes parameters as exact is the first member's. Only `forecast` averages."""
+    """What takes parameters as exact is the first member's. `forecast` and `ensemble` average."""
 
     def __init__(
         self, members: Sequence[Member], explanation: str, warnings: Iterable[str] = ()
@@ -44,6 +44,16 @@ class ModelAverage(Process):
 
     def _components(self) -> Sequence[Member]:
         return self.members
+
+    def ensemble(self) -> Sequence[Member]:
+        least = LEAST_WEIGHT * sum(weight for weight, _ in self.members)
+        used = [member for member in self.members if member[0] >= least] or self.members[:1]
+        total = sum(weight for weight, _ in used)
+        return [
+            (weight / total * share, member)
+            for weight, process in used
+            for share, member in process.ensemble()
+        ]
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         return self._leader.intervals(probability)

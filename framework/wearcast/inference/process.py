@@ -1,6 +1,6 @@
 """The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -65,6 +65,24 @@ class ParametricProcess(Process):
         found = super().intervals(probability)
         found = self._posterior.intervals(probability) if self._posterior else found
         return {name: found[name] for name in self._params if name in found}
+
+    def ensemble(self) -> Sequence[tuple[float, Process]]:
+        if not self._posterior:
+            return super().ensemble()
+        params, weights = self._posterior.draws
+        columns = {n: np.broadcast_to(params[n], weights.shape).tolist() for n in self._params}
+        return [
+            (weight, self._member({name: column[i] for name, column in columns.items()}))
+            for i, weight in enumerate((weights / weights.sum()).tolist())
+            if weight > 0
+        ]
+
+    def _member(self, params: dict[str, float]) -> Process:
+        member = ParametricProcess(self.model, params)
+        # A drift that is drawn against the fit's direction moves away from the same threshold.
+        member.direction, member.new_level = self.direction, self.new_level
+        member._gauge = self._gauge
+        return member
 
     def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
         own: Params = self._params

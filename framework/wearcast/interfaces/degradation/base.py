@@ -122,6 +122,14 @@ class Process(ABC):
             raise InputError(f"probability must lie between 0 and 1, not {probability!r:.60}")
         return {}
 
+    def ensemble(self) -> Sequence[tuple[float, "Process"]]:
+        """The processes of exact parameters that stand for this one, each after its weight.
+
+        The weights are above 0 and sum to 1. A fit gives draws from its posterior, of every model
+        that it averages. A process whose parameters were given is its own only member.
+        """
+        return [(1.0, self)]
+
     def _components(self) -> Sequence[tuple[float, "Process"]]:
         """The weighted fits of single models that this one averages."""
         return [(1.0, self)]
