@@ -15,6 +15,7 @@ from wearcast.inference.increments import EXACT, Gauge
 from wearcast.inference.likelihood import Likelihood, Params
 from wearcast.inference.posterior import Draws, Posterior, updated
 from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.mixture import Mixture
@@ -143,7 +144,9 @@ class ParametricProcess(Process):
         draws = self._posterior.draws if self._posterior else Draws(self._params, np.ones(1))
         count = len(draws.weights)
         least = _OWN_DRAWS // (2 if self._posterior and self._posterior.large else 1)
-        wanted = 2 * least if limit.exact_level is None else least if hidden else 1
+        rows = in_rows(limit)  # a threshold for each asset meets arrays of (assets, draws)
+        exact = exact_levels(rows)
+        wanted = 2 * least if exact is None else least if hidden else 1
         probabilities = own_uniforms(count, max(wanted // count, 1))
 
         frame = "rising" if self.model.signed and self.direction else limit.direction
@@ -155,12 +158,12 @@ class ParametricProcess(Process):
             states = {name: _joined([part[name] for part, _ in parts]) for name in parts[0][0]}
             weights, error = states.pop("weight"), states.pop("error")
             true = level[:, None] - (-1 if frame == "falling" else 1) * error
-            if limit.exact_level is None:
+            if exact is None:
                 # The asset still works, even if the error alone would put it beyond all thresholds.
-                true = np.where(limit.reached(true), level[:, None], true)
-                distance = np.maximum(limit.distance(true, probabilities[3].ravel()), 1e-300)
+                true = np.where(rows.reached(true), level[:, None], true)
+                distance = np.maximum(rows.distance(true, probabilities[3].ravel()), 1e-300)
             else:
-                distance = np.maximum(limit.sign * (limit.exact_level - true), 0)
+                distance = np.maximum(limit.sign * (exact - true), 0)
             failed = limit.reached(level)
             distance = np.where(failed[:, None], 0.0, distance)
             life = self._mixture(states, limit.direction, age[:, None], true, distance, weights)

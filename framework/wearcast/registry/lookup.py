@@ -10,6 +10,7 @@ from pydantic_core import CoreSchema, core_schema
 from wearcast.core.errors import InputError, OptionError
 from wearcast.interfaces.degradation.base import DegradationModel
 from wearcast.interfaces.erosion.base import ErosionModel
+from wearcast.interfaces.fleet_threshold import for_each_asset
 from wearcast.interfaces.indicator.base import HealthIndicator
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.policy.base import MaintenancePolicy
@@ -25,8 +26,12 @@ def degradation(name: str, /, **options: Any) -> DegradationModel:
 
 
 def threshold(name: str, /, **options: Any) -> Threshold:
-    """The distribution of the level at which equipment fails."""
-    return cast(Threshold, current_registry().create("threshold", name, **options))
+    """The distribution of the level at which equipment fails.
+
+    An option may hold a value for each asset: in the order of `paths.assets`, or a dict by name.
+    """
+    kind = current_registry().find("threshold", name).plugin
+    return for_each_asset(cast(type[Threshold], kind), options)
 
 
 def erosion(name: str, /, **options: Any) -> ErosionModel:

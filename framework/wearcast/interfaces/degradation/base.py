@@ -13,9 +13,11 @@ from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation.markov_chain import MarkovChain
 from wearcast.interfaces.degradation.monte_carlo import SimulatedLife
 from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
+from wearcast.interfaces.fleet_threshold import FleetThreshold, by_member, exact_levels, shape_of
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime, Never
+from wearcast.life.stitched import Stitched
 
 
 class DegradationModel(Plugin):
@@ -158,7 +160,8 @@ class Process(ABC):
     def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
         """The time from `age` until a working asset, now at `level`, reaches the threshold.
 
-        The state and the parameters are taken as exact. `age` and `level` broadcast.
+        The state and the parameters are taken as exact. `age`, `level` and a threshold for each
+        asset broadcast.
         """
         if not isinstance(threshold, Threshold):
             raise InputError(
@@ -168,7 +171,7 @@ class Process(ABC):
         age, level = as_floats(age, "age", finite=True), as_floats(level, "level", finite=True)
         if (age < 0).any():
             raise InputError(f"age cannot be negative, as {age.min():g} is")
-        shape = common_shape(age=age.shape, level=level.shape)
+        shape = common_shape(age=age.shape, level=level.shape, threshold=shape_of(threshold))
         age, level = np.broadcast_to(age.copy(), shape), np.broadcast_to(level.copy(), shape)
         direction = threshold.direction or "rising"
         if self.direction not in (None, direction):
@@ -176,10 +179,15 @@ class Process(ABC):
             if threshold.direction is None:
                 reason += " If that is wrong, give the threshold a direction."
             return Never(threshold.reached(level), [reason])
-        if (exact := threshold.exact_level) is None:
-            life = self.random_passage(threshold, age, level)
-        else:
+        if (exact := exact_levels(threshold)) is not None:
             life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
+        elif isinstance(threshold, FleetThreshold):
+            ages, levels = age.ravel(), level.ravel()
+            groups = by_member(threshold, shape)
+            parts = [(self.remaining_life(t, age=ages[i], level=levels[i]), i) for t, i in groups]
+            return Stitched(shape, parts)
+        else:
+            life = self.random_passage(threshold, age, level)
         life.warnings += threshold.warnings
         if threshold.reached(level).any():
             life.warnings += (f"A level at or past the {direction} threshold has no life left.",)

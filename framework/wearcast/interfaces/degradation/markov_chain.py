@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
+from wearcast.interfaces.fleet_threshold import members_of
 from wearcast.interfaces.threshold import Threshold
 
 Levels = NDArray[np.intp]
@@ -38,6 +39,9 @@ class MarkovChain:
 
     def warnings_for(self, threshold: Threshold) -> tuple[str, ...]:
         """Warnings for a threshold that the levels cannot express."""
+        return next(filter(None, map(self._warnings_for, members_of(threshold))), ())
+
+    def _warnings_for(self, threshold: Threshold) -> tuple[str, ...]:
         last, exact = self.bins[-1], threshold.exact_level
         if threshold.sign != self.sign:
             return ()
