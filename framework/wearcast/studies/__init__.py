@@ -15,6 +15,7 @@ from wearcast.interfaces.indicator.local_trend import scatter
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.policy.evaluation import resolution_limit
 from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, searchable
+from wearcast.interfaces.policy.times import in_time_unit
 from wearcast.interfaces.study import Inputs, Outcome, Study
 from wearcast.report.figures import COLOURS, DANGER, MUTED, literal
 from wearcast.report.page import Brief, Cell, Figure, Section, Table, number, span, titled
@@ -34,7 +35,6 @@ from wearcast.studies.deciding import (
     PolicyTable,
     assumptions_of,
     faults_of,
-    in_time_unit,
     label_of,
     level_when_new,
 )

@@ -8,42 +8,17 @@ import numpy as np
 from pydantic import Field, GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
-from wearcast.core.errors import InputError, OptionError
+from wearcast.core.errors import OptionError
 from wearcast.core.options import Options
-from wearcast.core.units import duration, split, time_unit_named
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.situation import Costs
 from wearcast.interfaces.policy.space import Goal, searchable
+from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.interfaces.threshold import Threshold
 from wearcast.registry.lookup import ByName
-
-
-def in_time_unit(value: Any, time_unit: str | None, key: str = "") -> Any:
-    """`value`, with each time such as "6 month" in it as a number."""
-    if isinstance(value, Mapping):
-        inner = f"{key}." if key else ""
-        return {name: in_time_unit(item, time_unit, inner + name) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [in_time_unit(item, time_unit, key) for item in value]
-    if not _is_time(value):
-        return value
-    try:
-        return duration(value, time_unit)
-    except InputError as error:
-        raise OptionError(key, str(error)) from None
-
-
-def _is_time(value: Any) -> bool:
-    """Whether it is, or holds, a number with a unit of time."""
-    if isinstance(value, Mapping | list | tuple):
-        return any(map(_is_time, value.values() if isinstance(value, Mapping) else value))
-    try:
-        return isinstance(value, str) and bool(time_unit_named(split(value)[1]))
-    except InputError:
-        return False
 
 
 class PolicyTable(NamedTuple):
@@ -65,7 +40,7 @@ class PolicyTable(NamedTuple):
             given = dict(given)
             if not isinstance(label := given.pop("label", None), str | None):
                 raise OptionError("label", f"should be text, not {label!r:.60}")
-            timed = {key: value for key, value in given.items() if _is_time(value)}
+            timed = {key: value for key, value in given.items() if holds_time(value)}
             given |= in_time_unit(timed, "day")
         policy = ByName().build(MaintenancePolicy, given)
         assert isinstance(policy, MaintenancePolicy)

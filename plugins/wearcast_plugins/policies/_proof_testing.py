@@ -10,12 +10,13 @@ from pydantic import Field, model_validator
 
 import wearcast as wc
 from wearcast.inference import Levels, MarkovChain
-from wearcast_plugins.policies._phases import Phase, Schedule, evaluation
-from wearcast_plugins.policies._voting_group import VotingGroup
+from wearcast_plugins.policies._phases import MOST_RECURRENT, Phase, Schedule, evaluation
+from wearcast_plugins.policies._voting_group import OVERHAUL, VotingGroup
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Duration = Annotated[float, Field(ge=0)]
 Interval = Annotated[float, Field(gt=0)]
+_SAME_DATE = 1e-9  # of the overhaul interval, so that 3 × 0.1 falls on an overhaul at 0.3
 
 
 def markov_chain(situation: wc.Situation) -> MarkovChain:
@@ -82,6 +83,22 @@ class ProofTesting(wc.MaintenancePolicy):
     common_cause: Probability = Field(
         default=0, description="the share of a valve's failures that take all the valves at once"
     )
+    diagnostic_coverage: Probability = Field(
+        default=0, description="the share of dangerous failures that diagnostics detect at once"
+    )
+    detected_common_cause: Probability | None = Field(
+        default=None, description="common_cause for the detected failures; left out, the same"
+    )
+    detected_repair_time: Duration | None = Field(
+        default=None,
+        description="the mean time to restore a detected failure; left out, as in repair_times",
+    )
+    proof_test_coverage: Probability = Field(
+        default=1, description="the share of undetected failures that a test can reveal"
+    )
+    overhaul_interval: Interval | None = Field(
+        default=None, description="the time between full tests, which reveal every failure"
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -93,6 +110,12 @@ class ProofTesting(wc.MaintenancePolicy):
             raise wc.OptionError("required", f"cannot be more than valves, which is {self.valves}")
         if self.findings is not None and self.miss:
             raise wc.OptionError("miss", "give this or findings, but not both")
+        for key in ("detected_common_cause", "detected_repair_time"):
+            if (
+                getattr(self, key) is not None
+                and "diagnostic_coverage" not in self.model_fields_set
+            ):
+                raise wc.OptionError("diagnostic_coverage", f"is required with {key}")
         require_stochastic_rows(self.findings or (), "findings")
         return self
 
@@ -105,18 +128,31 @@ class ProofTesting(wc.MaintenancePolicy):
         """The time to the next inspection, for valves found at these ages and levels."""
 
     def warnings(self, situation: wc.Situation) -> list[str]:
-        if (self.required or 1) == self.valves or self.common_cause:
-            return []
-        return [
-            "The valves are taken to fail independently. A common cause usually decides the PFD "
-            "of a redundant group: give common_cause."
-        ]
+        found = []
+        if (self.required or 1) < self.valves and not self.common_cause:
+            found.append(
+                "The valves are taken to fail independently. A common cause usually decides the "
+                "PFD of a redundant group: give common_cause."
+            )
+        at_once = self.detected_repair_time is None and not np.ravel(self.repair_times)[-1:].any()
+        if self.diagnostic_coverage and at_once:
+            found.append(
+                "Detected failures are taken to be repaired at once, so they add nothing to "
+                "the PFD. Give repair_times or detected_repair_time."
+            )
+        return found
 
     def example_terms(self) -> Mapping[str, Any]:
         return example_valve()
 
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
+        if self.proof_test_coverage < 1 and not (self.overhaul_interval or situation.horizon):
+            raise wc.OptionError(
+                "overhaul_interval",
+                "is required with proof_test_coverage, or in the long run every valve is failed. "
+                "If the valves are never overhauled, give their time in service as the horizon",
+            )
         valves = self._valves(situation.keep("rates", lambda: wear_rates(situation)))
         # A search over repair times or chances would otherwise keep a chain for every trial.
         chains = situation.keep("chains", dict[VotingGroup, Any])
@@ -124,7 +160,10 @@ class ProofTesting(wc.MaintenancePolicy):
             if len(chains) > 20:
                 chains.clear()
             chains[valves] = valves.chain()
-        schedule = Schedule(chains[valves], self.phases(situation))
+        phases = self.phases(situation)
+        if self.overhaul_interval:
+            phases = _with_overhauls(phases, self.overhaul_interval)
+        schedule = Schedule(chains[valves], phases)
         return evaluation(self, situation, schedule, self.valves, self.warnings(situation))
 
     def next_action(
@@ -132,7 +171,10 @@ class ProofTesting(wc.MaintenancePolicy):
     ) -> tuple[wc.Array, NDArray[np.bool_]]:
         found = markov_chain(situation).levels(level)
         repair = found >= self._valves(wear_rates(situation)).repair_from
-        return np.where(repair, 0, self.wait(situation, age, found)), repair
+        wait = self.wait(situation, age, found)
+        if period := self.overhaul_interval:
+            wait = np.minimum(wait, period * np.floor(age / period + 1 + _SAME_DATE) - age)
+        return np.where(repair, 0, wait), repair
 
     def _valves(self, rates: tuple[float, ...]) -> VotingGroup:
         last, times = len(rates), self.repair_times
@@ -153,5 +195,43 @@ class ProofTesting(wc.MaintenancePolicy):
             findings = tuple(map(tuple, seen.tolist()))
         if len(findings) != last + 1:
             raise wc.OptionError("findings", f"should have a row for each level from 0 to {last}")
-        group = self.valves, self.required or 1, self.common_cause
-        return VotingGroup(rates, self.repair_from or last, times, findings, self.test_wear, *group)
+        beta, restore = self.detected_common_cause, self.detected_repair_time
+        if restore and restore < 1e-100:
+            raise wc.OptionError("detected_repair_time", "is too short: give 0 for repair at once")
+        return VotingGroup(
+            rates=rates,
+            repair_from=self.repair_from or last,
+            repair_times=times,
+            findings=findings,
+            test_wear=self.test_wear,
+            valves=self.valves,
+            required=self.required or 1,
+            common_cause=self.common_cause,
+            diagnostic_coverage=self.diagnostic_coverage,
+            detected_common_cause=self.common_cause if beta is None else beta,
+            detected_repair_time=times[-1] if restore is None else restore,
+            proof_test_coverage=self.proof_test_coverage,
+            overhauled=self.overhaul_interval is not None,
+        )
+
+
+def _with_overhauls(phases: list[Phase], period: float) -> list[Phase]:
+    """The schedule laid out over one period. An overhaul takes the place of the test next due."""
+    places, index, laid = [(0, 0.0)], {(0, 0): 0}, []
+    for at, elapsed in places:  # which grows as dates are reached
+        interval, following, inspection = phases[at]
+        end = elapsed + interval
+        if end > period * (1 - _SAME_DATE):
+            interval, end, inspection = period - elapsed, 0.0, OVERHAUL
+        keys = [(then, round(end / period / _SAME_DATE)) for then in following]
+        for key in keys:
+            if index.setdefault(key, len(places)) == len(places):
+                places.append((key[0], end))
+        laid.append(Phase(interval, [index[key] for key in keys], inspection))
+        if len(places) > MOST_RECURRENT:
+            raise wc.OptionError(
+                "overhaul_interval",
+                f"tests could fall on over {MOST_RECURRENT:,} dates between two overhauls. Use "
+                "longer intervals, or ones that are multiples of one another",
+            )
+    return laid

@@ -1,8 +1,9 @@
 """A rule for when to inspect and replace."""
 
+import functools
 from abc import abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from wearcast.interfaces.policy import search
 from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.situation import Situation
 from wearcast.interfaces.policy.space import Goal, searchable
+from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.life.lifetime import Lifetime
 
 
@@ -36,6 +38,26 @@ class MaintenancePolicy(Plugin):
     interface: ClassVar[str] = "policy"
     #: Whether `evaluate` takes a horizon. If not, it gives the long run, and a horizon is refused.
     takes_horizon: ClassVar[bool] = False
+    #: The options that hold a time such as "6 month". A plugin's methods see them as numbers.
+    _timed: tuple[str, ...] = ()
+
+    def __init__(self, /, **options: Any) -> None:
+        try:
+            super().__init__(**options)
+        except OptionError:
+            if not (timed := {key: value for key, value in options.items() if holds_time(value)}):
+                raise
+            super().__init__(**options | in_time_unit(timed, "day"))  # any unit serves the checks
+            for name, mark in searchable(self).items():
+                if name in timed and mark.kind in ("level", "probability"):
+                    raise OptionError(name, "is not a time: give a plain number") from None
+            vars(self).update(timed)
+            self._timed = tuple(timed)
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in {"evaluate", "next_action"} & vars(cls).keys():
+            setattr(cls, name, _with_plain_times(vars(cls)[name]))
 
     @abstractmethod
     def evaluate(self, process: Any = None, **terms: Any) -> Evaluation:
@@ -54,8 +76,10 @@ class MaintenancePolicy(Plugin):
         option. The result's `policy` is the best one, and its `status` is "optimal", "at-bound",
         "run-to-failure" or "infeasible", with a warning for each of the last three.
         """
-        goal = Goal(**{key: terms.pop(key) for key in Goal.model_fields if key in terms})
-        return search.optimize(self, self._checked(Situation(process, terms)), goal)
+        aims = {key: terms.pop(key) for key in Goal.model_fields if key in terms}
+        situation = self._checked(Situation(process, terms))
+        goal = Goal(**in_time_unit(aims, situation.time_unit))
+        return search.optimize(self._in_unit(situation.time_unit), situation, goal)
 
     def next_action(
         self, situation: Situation, age: Array, level: Array, life: Lifetime
@@ -88,9 +112,32 @@ class MaintenancePolicy(Plugin):
             self.chosen(name)
         return self._checked(Situation.of(process, terms))
 
+    def as_table(self) -> dict[str, Any]:
+        if not self._timed:
+            return super().as_table()
+        return self._in_unit("day").as_table() | {key: getattr(self, key) for key in self._timed}
+
+    def _in_unit(self, time_unit: str | None) -> Self:
+        timed = {key: getattr(self, key) for key in self._timed}
+        return self.replace(**in_time_unit(timed, time_unit)) if timed else self
+
     def _checked(self, situation: Situation) -> Situation:
         if situation.horizon is not None and not self.takes_horizon:
             raise OptionError(
                 "horizon", f"the {self.name} policy is evaluated in the long run: leave it out"
             )
         return situation
+
+
+def _with_plain_times(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Run a method on the policy with its times in the unit of the call's terms or situation."""
+
+    @functools.wraps(method)
+    def run(self: MaintenancePolicy, /, *given: Any, **terms: Any) -> Any:
+        if self._timed:
+            first = given[0] if given else terms.get("situation")
+            unit = first.time_unit if isinstance(first, Situation) else terms.get("time_unit")
+            self = self._in_unit(unit)
+        return method(self, *given, **terms)
+
+    return run
