@@ -67,8 +67,9 @@ class ModelAverage(Process):
     def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
         return self._leader.random_passage(threshold, age, level)
 
-    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
-        return self._leader.remaining_life(threshold, age=age, level=level)
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = None) -> Lifetime:
+        known = {} if level is None else {"level": level}
+        return self._leader.remaining_life(threshold, age=age, **known)
 
     def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None) -> Paths:
         return self._leader.simulate(times, assets, level=level, seed=seed)

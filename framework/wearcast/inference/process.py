@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from wearcast.core.arrays import Array, Number
+from wearcast.core.arrays import Array, Number, as_floats
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.importance_sampling import own_uniforms
@@ -113,15 +113,20 @@ class ParametricProcess(Process):
         life = law.random_life(trend, age, level, threshold)
         return life or super().random_passage(threshold, age, level)
 
-    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
-        direction: Direction = "rising"
-        if isinstance(threshold, Threshold) and threshold.direction:
-            direction = threshold.direction
-        if not self.model.signed or self.direction in (None, direction):
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = None) -> Lifetime:
+        if not (self.model.signed and self.direction and isinstance(threshold, Threshold)):
+            return super().remaining_life(threshold, age=age, level=level)
+        direction = threshold.direction or self.direction
+        if not threshold.direction and direction == "falling":
+            # A drift may be negative by chance, in a level that has always been below its limit.
+            levels = as_floats(self.new_level if level is None else level, "level", finite=True)
+            if (threshold.ahead(np.asarray(levels.max(initial=self.new_level))) > 0.5).all():
+                direction = "rising"
+        if direction == self.direction:
             return super().remaining_life(threshold, age=age, level=level)
         # A level that drifts away may still wander across.
         turned = ParametricProcess(self.model, self._params)
-        turned.direction = direction
+        turned.direction, turned.new_level = direction, self.new_level
         life = turned.remaining_life(threshold, age=age, level=level)
         life.warnings += (self._away(direction),)
         return life

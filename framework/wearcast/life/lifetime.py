@@ -64,6 +64,19 @@ class Lifetime(ABC):
         inner = self._ppf(np.where(edge, 0.5, asked))
         return _shaped(np.where(edge, np.where(asked == 0, 0.0, latest), inner), shape)
 
+    def quantiles(self, probabilities: Any = (0.05, 0.5, 0.95)) -> Array:
+        """Every one of these quantiles for every asset: a row for each asset.
+
+        The shape is `shape`, then that of `probabilities`. `ppf` pairs the two instead.
+        """
+        asked = as_floats(probabilities, "probabilities")
+        found = self.ppf(asked.reshape(-1, *(1,) * len(self.shape)))
+        return np.moveaxis(found, 0, -1).reshape(self.shape + asked.shape)[()]
+
+    def given_survival(self, age: Any) -> "Lifetime":
+        """The life that is left after `age`, if all that is known is that the asset still works."""
+        return _Surviving(self, as_floats(age, "age", finite=True))
+
     def mean(self) -> Array:
         """The expected life; infinite if the asset may never fail."""
         return _shaped(self._mean(), self.shape)
@@ -116,6 +129,34 @@ class Lifetime(ABC):
 def _shaped(values: Array, shape: tuple[int, ...]) -> Array:
     values = np.asarray(values, dtype=np.float64)
     return (values if values.shape == shape else np.broadcast_to(values, shape).copy())[()]
+
+
+class _Surviving(Lifetime):
+    def __init__(self, life: Lifetime, age: Array) -> None:
+        super().__init__(common_shape(age=age.shape, assets=life.shape), life.warnings)
+        if (age < 0).any():
+            raise InputError(f"age cannot be negative, as {age.min():g} is")
+        self._life, self._age = life, age.copy()
+        self._failed, self._working = life.cdf(age), life.sf(age)
+        if (lost := self._working < 1e-290).any():
+            oldest = np.broadcast_to(age, self.shape)[lost].min()
+            raise InputError(f"under this life, no asset survives to an age of {oldest:g}")
+
+    def _cdf(self, time: Array) -> Array:
+        # The difference of the smaller tail keeps its digits.
+        early = self._life.cdf(self._age + time) - self._failed
+        if (late := self._failed > 0.5).any():
+            early = np.where(late, self._working - self._life.sf(self._age + time), early)
+        return np.asarray(np.clip(early / self._working, 0, 1))
+
+    def _sf(self, time: Array) -> Array:
+        return np.minimum(self._life.sf(self._age + time) / self._working, 1)
+
+    def _pdf(self, time: Array) -> Array:
+        return self._life.pdf(self._age + time) / self._working
+
+    def _hazard(self, time: Array) -> Array:
+        return self._life.hazard(self._age + time)
 
 
 class Never(Lifetime):

@@ -91,3 +91,22 @@ def test_any_process_averages_over_the_thresholds_not_yet_reached(direction, lev
         ahead = law.sf(level) if direction == "rising" else law.cdf(level)
         assert life.cdf(time) == pytest.approx(total / ahead, rel=1e-7)
     assert life.sf(0) == pytest.approx(1, abs=1e-14)
+
+
+def test_quantiles_give_a_row_for_each_asset_where_ppf_pairs_them():
+    life = Known(stats.expon(scale=[1, 10]))
+    expected = -np.log([0.95, 0.05]) * [[1], [10]]
+    assert life.quantiles([0.05, 0.95]) == pytest.approx(expected)
+    assert life.ppf([0.05, 0.95]) == pytest.approx(expected.diagonal())
+    assert (life.quantiles().shape, life.quantiles(0.5).shape) == ((2, 3), (2,))
+    assert Known(stats.expon()).quantiles([0.05, 0.95]) == pytest.approx(expected[0])
+
+
+def test_the_life_given_survival_is_the_truncated_weibull():
+    ages, chances = np.array([0, 1e-3, 1, 9]), np.array([1e-6, 0.5, 0.99])
+    left = Known(stats.weibull_min(2)).given_survival(ages)
+    expected = np.sqrt(ages[:, None] ** 2 - np.log1p(-chances)) - ages[:, None]
+    assert left.quantiles(chances) == pytest.approx(expected, rel=1e-5)
+    assert left.mean() == pytest.approx(special.erfcx(ages) * np.sqrt(np.pi) / 2, rel=1e-5)
+    with pytest.raises(wc.InputError, match="no asset survives to an age of 3"):
+        Known(stats.uniform(0, 2)).given_survival([1, 3])

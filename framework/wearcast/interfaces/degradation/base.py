@@ -157,18 +157,22 @@ class Process(ABC):
             return SimulatedLife(self.advance, threshold, age, level)
         return ThresholdMixture(self.passage, threshold, age, level)
 
-    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = 0) -> Lifetime:
+    def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = None) -> Lifetime:
         """The time from `age` until a working asset, now at `level`, reaches the threshold.
 
         The state and the parameters are taken as exact. `age`, `level` and a threshold for each
-        asset broadcast.
+        asset broadcast. Left out, the level is `new_level` and the threshold's direction is the
+        process's.
         """
         if not isinstance(threshold, Threshold):
             raise InputError(
                 f"threshold must come from wc.threshold, as in wc.threshold('fixed', level=10), "
                 f"not {threshold!r:.60}"
             )
-        age, level = as_floats(age, "age", finite=True), as_floats(level, "level", finite=True)
+        if threshold.direction is None and self.direction == "falling":
+            threshold = threshold.replace(direction="falling")
+        age, unread = as_floats(age, "age", finite=True), level is None
+        level = as_floats(self.new_level if unread else level, "level", finite=True)
         if (age < 0).any():
             raise InputError(f"age cannot be negative, as {age.min():g} is")
         shape = common_shape(age=age.shape, level=level.shape, threshold=shape_of(threshold))
@@ -176,8 +180,6 @@ class Process(ABC):
         direction = threshold.direction or "rising"
         if self.direction not in (None, direction):
             reason = f"The level is {self.direction}, away from a threshold taken as {direction}."
-            if threshold.direction is None:
-                reason += " If that is wrong, give the threshold a direction."
             return Never(threshold.reached(level), [reason])
         if (exact := exact_levels(threshold)) is not None:
             life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
@@ -185,12 +187,19 @@ class Process(ABC):
             ages, levels = age.ravel(), level.ravel()
             groups = by_member(threshold, shape)
             parts = [(self.remaining_life(t, age=ages[i], level=levels[i]), i) for t, i in groups]
-            return Stitched(shape, parts)
+            life = Stitched(shape, parts)
         else:
             life = self.random_passage(threshold, age, level)
-        life.warnings += threshold.warnings
+        notes = [*life.warnings, *threshold.warnings]
         if threshold.reached(level).any():
-            life.warnings += (f"A level at or past the {direction} threshold has no life left.",)
+            notes.append(f"A level at or past the {direction} threshold has no life left.")
+        if unread and age.any():
+            notes.append(
+                f"No level is given, so the asset counts as unworn, at {self.new_level:.4g}, "
+                "despite its age. Give its level, or for an asset that is only known to work, use "
+                "remaining_life(threshold).given_survival(age)."
+            )
+        life.warnings = tuple(dict.fromkeys(notes))
         return life
 
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:

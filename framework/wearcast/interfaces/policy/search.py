@@ -23,7 +23,8 @@ _WIDENINGS = 9
 
 def optimize(policy: Policy, situation: Situation, goal: Goal) -> Evaluation:
     """See `MaintenancePolicy.optimize`."""
-    if situation.costs is None or not any(situation.costs.model_dump().values()):
+    costs = situation.costs
+    if not (costs and (costs.inspection or costs.preventive or costs.corrective or costs.downtime)):
         raise OptionError("costs", "are required to find the cheapest policy")
     with situation.shared():
         search = _Search(policy, situation, goal)

@@ -22,12 +22,20 @@ Kept = TypeVar("Kept")
 
 
 class Costs(Options):
-    """What each event costs, in any one currency."""
+    """What each event costs, in any one currency, and how later costs are discounted."""
 
     inspection: float = Field(default=0, ge=0, description="one inspection")
     preventive: float = Field(default=0, ge=0, description="one repair or replacement in time")
     corrective: float = Field(default=0, ge=0, description="one failure, with its repair")
     downtime: float = Field(default=0, ge=0, description="a unit of time in the failed state")
+    discount_rate: float = Field(
+        default=0,
+        ge=0,
+        description="continuous, per unit of time: a cost at time t counts exp(-rate t) of itself",
+    )
+    currency: str | None = Field(
+        default=None, min_length=1, max_length=20, description="a label for the costs, such as NOK"
+    )
 
 
 class _Terms(Options):

@@ -89,7 +89,7 @@ class ClockedProcess(wc.Process):
         return ClockedLife(life, clock, 0, age)
 
     def remaining_life(
-        self, threshold: wc.Threshold, *, age: Any = 0, level: Any = 0
+        self, threshold: wc.Threshold, *, age: Any = 0, level: Any = None
     ) -> wc.Lifetime:
         life = super().remaining_life(threshold, age=age, level=level)
         if self.model.plan is not None:

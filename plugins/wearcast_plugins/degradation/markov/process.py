@@ -76,8 +76,9 @@ class MarkovProcess(wc.Process):
         """As for any process. Left out, the threshold is the last level and the asset is new."""
         if threshold is None:
             threshold = wc.threshold("fixed", level=self.failed_level, direction=self.direction)
-        start = self.new_level if level is None else level
-        life = super().remaining_life(threshold, age=age, level=start)
+        life = super().remaining_life(threshold, age=age, level=level)
+        if threshold.direction is None:
+            threshold = threshold.replace(direction=self.direction)
         life.warnings += self.markov_chain.warnings_for(threshold)
         return life
 
