@@ -48,6 +48,7 @@ from wearcast.studies.forecasting import QUANTILES, AssetForecasts, forecast_ass
 from wearcast.studies.isolation import isolated
 from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
 from wearcast.studies.operating import ConditionsTable, stored_conditions
+from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
 from wearcast.tables.gather import load_paths
 from wearcast.tables.load import load
 from wearcast.tables.readings import Moment, Readings, Selection
@@ -86,12 +87,15 @@ __all__ = [
     "Section",
     "Selection",
     "Source",
+    "StoredLife",
     "Study",
     "Table",
     "ThresholdTable",
     "TimeUnit",
     "add_actions",
     "add_backtest",
+    "add_lives",
+    "add_sampled_lives",
     "assumptions_of",
     "axes",
     "backtest_sections",
@@ -108,6 +112,7 @@ __all__ = [
     "level_when_new",
     "life_brief",
     "life_sections",
+    "life_table",
     "listing",
     "literal",
     "lives_section",

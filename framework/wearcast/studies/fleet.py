@@ -14,11 +14,12 @@ from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
 from wearcast.studies.isolation import isolated
+from wearcast.studies.stored_lives import life_table
 
 #: The parts depend on the fleet alone, so its numbers are the same on any number of workers.
 ASSETS_IN_A_PART = 2000
 
-#: Quantiles with a column for each asset, the fault of each asset that has one, and warnings.
+#: Rows with a column for each asset, the fault of each asset that has one, and warnings.
 Answer = tuple[Array, dict[int, str], list[str]]
 
 
@@ -36,10 +37,12 @@ class Forecaster(NamedTuple):
 
 
 def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) -> Answer:
-    """Each asset's remaining life at a column of `chances`; NaN where the model failed on it."""
+    """Each asset's q05, q50 and q95, above its `life_table`; NaN where the model failed on it."""
     starts = range(0, len(paths.assets), ASSETS_IN_A_PART)
     parts = [_between(paths, start, start + ASSETS_IN_A_PART) for start in starts]
-    answers = each(partial(_forecast, forecaster, probabilities), parts, "forecasting")
+    answers = each(
+        partial(_forecast, forecaster, probabilities, len(paths.assets)), parts, "forecasting"
+    )
     life, faults, warnings = _joined(answers)
     if faults:
         first = min(faults)
@@ -50,17 +53,24 @@ def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) 
     return life, faults, warnings
 
 
-def _forecast(forecaster: Forecaster, probabilities: Array, paths: Paths) -> Answer:
+def _forecast(forecaster: Forecaster, probabilities: Array, fleet: int, paths: Paths) -> Answer:
     """Where the model fails, it gets each half in turn, until the assets at fault stand alone."""
-    size = len(paths.assets)
+    size, age = len(paths.assets), paths.latest()[0]
     with isolated() as fault:
         life = forecaster.life(paths.replace())  # what it caches goes with the copy
-        return np.asarray(life.ppf(probabilities)), {}, list(life.warnings)
+        quantiles = np.asarray(life.ppf(probabilities))
+        table = life_table(life.cdf, quantiles, age, fleet)
+        return np.vstack([quantiles, *table]), {}, list(life.warnings)
     if size == 1:
         reason = f"No forecast: {fault.cause}."
-        return np.full((len(probabilities), 1), np.nan), {0: reason}, []
+        unknown = np.full((len(probabilities), 1), np.nan)
+        return (
+            np.vstack([unknown, *life_table(np.zeros_like, unknown, age, fleet)]),
+            {0: reason},
+            [],
+        )
     halves = _between(paths, 0, size // 2), _between(paths, size // 2, size)
-    return _joined([_forecast(forecaster, probabilities, half) for half in halves])
+    return _joined([_forecast(forecaster, probabilities, fleet, half) for half in halves])
 
 
 def _between(paths: Paths, start: int, stop: int) -> Paths:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array, Arrays
 from wearcast.core.errors import InputError, count
+from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
@@ -17,10 +18,11 @@ from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
 from wearcast.studies.fleet import Forecaster, fleet_quantiles
 from wearcast.studies.keys import Degradation
+from wearcast.studies.stored_lives import add_lives
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 _PROBABILITIES = np.array(list(QUANTILES.values()))[:, None]
-_CURVES = 6  # only the most urgent assets get a whole distribution
+_CURVES = 6  # the report draws the distributions of the most urgent assets
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class AssetForecasts:
     paths: Paths
     #: By column, a row for every asset: `asset`, `status`, `reason`, `age`, `level` and quantiles.
     table: Arrays
-    #: The groups `life` and `band`, from which the report draws.
+    #: The groups `life` and `band`, from which the report draws, and `lives`.
     plot_data: Dataset
     level_unit: str | None
     warnings: list[str]
@@ -91,7 +93,8 @@ def forecast_assets(
     process = degradation.process(kept)
     forecaster = Forecaster(process, limit, adjust)
     life = np.full((len(QUANTILES), len(used)), np.nan)
-    life[:, used], faults, of_lives = fleet_quantiles(forecaster, kept, _PROBABILITIES)
+    rows, faults, of_lives = fleet_quantiles(forecaster, kept, _PROBABILITIES)
+    life[:, used] = rows[: len(QUANTILES)]
     unanswered = aside | dict(zip(np.flatnonzero(used)[list(faults)], faults.values(), strict=True))
     age, level = paths.latest()
     failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
@@ -106,6 +109,7 @@ def forecast_assets(
     plot_data = Dataset()
     urgent = [i for i in urgency(status, life[0]) if status[i] == "ok"][:_CURVES]
     _add_curves(plot_data, forecaster, paths, np.sort(np.array(urgent, dtype=np.intp)))
+    _add_lives(plot_data, paths, used, status, rows[len(QUANTILES) :])
     _add_band(plot_data, process, limit, kept, life[1][status == "ok"], seed, level_unit)
 
     warnings = [*limit.warnings, *process.warnings, *of_lives]
@@ -166,6 +170,19 @@ def _add_curves(
     data.add("life/asset", assets)
     data.add("life/time", time.T, paths.time_unit)
     data.add("life/cdf", life.cdf(time).T)
+
+
+def _add_lives(
+    data: Dataset, paths: Paths, used: NDArray[np.bool_], status: NDArray[np.str_], table: Array
+) -> None:
+    """`table` holds the times above the probabilities, for the assets that were `used`."""
+    working = np.isin(status, ["ok", "no-trend"])
+    time, cdf = np.split(table[:, working[used]], 2)
+    start = None
+    if paths.origin is not None:
+        seconds = paths.latest()[0][working] * SECONDS[paths.time_unit or "day"]
+        start = paths.origin[working] + np.round(seconds).astype("timedelta64[s]")
+    add_lives(data, np.flatnonzero(working), time, cdf, paths.time_unit, start)
 
 
 def _add_band(

@@ -193,7 +193,8 @@ def _gathered(found: Sequence[Findings], method: Method) -> Outcome:
     in_time: dict[str, str | None] = dict.fromkeys(["age", *QUANTILES], time_unit)
     for name in BLANK:
         outcome.add(f"assets/{name}", [one.row[name] for one in found], (units | in_time).get(name))
-    in_time = {"age": time_unit, "life/time": time_unit, **dict.fromkeys(QUANTILES, "Cv")}
+    in_time = dict.fromkeys(["age", "life/time", "lives/time"], time_unit)
+    in_time |= dict.fromkeys(QUANTILES, "Cv")
     for key in dict.fromkeys(key for one in found for key in one.arrays):
         parts = {i: one.arrays[key] for i, one in enumerate(found) if key in one.arrays}
         group, name = key.split("/")
@@ -201,6 +202,9 @@ def _gathered(found: Sequence[Findings], method: Method) -> Outcome:
             unit = in_time.get(key) or (units | in_time).get(name)
             outcome.add(key, np.concatenate(list(parts.values())), unit)
             outcome.add(f"{group}/asset", np.repeat(list(parts), [len(p) for p in parts.values()]))
+    planned = [one.arrays for one in found if len(one.arrays.get("lives/time", ()))]
+    if planned and planned[0]["readings/time"].dtype.kind == "M":
+        outcome.add("lives/start", [arrays["readings/time"].max() for arrays in planned])
     outcome.add("threshold", method.threshold.ppf(np.array(list(QUANTILES.values()))), "Cv")
     rows: list[dict[str, Any]] = [one.row | {"reason": one.row["reason"] or None} for one in found]
     outcome.summary |= {"time_unit": time_unit, "assets": rows}
