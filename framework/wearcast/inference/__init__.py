@@ -5,6 +5,8 @@ yet part of the public surface, so its names may still change.
 """
 
 from wearcast.core.arrays import Number
+from wearcast.core.units import SECONDS
+from wearcast.core.work import note
 from wearcast.inference.increment_model import IncrementModel, MonotoneModel
 from wearcast.inference.increments import (
     EXACT,
@@ -22,8 +24,10 @@ from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, listed,
 from wearcast.inference.prior import Prior
 from wearcast.inference.process import settled
 from wearcast.inference.random_effects import RandomEffect, first_guess, integrate
+from wearcast.inference.screening import Screening, Screens
 from wearcast.inference.trend_names import TrendName, installed_trends
 from wearcast.interfaces.degradation.markov_chain import Levels, MarkovChain, levels_of
+from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.threshold import Direction
 from wearcast.interfaces.trend import Curve, Range, Trend
 from wearcast.life.mixture import Pool
@@ -31,6 +35,7 @@ from wearcast.life.mixture import Pool
 __all__ = [
     "EXACT",
     "LEAST_WEIGHT",
+    "SECONDS",
     "Curve",
     "Design",
     "Direction",
@@ -50,12 +55,16 @@ __all__ = [
     "Prior",
     "RandomEffect",
     "Range",
+    "Screening",
+    "Screens",
     "Steps",
     "Terms",
     "Trend",
     "TrendName",
     "direction_of",
+    "exact_levels",
     "first_guess",
+    "in_rows",
     "installed_trends",
     "integrate",
     "lattice_of",
@@ -63,6 +72,7 @@ __all__ = [
     "listed",
     "measurement_variance",
     "moves_clearly",
+    "note",
     "settled",
     "shares",
     "thinned",

@@ -172,11 +172,11 @@ def exact_levels(threshold: Threshold) -> float | Array | None:
     return None if threshold.levels is None else np.asarray(threshold.levels[threshold.which])
 
 
-def in_rows(threshold: Threshold) -> Threshold:
-    """The threshold for arrays of shape (assets, draws)."""
+def in_rows(threshold: Threshold, assets: slice | None = None) -> Threshold:
+    """The threshold for arrays of shape (assets, draws), of all assets or of a slice of them."""
     if not isinstance(threshold, FleetThreshold):
         return threshold
-    return threshold.model_copy(update={"which": threshold.which[..., None]})
+    return threshold.model_copy(update={"which": threshold.which[assets or slice(None)][..., None]})
 
 
 def for_each_asset(kind: type[Threshold], options: Mapping[str, Any]) -> Threshold:
