@@ -1,8 +1,9 @@
 """Units of measure, converted at the edge. Inside wearcast, plain numbers are SI."""
 
+import contextlib
 import functools
+import itertools
 import re
-import unicodedata
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,6 +13,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError, suggest
+from wearcast.core.spellings import respelled, tidied
 
 if TYPE_CHECKING:
     import pint
@@ -25,8 +27,7 @@ SECONDS = {
     "month": 365.25 * 86400 / 12,
     "year": 365.25 * 86400,
 }
-_TIME_SYMBOLS = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour"}
-_TIME_SYMBOLS |= {"hrs": "hour", "d": "day", "y": "year", "yr": "year", "a": "year"}
+_TIME_SYMBOLS = {"s": "second", "min": "minute", "a": "year"}
 
 # A standard volume is an amount of gas, so it has a dimension of its own and never passes for m3.
 # Sm3 is at 15 °C and 1 atm, Nm3 at 0 °C and 1 atm, scf at 60 °F and 14.696 psi.
@@ -47,53 +48,23 @@ _DEFINITIONS = [
     "mbarg = 1e2 * pascal; offset: 101325",
     "kPag = 1e3 * pascal; offset: 101325",
     "MPag = 1e6 * pascal; offset: 101325",
+    "kgcm2 = kgf / cm ** 2 = kgcm2a",
+    "kgcm2g = 98066.5 * pascal; offset: 101325",
+    "ppb = 1e-9",
     "Cv = [flow_coefficient]",
     "Kv = 1.1560992283536566 * Cv",
     # pint's own bbl is the 31.5-gallon barrel.
     "@alias oil_barrel = bbl",
 ]
-_PRESSURE = r"mbar|[bB]ar|BAR|psi|PSI|Psi|[kM]Pa"
-_CAPITALS = re.compile(r"\b(?:M[23]?|MG|IN|L)\b|\bG(?=/)|(?<=/)[SH]\b")
-_SPELLINGS: list[tuple[str, Any]] = [
-    ("−", "-"),
-    (r"(?i)^(?:°|deg(?:rees?)?[ ._]*)\s*([CF])$", lambda match: f"deg{match[1].upper()}"),
-    (r"(?i)^(?:°|deg ?)K$", "K"),
-    ("°", "deg"),
-    # Headers come in capitals too. Nobody means a megametre or a megabar, but Mg may be a tonne.
-    (r"(?i)\b(?:kg|[mcu]m|mbar[gad]?|ft|min|day|hour|year|ppm)\b", lambda match: match[0].lower()),
-    (r"^[^a-z]*$", lambda whole: _CAPITALS.sub(lambda match: match[0].lower(), whole[0])),
-    (r"\b(?:KPA|kpa|Kpa|KPa)([GAga]?)\b", lambda match: f"kPa{match[1].lower()}"),
-    (r"\b(?:MPA|Mpa|mpa(?=[ga]?$))([GAga]?)$", lambda match: f"MPa{match[1].lower()}"),
-    (r"(?i)^(?:bar|psi)(?=$|[ (]*[gad]\)?$)", lambda match: match[0].lower()),
-    # To pint, the G of "bar G" is a gauss and the D of "mbar D" a debye.
-    (rf"^({_PRESSURE}) ?\(?(?i:g|gauge)\)?$", r"\1g"),
-    (rf"^({_PRESSURE}) ?\(?(?i:a|abs)\)?$", r"\1a"),
-    (rf"^({_PRESSURE}) ?\(?(?i:d|diff)\)?$", r"\1"),
-    (r"(?i)\b([sn])m\^?3\b", lambda match: f"{match[1].upper()}m3" if match[0] != "nm3" else "Nm3"),
-    (r"(?i)\bam3\b", "m3"),
-    (r"(?i)\b(m{0,2})scf(d?)\b", lambda m: f"{m[1].upper()}scf{'/day' if m[2] else ''}"),
-    (r"(?i)\b(stb|bbl)\b", lambda match: match[0].lower()),
-    (r"(?i)\bbarrels?\b", "bbl"),
-    (r"(?i)^b[ow]?pd$", "bbl/day"),
-    (r"/D$", "/day"),
-    (r"/H$", "/hour"),
-    (r"\b(?:hrs|Hrs|HRS)\b", "hour"),
-    (r"(?<=/)y$", "year"),
-    (r"^mpy$", "thou/year"),
-    (r"\bmils?\b", "thou"),  # pint's mil is an angle
-    (r"^pct$", "%"),
-    (r"(?i)^(?:-|frac|fraction)$", "1"),
-    (r"^([CF])$", r"deg\1"),
-    (r"(?i)^([ck])v$", lambda match: match[0] if match[0] == "kV" else f"{match[1].upper()}v"),
-]
+_PRESSURE = r"m?bar|psi|[kM]Pa|kgcm2"
 # Enough to tell a unit from a word without loading pint.
 _COMMON = re.compile(
-    r"(?:[kmμucdnMG]?(?:m|g|s|l|Pa|bar|N|W|V|A|Hz)|[SN]m|in|inch(?:es)?|ft|mils?|thou|psi|t|lb|L|K"
-    r"|(?:mbar|bar|psi|[kM]Pa)[ga]|deg[CF]?|%|percent|ppm[vw]?|dB|rpm|cP|Cv|Kv|M*scf|stb|bbl|[SNsn]l"
-    r"|h|hr|d|y|yr|min|sec|(?:second|minute|hour|day|week|month|year|cycle|micron)s?)(?:\^?-?\d)?"
+    r"(?:[kmμucdnMG]?(?:m|g|s|l|Pa|N|W|V|A|Hz)|k?[SN]m|MSm|in|ft|thou|t|lb|K|gallon|oil_barrel|stb"
+    rf"|(?:{_PRESSURE})[ga]?|deg[CF]?|%|pp[mb][vw]?|dB|turn|cP|cSt|Cv|Kv|M*scf|[SNsn]l"
+    r"|min|hour|day|week|month|year|(?<=/)a)(?:\^?-?\d)?"
 )
-# M is a thousand in the oilfield and a million in SI; a ton is short, long or metric.
-_AMBIGUOUS = re.compile(r"(?i)\b(?:m+(?:bbl|stb)|tons?)\b")
+# These keep Pint's meaning where only that fits: siemens in S/m, molar in M, knots in kt.
+_ALSO_PINTS = re.compile(r"\b(?:[mμunpk]?[A-Z]|k[nt]|cps|cd)\b")
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 _NAME = r"(?:[^\W\d]|[%°])[\w°]*"
 _FACTOR = rf"\(?(?:1|{_NAME})\)?(?:(?:\^|\*\*)-?\d(?:\.\d+)?)?\)?"
@@ -110,27 +81,45 @@ def _registry() -> "pint.UnitRegistry[Any]":
     return registry
 
 
-def _respelled(text: str) -> str:
-    """A unit as plants write it, in the spelling that pint knows."""
-    text = " ".join(unicodedata.normalize("NFKC", text.replace("º", "°")).split())
-    for pattern, replacement in _SPELLINGS:
-        text = re.sub(pattern, replacement, text)
-    return text
-
-
 @functools.lru_cache(maxsize=512)
-def _unit(text: str) -> Any:
-    registry = _registry()
-    spelled = _respelled(text[:100])
-    if len(text) > 60 or (spelled and not _EXPRESSION.fullmatch(spelled)):
+def _meanings(text: str) -> tuple[Any, ...]:
+    """What a unit may stand for, the trade's meaning first. The others serve where it cannot."""
+    spelled = respelled(text[:100])
+    if len(text) > 60 or (spelled and not _EXPRESSION.fullmatch(re.sub("[()]", "", spelled))):
         raise InputError(f"{text!r:.70} is not a unit")
-    if doubtful := _AMBIGUOUS.search(spelled):
-        raise InputError(f"{doubtful[0]!r} has several meanings. Use another unit")
-    spelled = re.sub(r"\b([cdmk]?m|ft|in|s)([23])\b", r"\1**\2", spelled)
-    try:
-        return registry.parse_units(re.sub(r"\bbbl\b", "oil_barrel", spelled))
-    except Exception:  # pint's parser raises errors of many kinds
-        raise InputError(f"{text!r} is not a known unit") from None
+    as_force = re.sub(r"^(kg|lb)(?=/(?:cm|mm|in|ft)2$)", r"\1f", spelled)
+    literal = tidied(text)
+    literal = literal if _ALSO_PINTS.search(literal) and _EXPRESSION.fullmatch(literal) else spelled
+    found = []
+    for form in dict.fromkeys([spelled, as_force, literal]):
+        form = re.sub(r"\b([cdmku]?m|ft|in|s)([23])\b", r"(\1**\2)", form)
+        try:
+            found.append(_registry().parse_units(form))
+        except Exception:  # pint's parser raises errors of many kinds
+            if not found:
+                raise InputError(f"{text!r} is not a known unit") from None
+    return tuple(found)
+
+
+def _pair(unit: str, to: str) -> tuple[Any, Any]:
+    """The first meanings of the two that are of one kind."""
+    for source, target in itertools.product(_meanings(unit), _meanings(to)[:2]):
+        # To pint, degrees and percent are both plain numbers.
+        angle = {str(source), str(target)} == {"degree", "percent"}
+        if source.dimensionality == target.dimensionality and not angle:
+            return source, target
+    raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'!r}")
+
+
+def _turns(source: Any, target: Any) -> float:
+    """The factor by which a cycle counts as 1 where the other unit has no angle. Pint has 2π."""
+    if source.dimensionless and "turn" not in f"{source} {target}":
+        return 1.0
+    powers: list[dict[str, Any]] = [
+        dict(_registry().Quantity(1, _registry().get_root_units(unit)[1]).unit_items())
+        for unit in (source, target)
+    ]
+    return float((2 * np.pi) ** (powers[1].get("radian", 0) - powers[0].get("radian", 0)))
 
 
 def convert(values: Any, unit: str, to: str) -> Array:
@@ -138,19 +127,24 @@ def convert(values: Any, unit: str, to: str) -> Array:
     numbers = np.asarray(values, dtype=np.float64)
     if unit == to:
         return numbers
-    source, target = _unit(unit), _unit(to)
+    source, target = _pair(unit, to)
     try:
-        if {str(source), str(target)} == {"degree", "percent"}:
-            raise TypeError(unit)  # to pint, both are plain numbers
-        return np.asarray(_registry().convert(numbers, source, target), dtype=np.float64)
+        converted = _registry().convert(numbers, source, target) * _turns(source, target)
     except TypeError:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'!r}") from None
+    return np.asarray(converted, dtype=np.float64)
+
+
+def in_words(unit: str) -> str:
+    """A unit spelled out, as it is understood: `mt/yr` is `metric ton / year`."""
+    words = str(_meanings(unit)[0]).replace("_", " ").replace(" ** ", "^")
+    return words.replace("turn", "cycle").replace("kgcm2", "kgf/cm2")
 
 
 def is_unit(text: str) -> bool:
     """Whether text is any known unit."""
     try:
-        _unit(text)
+        _meanings(text)
     except InputError:
         return False
     return True
@@ -176,9 +170,16 @@ def differ(unit: str, other: str) -> bool:
     return bool(abs(one - zero - 1) > 1e-9 or (abs(zero) > 1e-9 and not unstated))
 
 
+def _spelled(text: str) -> str:
+    """As `respelled`, for those who ask about text that may be no unit at all."""
+    with contextlib.suppress(InputError):
+        return respelled(text[:100])
+    return text
+
+
 def pressure_datum(unit: str) -> Literal["gauge", "absolute"] | None:
     """What a unit of pressure says of its zero: `barg` and `bara` say it, `bar` does not."""
-    match = re.fullmatch(rf"(?:{_PRESSURE})([ga])", _respelled(unit))
+    match = re.fullmatch(rf"(?:{_PRESSURE})([ga])", _spelled(unit))
     return None if not match else "gauge" if match[1] == "g" else "absolute"
 
 
@@ -189,8 +190,12 @@ def looks_like_unit(text: str) -> bool:
         return False
     if re.fullmatch(r"\[.*\]|[-–]|(?i:[ymd]{2,4}([-/.])[ymd]{2,3}\1[ymd]{2,4}).*", text):
         return True
-    factors = re.split("[/*·]", _respelled(re.sub(r"^\((.*)\)$", r"\1", text)).removeprefix("1/"))
-    return all(map(_COMMON.fullmatch, factors))
+    text = re.sub(r"^\((.*)\)$", r"\1", text)
+    if text in ("D", "G", "H", "S", "T", "Y", "c", "f"):  # alone, these are more often names
+        return False
+    spelled = re.sub("[()]", "", _spelled(text)).removeprefix("1/")
+    factors = re.finditer(r"[^/*·]+", spelled)
+    return bool(spelled) and all(_COMMON.fullmatch(spelled, *part.span()) for part in factors)
 
 
 def is_time_unit(text: str) -> bool:
@@ -199,8 +204,26 @@ def is_time_unit(text: str) -> bool:
 
 
 def _time_word(text: str) -> str:
-    word = text.strip().casefold()
-    return word if text == "A" else _TIME_SYMBOLS.get(word, word.removesuffix("s"))  # A: amperes
+    word = _spelled(text)
+    return _TIME_SYMBOLS.get(word, word)
+
+
+def seconds_in(unit: str) -> float | None:
+    """The length of any unit of time, `ms` included. None for a unit of another kind."""
+    if is_time_unit(unit):
+        return SECONDS[_time_word(unit)]
+    return (
+        float(convert(1, unit, "s")) if looks_like_unit(unit) and convertible(unit, "s") else None
+    )
+
+
+def is_wear_rate(unit: str) -> bool:
+    """Whether it is a length, a mass per area or a percentage in an hour or more, as mm/y is."""
+    *parts, period = re.sub("[()]", "", _spelled(unit)).replace(" year^-1", "/year").split("/")
+    amount = "/".join(parts)
+    worn = re.fullmatch(r"[mcun]m|in|thou|%|[mk]?g/[cdm]?m2", amount)
+    slow = re.fullmatch(r"[mcun]?m|ft", amount) and _time_word(period) in ("month", "year")
+    return bool(slow or (worn and (period == "turn" or SECONDS.get(_time_word(period), 0) >= 3600)))
 
 
 def split(text: str) -> tuple[float, str]:

@@ -28,8 +28,21 @@ def flat(column: Any, name: str) -> NDArray[Any]:
     if array.ndim != 1:
         raise InputError(f"{name} must be one column, with an entry for each reading")
     if np.ma.is_masked(column):
-        return np.where(column.mask, np.array(None), array)
-    return array
+        array = np.where(column.mask, np.array(None), array)
+    return _typed(array) if array.dtype.kind == "O" else array
+
+
+def _typed(array: NDArray[Any]) -> NDArray[Any]:
+    """Objects that are all durations, or all pandas periods, in NumPy's types."""
+    first = next((cell for cell in array if not _is_missing(cell)), None)
+    if not (isinstance(first, datetime.timedelta) or hasattr(first, "start_time")):
+        return array
+    cells = [None if _is_missing(cell) else cell for cell in array]
+    if not all(isinstance(cell, type(first)) for cell in cells if cell is not None):
+        return array
+    if isinstance(first, datetime.timedelta):
+        return np.array(cells, "m8[us]")
+    return np.array([None if cell is None else cell.start_time for cell in cells], "M8[us]")
 
 
 def _is_missing(cell: Any) -> bool:
@@ -53,6 +66,14 @@ def as_numbers(column: Any, name: str) -> Array:
         except (TypeError, ValueError):
             raise InputError(f"{name}[{row}]: {str(cell)!r} is not a number") from None
     return numbers
+
+
+def as_seconds(column: Any) -> Array | None:
+    """A column of durations in seconds, with NaN for gaps. None if it holds anything else."""
+    array = flat(column, "time")
+    if array.dtype.kind != "m":
+        return None
+    return np.asarray(array.astype("m8[us]") / np.timedelta64(1, "s"))
 
 
 def as_times(column: Any, name: str) -> NDArray[Any]:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, count, listing
 from wearcast.core.units import SECONDS, time_unit_named
-from wearcast.data.columns import as_labels, as_numbers, as_times
+from wearcast.data import repeats
+from wearcast.data.columns import as_labels, as_numbers, as_seconds, as_times
 from wearcast.data.operating_history import Conditions, in_order
 
 Indices = NDArray[np.intp]
@@ -32,6 +33,7 @@ class Paths:
     Numbers are ages as they stand; dates count in days, or in `time_unit`, from the asset's first
     reading. `in_service` says when age was zero: one date or number, or one for each reading.
     Readings may come in any order. NaN is a gap; gaps and exact repeats are dropped with a warning.
+    Several readings of an asset at one time count as one, their mean; `as_arrays` keeps them all.
 
     `assets` holds the names, in order of first appearance. `time` (ages) and `value` are sorted by
     asset, then by age: those of asset i are at `offsets[i]:offsets[i + 1]`. An asset whose readings
@@ -44,6 +46,7 @@ class Paths:
     #: What `with_conditions` has added.
     conditions: Conditions | None = None
     _zero: Any = None
+    _repeats: repeats.Repeats | None = None
 
     def __init__(
         self,
@@ -59,6 +62,9 @@ class Paths:
     ) -> None:
         self._locate = locate
         self.source = dict(source or {})
+        if (spans := as_seconds(time)) is not None:
+            time_unit = time_unit_named(time_unit or "second")
+            time = spans / SECONDS[time_unit]
         times, values = as_times(time, "time"), as_numbers(value, "value")
         owner, self.assets = as_labels("asset" if asset is None else asset, len(times))
         if not len(times) == len(values) == len(owner):
@@ -72,9 +78,10 @@ class Paths:
 
         notes = list(warnings)
         rows = self._usable(times, values, owner, notes)
+        rows, levels = self._combined(rows, times, values, owner, notes)
         self._rows = rows
         self.owner: Indices = owner[rows]
-        self.value: Array = values[rows]
+        self.value: Array = levels
         self.counts: Indices = np.bincount(self.owner, minlength=len(self.assets))
         self.offsets: Indices = np.concatenate([[0], np.cumsum(self.counts)])
         zero = self._age_zero(times, owner, in_service)
@@ -142,6 +149,8 @@ class Paths:
                     raise InputError(f"{name} must hold a finite number for each reading")
                 column.flags.writeable = False
                 setattr(other, name, column)
+        if value is not None:
+            other._repeats = None
         if time is not None:
             steps = other.increments
             if (other.time < 0).any() or (steps.end <= steps.start).any():
@@ -189,6 +198,10 @@ class Paths:
             "time_unit": np.array(self.time_unit or ""),
             "age_is_known": np.array(self.age_is_known),
         }
+        if self._repeats is not None:
+            held, order = np.isin(self._repeats.row, self._rows), np.argsort(self._rows)
+            at = np.searchsorted(self._rows, self._repeats.row[held], sorter=order)
+            arrays |= {"repeat_of": order[at], "repeat_level": self._repeats.value[held]}
         if self.origin is None and np.any(self._zero):
             arrays["in_service"] = self._zero
         return arrays if self.origin is None else arrays | {"origin": self.origin}
@@ -204,6 +217,8 @@ class Paths:
         paths.time_unit = str(arrays["time_unit"]) or None
         paths.age_is_known, paths.origin = bool(arrays["age_is_known"]), arrays.get("origin")
         paths._zero = arrays.get("in_service")
+        if "repeat_of" in arrays:
+            paths._repeats = repeats.Repeats(arrays["repeat_of"], arrays["repeat_level"])
         paths.counts = np.bincount(paths.owner, minlength=len(paths.assets))
         paths.offsets = np.concatenate([[0], np.cumsum(paths.counts)])
         paths.warnings, paths.source = (), {}
@@ -243,21 +258,38 @@ class Paths:
             place = self._place(row, "value" if missing["value"][row] else "time")
             notes.append(f"Left out {count(int(gap.sum()), 'gap')}, the first at {place}.")
         rows = np.flatnonzero(~gap)
-        rows = rows[np.lexsort((times[rows], owner[rows]))]
-        earlier, later = rows[:-1], rows[1:]
-        repeat = (owner[later] == owner[earlier]) & (times[later] == times[earlier])
-        if (clash := repeat & (values[later] != values[earlier])).any():
-            one, other = int(earlier[clash.argmax()]), int(later[clash.argmax()])
-            many = len(self.assets) > 1
+        when, whose = times[rows], owner[rows]
+        onward = (whose[1:] > whose[:-1]) | ((whose[1:] == whose[:-1]) & (when[1:] >= when[:-1]))
+        return rows if onward.all() else rows[np.lexsort((when, whose))]
+
+    def _combined(
+        self, rows: Indices, times: Any, values: Array, owner: Indices, notes: list[str]
+    ) -> tuple[Indices, Array]:
+        """One row for each asset and time, and its level."""
+        when, whose, levels = times[rows], owner[rows], values[rows]
+        starts = np.flatnonzero(np.r_[True, (whose[1:] != whose[:-1]) | (when[1:] != when[:-1])])
+        if len(starts) == len(rows):
+            return rows, levels
+        sizes, spread = np.diff(starts, append=len(rows)), repeats.spreads(levels, starts)
+        if exact := int(np.sum(sizes[spread == 0] - 1)):
+            notes.append(f"Left out {count(exact, 'exact repeat')} of a reading.")
+        if not spread.any():
+            return rows[starts], levels[starts]
+        if (run := repeats.second_series(levels, starts, whose)) is not None:
+            one, other = (int(rows[starts[run] + step]) for step in (0, sizes[run] - 1))
             raise InputError(
-                f"{self._place(other, 'value')}: {values[other]:.15g} conflicts with "
-                f"{values[one]:.15g} at the same time ({self._place(one, 'value')})"
-                + (f" for asset {self.assets[owner[one]]!r}. " if many else ". ")
-                + ("Correct or remove one" if many else "Correct one, or name the asset column")
+                f"{self._place(other, 'value')}: {values[other]:.15g} has the time of "
+                f"{values[one]:.15g} ({self._place(one, 'value')}), and such pairs differ in the "
+                "same way throughout. They are two series: give each an asset name of its own"
             )
-        if repeat.any():
-            notes.append(f"Left out {count(int(repeat.sum()), 'exact repeat')} of a reading.")
-        return np.delete(rows, np.flatnonzero(repeat) + 1)
+        mixed = np.repeat(spread > 0, sizes)
+        self._repeats = repeats.Repeats(np.repeat(rows[starts], sizes)[mixed], levels[mixed])
+        widest = self._place(int(rows[starts[spread.argmax()]]), "value")
+        notes.append(
+            f"Took the mean of repeated readings at {count(int(np.sum(spread > 0)), 'time')}. "
+            f"They differ by up to {spread.max():.3g}, at {widest}."
+        )
+        return rows[starts], repeats.means(levels, starts)
 
     def _age_zero(self, times: Any, owner: Indices, in_service: Any) -> Any:
         """For each asset, the time at which its age was zero."""

@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,7 @@ TYPED = "\x01"
 BLOCK_ROWS = 50_000
 
 DIGIT = re.compile(r"\d")
+_ZEROS = str.maketrans("123456789", "000000000")
 _UNSEEN = dict.fromkeys(map(ord, "\0\x1a\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -51,10 +52,21 @@ def spell(cell: Any) -> str:
         if math.isnan(cell):
             return ""
         return TYPED + ("1e999" if math.isinf(cell) else repr(float(cell)).removesuffix(".0"))
+    if isinstance(cell, datetime.timedelta):
+        return f"{spell(cell.total_seconds() / 3600)} h"
     text = str(cell)
     if cell is None or text in ("NaT", "<NA>"):
         return ""
     return text if isinstance(cell, bool | datetime.time) else TYPED + text
+
+
+def shapes(block: str) -> set[str]:
+    """The distinct cells of a block, with 0 for every digit. Most columns have only a few."""
+    rest = f"\n{block}\n".translate(_ZEROS)
+    first = rest[: rest.index("\n", 1)]
+    if rest == first * (len(rest) // len(first)) + "\n":
+        return {first[1:]}
+    return set(rest[1:-1].split("\n"))
 
 
 def pack(cells: Sequence[str]) -> str:
@@ -130,13 +142,15 @@ class Text:
                 part.append("\n".join(itertools.compress(block.split("\n"), keep[rows].tolist())))
         return part
 
-    def search(self, pattern: re.Pattern[str], needs: str = "") -> tuple[int, str] | None:
+    def search(
+        self, pattern: re.Pattern[str], possible: Callable[[str], bool] = bool
+    ) -> tuple[int, str] | None:
         """The first row that a multi-line pattern matches, and its cell.
 
-        Only blocks that contain `needs` are searched.
+        `possible` is a quick test of a block, which saves the search of those that fail it.
         """
         for rows, block in self.spans():
-            if needs in block and (match := pattern.search(block)):
+            if possible(block) and (match := pattern.search(block)):
                 row = rows.start + block.count("\n", 0, match.start())
                 return row, self[row]
         return None
@@ -149,7 +163,7 @@ def parse_labels(column: Text) -> Labels:
     known = {"": -1}
     for rows, block in column.spans():
         cells = block.replace(TYPED, "").split("\n")
-        for cell in itertools.filterfalse(known.__contains__, cells):
+        for cell in itertools.filterfalse(known.__contains__, dict.fromkeys(cells)):
             if len(cell) > limits.NAME_CHARACTERS:
                 problem = f"a name has at most {limits.NAME_CHARACTERS} characters"
                 raise CellError(rows.start + cells.index(cell), problem)
@@ -240,6 +254,8 @@ class Sheet:
     numbers: NDArray[np.int32]
     #: From a row of units, by header.
     units: dict[str, str] = field(default_factory=dict)
+    #: By header, the number of each later row that heads the column anew, and the unit there.
+    later_units: dict[str, dict[int, str]] = field(default_factory=dict)
     #: The columns that the file gives no name.
     unnamed: frozenset[str] = frozenset()
     record: dict[str, Any] = field(default_factory=dict)

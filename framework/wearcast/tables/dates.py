@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.tables.cells import DIGIT, TYPED, CellError, Text, shown
+from wearcast.tables.cells import DIGIT, TYPED, CellError, Text, shapes, shown
 from wearcast.tables.date_habits import LEAD, respelled
 from wearcast.tables.numbers import Proof
 from wearcast.tables.words import plain
@@ -50,7 +50,7 @@ _DAY_AND_CLOCK = re.compile(
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)(?:\2 ?(\d{1,4})\.?)?|(\d\d?)/(\d{4})")
 _ISO_SHAPE = re.compile(r"|0000-00-00(?:[T ]00:00(?::00(?:\.0{1,6})?)?Z?)?")
-_SHAPE = str.maketrans("123456789", "000000000")
+_OPEN_ORDER = re.compile(r"(?<!0)00?([-/.]) ?00?\1 ?00")
 _SMALL, _LARGE, _YEAR = r"(?:0?[1-9]|1[0-2])", r"(?:1[3-9]|2\d|3[01])", r"(?:\d{4}|\d\d)(?!\d)"
 _ORDER = {
     True: re.compile(rf"^{LEAD}{_LARGE}([-/.]) ?{_SMALL}\1 ?{_YEAR}", re.M),
@@ -65,6 +65,7 @@ SERIAL_EPOCH = 25569  # 1970-01-01, as spreadsheets count
 _DAY = 86_400_000_000  # microseconds
 _GAP = int(np.iinfo(np.int64).min)  # NaT
 _YEARS = (1900, 2200)  # any other is a slip of the finger
+_TICKS = np.array([f"{_YEARS[0]}", f"{_YEARS[1] + 1}"], "M8[us]").view(np.int64)
 
 
 class Parsed(NamedTuple):
@@ -88,27 +89,32 @@ def is_clock(cell: str) -> bool:
     return ":" in cell and _clock(cell) is not None
 
 
+def _has_order(block: str) -> bool:
+    """Whether a block may have dates that start with the day or the month. ISO dates do not."""
+    return any(map(_OPEN_ORDER.search, shapes(block)))
+
+
 def order_proofs(column: Text) -> dict[bool, Proof]:
     """The first date that can only be day first (True), and only month first (False)."""
-    found = {day_first: column.search(pattern) for day_first, pattern in _ORDER.items()}
+    found = {day_first: column.search(pattern, _has_order) for day_first, pattern in _ORDER.items()}
     return {day_first: Proof(*cell) for day_first, cell in found.items() if cell}
 
 
 def first_in_doubt(column: Text) -> Proof | None:
     """The first date such as 01/02/2024, which the order of day and month changes."""
-    found = column.search(_IN_DOUBT)
+    found = column.search(_IN_DOUBT, _has_order)
     return Proof(*found) if found else None
 
 
 def shared_zone(column: Text) -> str | None:
     """How a zone's name was taken, if the column has one that several zones share."""
-    found = column.search(_SHARED_ZONE, needs="ST")
+    found = column.search(_SHARED_ZONE, lambda block: "ST" in block)
     return f"{found[1][-3:]} was taken as UTC{_ZONES[found[1][-3:]]:+d}" if found else None
 
 
 def may_be_year_first(column: Text, dates: Dates) -> bool:
     """Whether dates such as 24/01/05 would lie closer, or be in order, with the year first."""
-    if not any(_SHORT_YEAR.search(block, 0, 10_000) for block in column.blocks):
+    if not any(_SHORT_YEAR.search(block, 0, 10_000) for block in filter(_has_order, column.blocks)):
         return False
     fields = dict.fromkeys(match for block in column.blocks for match in _SHORT_YEAR.findall(block))
     days = [_day(f"{full_year(y)}-{m}-{d}", True) for y, _, m, d in fields]
@@ -164,17 +170,16 @@ def parse_clocks(column: Text) -> NDArray[np.timedelta64]:
 
 def _parse_iso(block: str, out: NDArray[np.int64], zoned: set[bool]) -> bool:
     """The quick way, for a block with nothing but blanks and ISO 8601."""
-    shapes = set(block.translate(_SHAPE).split("\n"))
-    if not all(map(_ISO_SHAPE.fullmatch, shapes)):
+    found = shapes(block)
+    if not all(map(_ISO_SHAPE.fullmatch, found)):
         return False
     try:
         out[:] = np.array(block.replace("Z", "").split("\n"), dtype="M8[us]").view(np.int64)
     except ValueError:
         return False
-    years = out[out != _GAP].view("M8[us]").astype("M8[Y]").astype(int) + 1970
-    if ((years < _YEARS[0]) | (years > _YEARS[1])).any():
+    if (((out < _TICKS[0]) & (out != _GAP)) | (out >= _TICKS[1])).any():
         return False
-    zoned.update(shape.endswith("Z") for shape in shapes if ":" in shape)
+    zoned.update(shape.endswith("Z") for shape in found if ":" in shape)
     return True
 
 
@@ -287,6 +292,9 @@ def _fault(cell: str, day_first: bool) -> str:
         return f"{shown(time)} is not a time of day, such as 14:30 or 14:30:00+01:00"
     if _day(day, not day_first) is not None:
         return f"{shown(cell)} is not a date if the {'day' if day_first else 'month'} comes first"
+    fields = _numeric(day, day_first) or _worded(day)
+    if fields and len(fields[0]) == 4 and not _YEARS[0] <= int(fields[0]) <= _YEARS[1]:
+        return f"the year of {shown(cell)} is out of range ({_YEARS[0]} to {_YEARS[1]})"
     if is_clock(cell):
         return f"{shown(cell)} is a time of day, with no column of dates beside it"
     return f"{shown(cell)} is not a date, such as 2024-03-01"

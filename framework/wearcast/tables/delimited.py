@@ -18,7 +18,8 @@ from wearcast.core.errors import InputError
 from wearcast.tables import limits
 from wearcast.tables.cells import DIGIT, TYPED, Grid, Sheet
 from wearcast.tables.files import find_encoding
-from wearcast.tables.layout import arrange, is_value
+from wearcast.tables.kinds import is_value
+from wearcast.tables.layout import arrange
 from wearcast.tables.source import Source
 
 _CHUNK = 2**18

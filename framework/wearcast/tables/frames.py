@@ -17,6 +17,7 @@ from wearcast.tables.cells import BLOCK_ROWS, Cells, Sheet, Text, pack, tidy
 from wearcast.tables.layout import distinct_headers
 
 PARQUET = b"PAR1"
+_BYTES = 4 * limits.NAME_CHARACTERS + 4  # more is no name, date or number
 
 
 def read_memory(table: Any, place: str) -> Sheet:
@@ -45,7 +46,7 @@ def _named_columns(table: Any) -> list[tuple[Any, Any]]:
     if isinstance(table, Mapping):
         return list(table.items())
     if hasattr(table, "reset_index") and hasattr(table, "columns"):  # pandas
-        if any(table.index.names) or table.index.dtype.kind == "M":
+        if any(table.index.names) or table.index.dtype.kind in "Mm" or hasattr(table.index, "freq"):
             table = table.reset_index(allow_duplicates=True)
         return list(table.items())
     if hasattr(table, "get_columns"):  # polars
@@ -105,6 +106,9 @@ def _parquet_columns(data: bytes, place: str) -> list[tuple[str, Cells]]:
         for name in names:
             column = scan.select(pl.nth(schema.names().index(name))).collect().to_series()
             if column.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Binary, pl.Boolean):
+                if column.dtype == pl.Binary:  # old writers store text so, and others pictures
+                    cells = (cell and cell[:_BYTES].decode(errors="replace") for cell in column)
+                    column = pl.Series([cell or "" for cell in cells], dtype=pl.String)
                 column = column.cast(pl.String).fill_null("")
                 text += int(column.str.len_bytes().cast(pl.Int64).sum())
                 limits.check(text, limits.FILE_BYTES, "bytes when unpacked", place)

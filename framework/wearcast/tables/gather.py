@@ -30,10 +30,10 @@ def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any
         table = _without_totals(keys.of_assets(table, roles.asset), roles)
     table = keys.between(table, roles.time)
 
-    times, start = table.times(roles.time), _in_service(keys, table, given.get("in_service"))
+    time = keys.time or roles.time
+    times, start = table.times(time), _in_service(keys, table, given.get("in_service"))
     if times.dtype.kind != "M":
-        _refuse_mixed_time_units(table, roles)
-        scale, time_unit = _time_scale(table, keys.time, roles.time, time_unit)
+        scale, time_unit = table.time_scale(time, time_unit)
         if scale != 1:
             times, start = times * scale, _scaled(start, scale)
     if not roles.asset and not roles.wide and "asset" not in given:
@@ -86,26 +86,6 @@ def _in_service(keys: Readings, table: Table, header: str | None) -> Any:
         raise OptionError("in_service", problem) from None
 
 
-def _time_scale(
-    table: Table, column: Column | None, header: str, time_unit: str | None
-) -> tuple[float, str | None]:
-    """The factor from a column of ages to `time_unit`, and the unit that they are then in."""
-    declared = column.unit if column else None
-    if declared:
-        try:
-            declared = units.time_unit_named(declared)
-        except InputError as error:
-            raise OptionError("time.unit", str(error)) from None
-    unit = declared or table.unit(header)
-    if time_unit is None or not unit or not units.is_time_unit(unit):
-        return 1.0, time_unit or declared
-    scale = units.duration(f"1 {unit}", time_unit)
-    if scale != 1 and not declared:
-        change = f"from {unit}, as the file states, to the time_unit, {time_unit}"
-        table.warnings.append(f"{table.place}, column {header!r} was converted {change}.")
-    return scale, time_unit
-
-
 def _scaled(start: Any, scale: float) -> Any:
     return start * scale if np.asarray(start).dtype.kind == "f" else start
 
@@ -149,8 +129,9 @@ def _refuse_sections(table: Table, header: str, times: Any) -> None:
 def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
     assert roles.value
     column = keys.value or roles.value
-    values, unit = table.numbers(column), table.unit(column)
-    unit = _unit_column(table, roles, np.isfinite(values)) or unit
+    table.share_units([roles.value])
+    values, unit = table.numbers(column), table.unit(column) or words.trailing_unit(roles.value)
+    _refuse_rate(table, roles.value, unit)
     _warn_of_bad_status(table, roles, np.isfinite(values))
     _warn_of_spilt_decimals(table, roles.value, values)
     labels = table.codes(roles.asset) if roles.asset else None
@@ -172,32 +153,14 @@ def _ends_in_sum(values: Any) -> bool:
         return bool(abs(np.nansum(values[:-1]) - values[-1]) < 1e-9 * abs(values[-1]))
 
 
-def _unit_column(table: Table, roles: Roles, read: Any) -> str | None:
-    """The unit in a column such as `UOM`, which must be the same in every row."""
-    for header in table.columns:
-        if header not in roles and words.of(header) in (["unit"], ["units"], ["uom"]):
-            codes, names = table.codes(header)
-            used = np.unique(codes[read & (codes >= 0)])
-            if not len(used) or not all(units.looks_like_unit(names[i]) for i in used):
-                continue
-            for other in used[1:]:
-                if units.differ(names[used[0]], names[other]):
-                    place = table.where(int((read & (codes == other)).argmax()), header)
-                    both = f"{names[other]}, but others are in {names[used[0]]}"
-                    raise InputError(f"{place}: this reading is in {both}. Use one unit")
-            return names[int(used[0])]
-    return None
-
-
-def _refuse_mixed_time_units(table: Table, roles: Roles) -> None:
-    """Ages of 6 months and 2 years, with the unit in the next column, are not 6 and 2."""
-    for header in table.columns[table.columns.index(roles.time) + 1 :][:1]:
-        if header not in roles and table.kind(header) == "text":
-            names = table.codes(header).names
-            timed = all(len(name) > 1 and units.is_time_unit(name) for name in names)
-            if timed and len({units.duration(f"1 {name}", "second") for name in names}) > 1:
-                found = listing(map(repr, names))
-                raise InputError(f"{table.place}, column {header!r} has {found}. Use one unit")
+def _refuse_rate(table: Table, header: str, unit: str | None) -> None:
+    """A rate of wear is no level. A leak rate or a speed of vibration is one."""
+    if units.is_wear_rate(unit) if unit else words.is_wear_rate(header):
+        raise InputError(
+            f"{table.place}, column {header!r} is a rate{f' ({unit})' if unit else ''}, not a "
+            "level, and a threshold is a level. Give the loss so far, which is the running sum of "
+            "each rate times its period, or the thickness that is left"
+        )
 
 
 def _warn_of_spilt_decimals(table: Table, header: str, values: Any) -> None:
@@ -247,9 +210,17 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     headers = [roles.wide[i] for i in wanted]
     for header in headers:
         table.find(header)  # refuses an asset that has two columns
-    stated = [] if lettered else list(dict.fromkeys(filter(None, map(table.unit, headers))))
-    if any(units.differ(stated[0], other) for other in stated[1:]):
-        raise InputError(f"{table.place}: the assets' units differ ({listing(stated)}). Use one")
+    table.share_units(headers)
+    own = [None if lettered else table.unit(header) for header in headers]
+    unit = next(filter(None, own), None)
+    _refuse_rate(table, headers[0], unit)
+    levels = [table.numbers(header) for header in headers]
+    for i, (header, other) in enumerate(zip(headers, own, strict=True)):
+        if unit and other and units.differ(other, unit):
+            if not units.convertible(other, unit):
+                raise InputError(f"{table.place}: the assets' units differ ({unit}, {other})")
+            levels[i] = units.convert(levels[i], other, unit)
+            table.warnings.append(f"{table.place}: converted {header!r} from {other} to {unit}.")
     _refuse_own_times(table, roles, named.get("in_service"))
     taken = {*roles.wide, *named.values()}
     others = [header for header in table.columns if header not in taken]
@@ -257,10 +228,10 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
         table.warnings.append(f"{table.place}: not read as assets: {listing(map(repr, others))}.")
     codes = np.repeat(np.arange(len(headers)), len(table))
     return {
-        "value": np.concatenate([table.numbers(header) for header in headers]),
+        "value": np.concatenate(levels),
         "asset": Labels(codes, tuple(names[i] for i in wanted)),
         "locate": _wide_locator(table.locator(), len(table), headers, named),
-        "unit": next(iter(stated), None),
+        "unit": unit,
     }
 
 

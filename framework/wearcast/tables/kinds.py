@@ -9,6 +9,15 @@ from wearcast.tables.cells import DIGIT, TYPED, Cells, Text
 Kind = Literal["number", "date", "clock", "text", "empty"]
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a date, rather than a word."""
+    if cell.startswith(TYPED):
+        return True
+    if len(cell) > 60 or not DIGIT.search(cell):
+        return False
+    return numbers.looks_like_number(cell) or dates.looks_like_date(cell)
+
+
 def _kind(cell: str) -> Kind:
     if numbers.looks_like_number(cell.removeprefix(TYPED)):
         return "number"

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.core.errors import InputError, count, listing
+from wearcast.core.errors import InputError, count
 from wearcast.core.units import looks_like_unit
 from wearcast.tables import words
-from wearcast.tables.cells import DIGIT, TYPED, Cells, Grid, Sheet, Text, shown
+from wearcast.tables.cells import TYPED, Cells, Grid, Sheet, Text, shown
 from wearcast.tables.dates import looks_like_date
-from wearcast.tables.numbers import looks_like_number
+from wearcast.tables.interruptions import drop_interruptions, repeats_header
+from wearcast.tables.kinds import is_value
 
 Row = Sequence[str]
 
@@ -21,15 +22,6 @@ _FOOT_ROWS = 50
 _SAMPLE_CELLS = 5000
 _DECIMAL = re.compile(rf"{TYPED}?-?\d*[.,]\d+")
 _NO_UNIT = {"", "-", "–", "1"}
-
-
-def is_value(cell: str) -> bool:
-    """Whether a cell holds a number or a date, rather than a word."""
-    if cell.startswith(TYPED):
-        return True
-    if len(cell) > 60 or not DIGIT.search(cell):
-        return False
-    return looks_like_number(cell) or looks_like_date(cell)
 
 
 def distinct_headers(names: Iterable[str]) -> list[str]:
@@ -80,7 +72,7 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
         label = shown(next(filter(None, grid.between(stop, stop + 1)[0])))
         left = f"{count(len(grid) - stop, 'row')} of totals or notes at the foot of {grid.place}"
         warnings.append(f"Left out {left}, from row {numbers[stop]} ({label}).")
-    _drop_interruptions(grid, header, keep)
+    later = drop_interruptions(grid, header, keep)
     if delimiter:
         warnings += _check_widths(grid, at, keep, delimiter)
 
@@ -90,15 +82,15 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
         names = _named_from_above(names, grid.between(at - 1, at)[0])
     columns: dict[str, Cells] = {}
     sheet = Sheet(grid.place, columns, numbers[keep], warnings=warnings)
-    for name, given, unit, column in zip(
-        distinct_headers(names), names, units, grid.columns, strict=True
+    for name, given, unit, changes, column in zip(
+        distinct_headers(names), names, units, later, grid.columns, strict=True
     ):
         cells = column.take(keep)
         if not columns and (filled := _filled_down(name, cells)):
             cells = filled
             warnings.append(f"{grid.place}, column {name!r}: each blank took the name above it.")
         if given or any(block.strip("\n") for block in cells.blocks):
-            columns[name] = cells
+            columns[name], sheet.later_units[name] = cells, changes
             sheet.unnamed |= set() if given else {name}
             if unit := re.sub(r"^[\[(](.*)[\])]$", r"\1", unit).strip(" -–"):
                 sheet.units[name] = unit
@@ -182,6 +174,8 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
         # A line such as `Report date, 2024-03-01, Rev, 2` yields to a header of words alone.
         plain = not values[index].any() and len(set(row) - {""}) == _filled(row)
         better |= best >= 0 and values[best].any() and plain and merit[1] and not _is_units(row)
+        if best >= 0 and values[best + 1 : index].any() and repeats_header(row, rows[best]):
+            break
         if named and (better or values[best + 1 : index].any()):
             best, most = index, merit
         elif not named and solid[index : index + (2 if best >= 0 else 5)].all():
@@ -230,31 +224,6 @@ def _find_foot(grid: Grid, start: int) -> int:
 
 def _occurs_once(cell: str, column: Text) -> bool:
     return sum(block.split("\n").count(cell) for block in column.blocks if cell in block) == 1
-
-
-def _drop_interruptions(grid: Grid, header: Row, keep: NDArray[np.bool_]) -> None:
-    """Unmark comment lines, and the repeats of the header that joined files have."""
-    names = {cell for cell in header if cell and not is_value(cell)}
-    first = next((i for i, cell in enumerate(header) if cell), 0)
-    leads = names if len(names) <= 50 else {header[first]}
-    for span, block in grid.columns[first].spans():
-        if "# " not in block and not any(name in block for name in leads):
-            continue
-        suspects = [
-            i
-            for i, cell in enumerate(block.split("\n"))
-            if (cell in leads or cell.startswith("# ")) and keep[span.start + i]
-        ]
-        rows = grid.between(span.start, span.stop) if suspects else []
-        for i in suspects:
-            if rows[i] == header or (rows[i][first].startswith("# ") and _filled(rows[i]) == 1):
-                keep[span.start + i] = False
-            elif len(names.intersection(rows[i])) > 1:
-                raise InputError(
-                    f"{grid.place}, row {grid.numbers()[span.start + i]}: a second table starts "
-                    f"here, under other headers ({listing(map(shown, filter(None, rows[i])))}). "
-                    "Put all rows under one header"
-                )
 
 
 def _check_widths(grid: Grid, at: int, keep: NDArray[np.bool_], delimiter: str) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wearcast.core.arrays import Array
 from wearcast.core.units import looks_like_unit
+from wearcast.data.columns import Labels
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Text, shown
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -28,6 +29,10 @@ _NUMBER = {mark: re.compile(_grammar(mark)) for mark in OTHER_MARK}
 _EITHER = re.compile(f"(?:{_grammar('.')}|{_grammar(',')})")
 _UNIT = r"(?: ?(?![eE]$)((?:[^\W\d_]|[%°])[^\n]{0,15}))"
 _WITH_UNIT = re.compile(f"{_EITHER.pattern}{_UNIT}")
+# As a spreadsheet, pandas and Python write it: 36:30, `1 days 12:30:00`, `1 day, 12:30:00`.
+_DURATION = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+#: The unit of 36:30, which is hours unless the header speaks of minutes.
+TWO_PARTS = "h:mm"
 _IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
 # Excel's error, in several languages, and the PI historian's: `[-11059] No Good Data`.
 _STATUS_WITH_DIGITS = re.compile(r"#¡?[^\W\d]+/0!|\[-\d+\] \D+")
@@ -56,10 +61,16 @@ class Proof(NamedTuple):
 def looks_like_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark, perhaps with a unit."""
     cell = cell.translate(_LOOKALIKES)
-    if _EITHER.fullmatch(cell):
+    if _EITHER.fullmatch(cell) or is_long_duration(cell):
         return True
     match = _WITH_UNIT.fullmatch(cell)
     return bool(match and looks_like_unit(match[1]))
+
+
+def is_long_duration(cell: str) -> bool:
+    """Whether a cell is a duration that cannot be a time of day."""
+    match = _DURATION.fullmatch(cell)
+    return bool(match and (match[1] or int(match[2]) > 24))
 
 
 def decimal_proofs(column: Text) -> dict[str, Proof]:
@@ -79,8 +90,8 @@ def decimal_proofs(column: Text) -> dict[str, Proof]:
 
 def first_in_doubt(column: Text) -> Proof | None:
     """The first cell such as 1,234, whose value depends on the decimal mark."""
-    found = [column.search(_IN_DOUBT, needs=mark) for mark in OTHER_MARK]
-    return min((Proof(*cell) for cell in found if cell), default=None)
+    found = column.search(_IN_DOUBT, lambda block: "." in block or "," in block)
+    return Proof(*found) if found else None
 
 
 def has_bare_hundreds(column: Text) -> bool:
@@ -94,27 +105,45 @@ def seems_grouped(column: Text) -> bool:
 
 
 def unit_in_cells(cells: Iterable[str]) -> str | None:
-    """The unit that stands beside each of the first numbers, if there is one."""
+    """The unit beside the first number, if each of the first numbers has one."""
     numbers = itertools.islice(filter(_NOT_ZERO.search, itertools.islice(cells, 10_000)), 3)
-    matches = [_WITH_UNIT.fullmatch(cell.translate(_LOOKALIKES)) for cell in numbers]
-    units = {match[1] if match else "" for match in matches}
-    return units.pop() if len(units) == 1 and looks_like_unit(min(units)) else None
+    units = [_apart(cell.translate(_LOOKALIKES))[1] for cell in numbers]
+    return units[0] if units and all(units) else None
 
 
-def parse_numbers(column: Text, mark: str, unit: str | None = None) -> Array:
-    """The numbers in a column, with NaN for blanks and for text without digits."""
-    values = np.empty(len(column))
+def parse_numbers(column: Text, mark: str) -> tuple[Array, Labels | None]:
+    """The numbers in a column, and the unit beside each, if any has one.
+
+    Blanks and text without digits are NaN.
+    """
+    values, codes, units = np.empty(len(column)), None, {"": -1}
     for rows, block in column.spans():
-        if unit or not _parse_plain(block, mark, values[rows]):
-            cells = block.split("\n")
-            known = {cell: _parse(cell, mark, unit) for cell in set(cells)}
-            if None in known.values():
-                row = next(i for i, cell in enumerate(cells) if known[cell] is None)
-                raise CellError(rows.start + row, _fault(cells[row], mark, unit))
-            values[rows] = [known[cell] for cell in cells]
+        if _parse_plain(block, mark, values[rows]):
+            continue
+        cells = block.split("\n")
+        parts = {cell: _apart(cell.translate(_LOOKALIKES)) for cell in dict.fromkeys(cells)}
+        known = {cell: _parse(number, mark) for cell, (number, _) in parts.items()}
+        if None in known.values():
+            row = next(i for i, cell in enumerate(cells) if known[cell] is None)
+            raise CellError(rows.start + row, _fault(cells[row], mark))
+        values[rows] = [known[cell] for cell in cells]
+        if any(unit for _, unit in parts.values()):
+            codes = np.full(len(column), -1) if codes is None else codes
+            codes[rows] = [units.setdefault(parts[cell][1], len(units) - 1) for cell in cells]
     if (endless := np.isinf(values)).any():
         raise CellError(int(endless.argmax()), "this number is infinite")
-    return values
+    return values, None if codes is None else Labels(codes, tuple(units)[1:])
+
+
+def _apart(cell: str) -> tuple[str, str]:
+    """A cell's number, and its unit or nothing."""
+    if ":" in cell and (match := _DURATION.fullmatch(cell)):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        hours += 24 * days + minutes / 60 + seconds / 3600
+        return f"{TYPED}{hours!r}", "h" if match[1] or match[4] else TWO_PARTS
+    if (match := _WITH_UNIT.fullmatch(cell, cell.startswith(TYPED))) and looks_like_unit(match[1]):
+        return cell[: match.start(1)].rstrip(), match[1]
+    return cell, ""
 
 
 def _parse_plain(block: str, mark: str, out: Array) -> bool:
@@ -123,25 +152,19 @@ def _parse_plain(block: str, mark: str, out: Array) -> bool:
     if not block.isascii() or block.encode().translate(None, allowed):
         return False
     line = f"\n{block}\n".replace(TYPED, "").replace(",", ".")
-    line = line.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1].replace("\n", ",")
+    line = line.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1]
     try:
-        out[:] = np.loadtxt([line], delimiter=",", comments=None)
+        out[:] = np.fromiter(map(float, line.split("\n")), np.float64, len(out))
     except ValueError:
         return False
     return True
 
 
-def _parse(cell: str, mark: str, unit: str | None) -> float | None:
+def _parse(cell: str, mark: str) -> float | None:
     if not DIGIT.search(cell):
         return math.nan
     if cell.startswith(TYPED):
         cell, mark = cell[1:], "."
-    elif unit and not cell.endswith(unit):
-        return None if cell.strip("0.,") else 0.0
-    elif unit:
-        cell = cell.removesuffix(unit).rstrip()
-    if not cell.isascii():
-        cell = cell.translate(_LOOKALIKES)
     if not _NUMBER[mark].fullmatch(cell):
         return math.nan if _STATUS_WITH_DIGITS.fullmatch(cell) else None
     for gap in (OTHER_MARK[mark], " ", "'"):
@@ -149,11 +172,7 @@ def _parse(cell: str, mark: str, unit: str | None) -> float | None:
     return float(cell.replace(",", "."))
 
 
-def _fault(cell: str, mark: str, unit: str | None) -> str:
-    if unit and looks_like_number(cell) and not cell.endswith(unit):
-        return f"{shown(cell)} is not in {unit}, as the numbers above it are"
-    if _NUMBER[OTHER_MARK[mark]].fullmatch(cell):
+def _fault(cell: str, mark: str) -> str:
+    if _NUMBER[OTHER_MARK[mark]].fullmatch(_apart(cell)[0]):
         return f"{shown(cell)} is not a number if the decimal mark is {mark!r}"
-    if looks_like_number(cell):
-        return f"{shown(cell)} is not a plain number. Put the unit in the header"
     return f"{shown(cell)} is not a number"

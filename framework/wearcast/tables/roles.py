@@ -50,6 +50,7 @@ class Finder:
             header
             for header in table.columns
             if header not in given.values() and not (headed and self._is_index(header))
+            if not table.holds_units(header)
         ]
 
     def roles(self, layout: str | None) -> Roles:
@@ -65,13 +66,20 @@ class Finder:
         if not (layout or value or "asset" in self._given or asset) and self._looks_wide(time):
             return Roles(time, wide=self._asset_columns())
         if asset:
-            self._warn_of_shared_names(asset)
+            self._check_shared_names(asset, time)
         return Roles(time, value or self._value(asset), asset)
 
-    def _warn_of_shared_names(self, asset: str) -> None:
+    def _check_shared_names(self, asset: str, time: str) -> None:
         """Point 1 of one line is not point 1 of the next."""
         for header in self._free:
             if _says(header, words.ASSET | words.PLACE) and self._has_names(header):
+                when = (asset, time, self._table.clock_beside(time))
+                if self._combinations(*when) < 0.8 * self._combinations(*when, header):
+                    raise InputError(
+                        f"{self._table.place}: rows with the same {asset!r} and {time!r} differ in "
+                        f"{header!r}, so they are not repeats of one reading. Give each its own "
+                        f"name in {asset!r}"
+                    )
                 pairs = zip(self._cells(asset), self._cells(header), strict=True)
                 groups = Counter(name for name, _ in sorted({pair for pair in pairs if all(pair)}))
                 if len(groups) < groups.total() <= len(self._table) / 2:
@@ -105,6 +113,8 @@ class Finder:
     def _time(self) -> str:
         dated = self._of_kind("date")
         aged = [header for header in self._of_kind("number", "text") if self._is_time(header)]
+        if not dated + aged:  # durations, such as 36:30
+            aged = list(filter(self._is_time, self._of_kind("clock")))
         assets = [header for header in self._free if _says(header, words.ASSET)]
         asset = self._given.get("asset") or next(iter(assets), None)
         # The date of installation is no time of a reading.
@@ -227,7 +237,9 @@ class Finder:
         coded = all(map(_is_coded, each))
         alike = len({name[0] for name in parts}) == 1 and not _says(each[0], words.LEVEL)
         once = self._combinations(time, self._table.clock_beside(time)) > 0.8 * len(self._table)
-        return (coded or alike) and once and len(set(map(self._table.unit, each))) == 1
+        first, *others = dict.fromkeys(map(self._table.unit, each))
+        like = all(first and other and units.convertible(other, first) for other in others)
+        return (coded or alike) and once and like
 
     def _value(self, asset: str | None) -> str:
         found = _narrowed(self._of_kind("number"), lambda header: self._varies(header, asset))

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from wearcast.core import units
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError, count, listing
-from wearcast.data.columns import Labels, as_labels
+from wearcast.data.columns import Labels, as_labels, as_seconds
 from wearcast.tables import date_codes, dates, numbers, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
+from wearcast.tables.column_units import ColumnUnits
 from wearcast.tables.conventions import SET_ORDER, Conventions
 from wearcast.tables.headers import matching, suggestion
 from wearcast.tables.kinds import Kind, kind_of
@@ -32,6 +33,7 @@ class Table:
     def __init__(self, sheet: Sheet, source: Source) -> None:
         self._sheet, self._source = sheet, source
         self._conventions = Conventions(sheet, source)
+        self._units = ColumnUnits(sheet)
         self._keep: NDArray[np.bool_] | None = None
         self._numbers = sheet.numbers
         self._kinds: dict[str, Kind] = {}
@@ -69,18 +71,26 @@ class Table:
     def unit(self, column: str | Column) -> str | None:
         """The column's unit, if it is known: as declared, or else as the file states it."""
         declared = None if isinstance(column, str) else column.unit
-        return declared or self._stated_unit(self._header(column))
+        return declared or self._units.of(self._header(column))
+
+    def holds_units(self, column: str | Column) -> bool:
+        """Whether the column gives, row by row, the unit of another."""
+        return self._units.holds_units(self._header(column))
+
+    def share_units(self, headers: Iterable[str]) -> None:
+        """Let a column such as `UOM`, wherever it stands, speak for these columns."""
+        self._units.share(headers)
 
     def numbers(self, column: str | Column, to: str | None = None) -> Array:
         """The column as numbers, with NaN for gaps; in the unit `to`, if its own is known."""
         header, unit = self._header(column), self.unit(column)
-        values, place = self._parse_numbers(header), f"{self.place}, column {header!r}"
+        values, place = self._parse_numbers(column), f"{self.place}, column {header!r}"
         if gaps := int(np.isnan(values).sum()):
             self._sheet.record.setdefault("gaps", {})[header] = gaps
         if (row := placeholder(values)) is not None:
             advice = "If it stands for a missing value, blank such cells"
             self._warn(f"{self.where(row, header)} is {values[row]:g}. {advice}.")
-        stated = self._stated_unit(header)
+        stated = self._units.overall(header)
         if unit and stated and units.differ(unit, stated):
             self._warn(f"{place} was read in {unit}, as declared, though the file says {stated}.")
         if to is None:
@@ -99,7 +109,7 @@ class Table:
             converted = units.convert(values, unit, to)
         except InputError as error:
             declare = f'Declare its unit: {{ column = "{header}", unit = "..." }}'
-            advice = f". {declare}" if unit == (stated or remark) else ""
+            advice = f". {declare}" if unit in (stated, remark) else ""
             raise InputError(f"{place}: {error}{advice}") from None
         if doubt := implausible(values, unit):
             self._warn(f"{place}: {doubt}")
@@ -110,7 +120,9 @@ class Table:
         header = self._header(column)
         day, clock = self._day_and_clock(header)
         if self.kind(day) not in ("date", "clock"):
-            return self._numbers_or_dates(header)
+            return self._numbers_or_dates(column)
+        if self.kind(header) == "clock" and not clock and self._holds_durations(header):
+            return self._parse_numbers(column)
         moments = self._parse_dates(day)
         if (row := placeholder_date(moments)) is not None:
             zero = moments[row].astype("M8[D]")
@@ -120,6 +132,28 @@ class Table:
             with self._placed(clock):
                 return moments + dates.parse_clocks(self._text(clock))
         return moments
+
+    def time_scale(self, column: str | Column, to: str | None) -> tuple[float, str | None]:
+        """The factor that brings a column of ages to the unit `to`, and their unit after that.
+
+        Ages of no known unit are taken to be in `to`. Without `to`, they keep their own.
+        """
+        header = self._header(column)
+        unit = self.unit(column) or words.time_unit(header)
+        place = f"{self.place}, column {header!r}"
+        if unit and (seconds := units.seconds_in(unit)):
+            to = to or (units.time_unit_named(unit) if units.is_time_unit(unit) else None)
+            scale = seconds / units.SECONDS[to] if to else 1.0
+            if scale != 1 and (isinstance(column, str) or not column.unit):
+                self._warn(f"{place} was converted from {unit}, as the file states, to {to}s.")
+            return scale, to
+        if not isinstance(column, str) and column.unit:
+            raise OptionError("time.unit", f"{unit!r} is not a unit of time, such as hour or day")
+        uses = words.USES.intersection(words.of(f"{header} {unit}"))
+        if to and (uses or (unit and units.looks_like_unit(unit) and units.is_unit(unit))):
+            counted = min(uses) if uses else unit
+            raise OptionError("time_unit", f"is {to}, but {place} counts in {counted}")
+        return 1.0, to
 
     def codes(self, column: str | Column) -> Labels:
         """The column's names as typed, and each row's index among them: `labels`, but compact."""
@@ -211,33 +245,31 @@ class Table:
         except CellError as error:
             raise InputError(f"{self.where(error.row, header)}: {error.problem}") from None
 
-    def _stated_unit(self, header: str) -> str | None:
-        cells = self._sheet.columns[header]
-        if isinstance(cells, Text) and (beside := numbers.unit_in_cells(cells)):
-            return beside
-        if not isinstance(cells, Text) and cells.dtype.kind == "m":
-            return "second"
-        unit = self._sheet.units.get(header) or words.split_unit(header)[1]
-        # Round brackets also hold remarks, as in `Loss (top)`.
-        worded = (
-            unit and header.endswith(f"({unit})") and re.fullmatch(r"[^\W\d]{3,}|.* .*|\d+", unit)
-        )
-        return None if worded and unit and not units.looks_like_unit(unit) else unit
+    def _holds_durations(self, header: str) -> bool:
+        return any(map(numbers.is_long_duration, self._text(header)))
 
-    def _parse_numbers(self, header: str) -> Array:
-        whole = self._sheet.columns[header]
+    def _parse_numbers(self, column: str | Column) -> Array:
+        """The numbers, all in the one unit that `unit` gives."""
+        header = self._header(column)
+        cells, beside = self._cells(header), None
         with self._placed(header):
-            if isinstance(whole, Text):
+            if isinstance(whole := self._sheet.columns[header], Text):
                 mark = self._conventions.decimal(header, whole)
-                return numbers.parse_numbers(self._text(header), mark, numbers.unit_in_cells(whole))
-            cells = whole if self._keep is None else whole[self._keep]
-            if cells.dtype.kind == "M":
+                values, beside = numbers.parse_numbers(self._text(header), mark)
+            elif isinstance(cells, Text) or cells.dtype.kind == "M":
                 raise InputError(f"{self.place}, column {header!r} holds dates, not numbers")
-            if cells.dtype.kind == "m":
-                cells = cells / np.timedelta64(1, "s")
-            if (endless := np.isinf(cells)).any():
+            elif (spans := as_seconds(cells)) is not None:
+                values, beside = spans, Labels(np.zeros(len(spans), np.intp), ("second",))
+            elif (endless := np.isinf(values := cells.astype(np.float64))).any():
                 raise CellError(int(endless.argmax()), "this number is infinite")
-            return cells.astype(np.float64)
+            declared = None if isinstance(column, str) else column.unit
+            changed = self._units.unify(header, values, beside, self._keep, declared)
+        for unit, rows in changed.items():
+            self._warn(
+                f"Converted {count(len(rows), 'number')} from {unit} to {self.unit(column)}, the "
+                f"first at {self.where(int(rows[0]), header)}."
+            )
+        return values
 
     def _parse_dates(self, header: str) -> dates.Dates:
         whole = self._sheet.columns[header]
@@ -269,7 +301,8 @@ class Table:
                     return day, clock
         return header, None
 
-    def _numbers_or_dates(self, header: str) -> NDArray[Any]:
+    def _numbers_or_dates(self, column: str | Column) -> NDArray[Any]:
+        header = self._header(column)
         place, asked = f"{self.place}, column {header!r}", self._source.serial_dates
         if self.kind(header) == "text" and (found := date_codes.from_periods(self._text(header))):
             moments, self._sheet.record["dates"] = found
@@ -278,14 +311,14 @@ class Table:
             self._warn(f"{place} was read as {found[1]}: {first}.")
             return moments
         try:
-            values = self._parse_numbers(header)
+            values = self._parse_numbers(column)
         except InputError as error:
             if self.kind(header) != "text":
                 raise
             raise InputError(f"{error}, nor a date such as 2024-03-01") from None
         if asked is False or np.isnan(values).all():
             return values
-        unit = self._stated_unit(header)
+        unit = self._units.of(header)
         # Nothing is 45,000 months old.
         calendar = words.is_date(header) or not words.CALENDAR.isdisjoint(words.of(header))
         aged = not (calendar or words.AGE.isdisjoint(words.of(header)))

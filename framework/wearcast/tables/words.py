@@ -28,6 +28,7 @@ ASSET = _set(
 )
 #: Of columns that say where an asset is, whose name may be its own only there.
 PLACE = _set("line circuit system field platform site area segment section position linje leitung")
+PLACE |= _set("quadrant orientation side")
 LEVEL = _set(
     "value values level reading readings measurement measured wear loss degradation deviation "
     "thickness wall depth crack length increase erosion corrosion damage drift leak leakage "
@@ -41,7 +42,7 @@ ASIDE = NOTES | _set(
     "temperature temp celsius pressure flow rate speed load humidity threshold limit nominal "
     "minimum tolerance uncertainty error sd std index row no nr status quality flag inspector "
     "operator method source uom units temperatur trykk druck by technician operateur prufer "
-    "inspektor"
+    "inspektor repeat replicate trial attempt shot"
 )
 STATUS = _set("status quality flag")
 STATISTIC = _set("total sum average avg mean median min max std stdev snitt mittelwert moyenne")
@@ -55,10 +56,26 @@ _TOTAL = _set(
     "count stdev snitt gjennomsnitt gennemsnit medel mittelwert durchschnitt moyenne media "
     "promedio gemiddelde razem yhteensa"
 )
+_MAY_BE_TOTAL = re.compile("|".join([*_TOTAL, "alt"]))
+#: Of a column that holds the unit of each row.
+UNIT = _set("unit units uom eu enhet enhed einheit unite unidad unidade unita eenheid")
+_TIME_UNITS = {
+    "second": _set("s sec secs second seconds sekunder sekunden secondes segundos secondi"),
+    "minute": _set("min mins minute minutes minutter minuten minutos minuti"),
+    "hour": _set("h hr hrs hour hours stunden heures horas ore uren driftstimer betriebsstunden"),
+    "day": _set("d day days dag dager dage dagar dagen tage jour jours dia dias giorni"),
+    "week": _set("week weeks wk wks uke uker wochen semaines semanas settimane weken"),
+    "month": _set("month months maned maneder monat monate mois mes meses mese mesi maand maanden"),
+    "year": _set("y yr yrs year years ar jahr jahre annee annees ans ano anos anno anni jaar"),
+}
+#: Of ages that count use, and cannot be converted to a time.
+USES = _set("cycle cycles kilocycles megacycles sykluser zyklen strokes revolutions")
 
 
 def plain(text: str) -> str:
     """In lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o").replace("ł", "l"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -73,7 +90,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 def of(header: str) -> list[str]:
     """The words of a header, without its unit: `wallLoss_2 [mm]` has wall, loss and 2."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", split_unit(header)[0][:200])
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", split_unit(header)[0][:200].replace("UoM", "uom"))
     return re.findall(r"[^\W\d_]+|\d+", plain(name))
 
 
@@ -94,6 +111,30 @@ def is_time(header: str) -> bool:
     return is_date(header) or any(word in AGE or word in CLOCK for word in found)
 
 
+def time_unit(header: str) -> str | None:
+    """The unit that a header of ages names in words: `Years`, `Running hours`, `time_s`."""
+    found = of(header)
+    # A short symbol counts only at the end: `Min age` is not in minutes.
+    said = {word for word in found if len(word) > 3 or word in AGE or word == found[-1]}
+    named = [unit for unit, spellings in _TIME_UNITS.items() if said & spellings]
+    scaled = not {"k", "kilo", "thousand", "thousands", "x", "100", "1000"}.isdisjoint(found)
+    return named[0] if len(named) == 1 and not scaled else None
+
+
+def trailing_unit(header: str) -> str | None:
+    """The unit that ends a header of readings without brackets: `wall_mm`, `Depth, in`."""
+    lengths = r"(?:mm|cm|[uµμ]m|microns?|mils?|in|inch|inches|%|pct)"
+    pattern = rf"[ _,/]+({lengths}|mpy)(?:(?:/|[ _]per[ _]|_)(y|yr|year|a|month|d|day))?$"
+    match = re.search(pattern, header[:200], re.I)
+    return "/".join(filter(None, match.groups())).lower() if match else None
+
+
+def is_wear_rate(header: str) -> bool:
+    """Whether a header speaks of how fast wear goes on: `Corrosion rate`, but not `Leak rate`."""
+    wear = "corrosion|korrosjons|korrosions|erosion|wear|loss|thinning|growth|pitting|penetration"
+    return bool(re.search(rf"(?:{wear}) ?rate\b", " ".join(of(header))))
+
+
 def is_note(label: str) -> bool:
     """Whether a label may lead a line under a table: `Exported by`, `Std dev`, `Records:`."""
     found = of(label)
@@ -103,7 +144,7 @@ def is_note(label: str) -> bool:
 
 def is_total(label: str) -> bool:
     """Whether a label marks a row or a column of totals: `Sum:`, `Grand total`, `A-1 Total`."""
-    found = of(label)
+    found = of(label) if _MAY_BE_TOTAL.search(plain(label[:200])) else []
     return bool(found) and (
         found[-1] in ("total", "subtotal", "ergebnis", "totalt")
         or found[0] in ("total", "totals", "totalt", "subtotal", "sum", "summe", "gesamt")

@@ -4,6 +4,7 @@ import pytest
 
 import wearcast as wc
 from wearcast.core import units
+from wearcast.core.spellings import SPELLINGS
 
 
 # Exact by definition, or from the gas law between the reference temperatures.
@@ -49,6 +50,42 @@ from wearcast.core import units
         ("1 Mscf", "scf", 1000),
         ("100 Kv", "Cv", 115.61),  # IEC 60534-2-1 rounds the ratio to 1.156
         ("100 Cv", "Kv", 86.498),
+        ("30 mt/year", "kg/year", 30_000),
+        ("2 Tonnes/DAY", "kg/d", 2000),
+        ("3 te per yr", "kg/year", 3000),
+        ("60 rpm", "1/s", 1),
+        ("60 RPM", "Hz", 1),
+        ("86400 cycles/day", "Hz", 1),
+        ("120 revs/min", "1/s", 2),
+        ("6.283185 rad/s", "Hz", 1),
+        ("60 rpm", "rad/s", 6.283185),
+        ("2 mm/cycle", "m", 0.002),
+        ("1 revolution", "deg", 360),
+        ("180 deg", "", 3.141593),
+        ("24 M3/DAY", "m3/h", 1),
+        ("1 Mcf/d", "scf/day", 1000),
+        ("1 MMCFD", "scf/day", 1e6),
+        ("24 Sm3/sd", "Sm3/h", 1),
+        ("2 cp", "Pa s", 0.002),
+        ("2 cps", "Pa s", 0.002),
+        ("2 mPas", "Pa s", 0.002),
+        ("2 MPA.S", "Pa s", 0.002),
+        ("20 ppb", "ppm", 0.02),
+        ("1 ppg", "kg/m3", 119.8264),  # 0.45359237 kg in 3.785411784 l
+        ("1 gpm", "l/min", 3.785412),
+        ("1 Gal/min", "l/min", 3.785412),
+        ("1 lbm/ft3", "kg/m3", 16.01846),
+        ("1 kg/cm2", "Pa", 98_066.5),
+        ("1 KG/CM2G", "Pa", 98_066.5 + 101_325),
+        ("1 kg/cm2", "kg/m2", 1e4),
+        ("1 lb/in2", "psi", 1),
+        ("10 MPY", "MM/YR", 0.254),
+        ("1 kbbl/d", "bbl/d", 1000),
+        ("5 N m", "Nm", 5),
+        ("2.65 Mg/m3", "kg/m3", 2650),
+        ("1 mS/cm", "siemens/m", 0.1),
+        ("1 kt", "m/h", 1852),
+        ("1 furlong/fortnight", "m/day", 201.168 / 14),
     ],
 )
 def test_a_quantity_is_converted(text, unit, expected):
@@ -111,7 +148,23 @@ def test_an_option_takes_a_number_in_si_or_a_string_with_a_unit():
         Pipe(diameter="5 bar")
 
 
-@pytest.mark.parametrize(("unit", "to"), [("Mbbl/d", "m3/s"), ("MMstb", "Sm3"), ("ton", "kg")])
-def test_a_unit_with_several_meanings_is_refused(unit, to):
-    with pytest.raises(wc.InputError, match="several meanings"):
-        units.convert(1, unit, to)
+@pytest.mark.parametrize(
+    ("unit", "choice"),
+    [
+        ("Mbbl/d", "million"), ("Mbbls/d", "million"), ("MMstb", "million"), ("mbopd", "million"),
+        ("ton", "short_ton"), ("gr/s", "grain"), ("mSm3/d", "kSm3"), ("MSM3", "kSm3"),
+        ("km3/d", "kSm3"), ("Mm3", "MSm3"), ("Mg/L", "mg or tonne"), ("kbarrel", "kbbl"),
+        ("ML/MIN", "ml"), ("Mlb/h", "thousand"), ("mPa", "MPa"),
+    ],
+)  # fmt: skip
+def test_a_unit_with_several_meanings_is_refused_with_the_choices(unit, choice):
+    with pytest.raises(wc.InputError, match=f"ambiguous.*{choice}"):
+        units.convert(1, unit, "m")
+
+
+def test_every_listed_spelling_is_read_in_any_case_and_in_the_plural():
+    for unit, others in SPELLINGS.items():
+        for word in others.split():
+            forms = [word, word.upper()] + [f"{word}s"] * (len(word) > 1 and word[-1].isalpha())
+            for form in forms:
+                assert units.convert(1, form, unit) == pytest.approx(1), form

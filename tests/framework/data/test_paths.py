@@ -69,13 +69,11 @@ def test_status_text_is_a_gap_here_too():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"time": [0, 0]}, r"value\[1\]: 2 conflicts with 1 at the same time"),
         ({"time": [0]}, "1 times, 2 values"),
         ({"time": [0, np.inf]}, r"time\[1\] is infinite"),
         ({"time": [-1, 0]}, r"time\[0\]: this reading was taken before age zero"),
         ({"time": [[0, 1]]}, "time must be one column"),
         ({"time": ["01/02/2024", "02/02/2024"]}, "neither a number nor a date"),
-        ({"time": np.array([0, 1], "m8[D]")}, "holds durations"),
         ({"value": [1, "1,5"]}, r"value\[1\]: '1,5' is not a number"),
         ({"value": [1, "1_0"]}, "is not a number"),
         ({"value": [1j, 2]}, "is not a number"),

@@ -148,7 +148,9 @@ def test_dates_with_dots_are_day_first_with_a_warning(table):
     [
         (["13/01/2024", "01/14/2024"], "row 3.*different orders"),
         (["2024-01-01", "2024-02-30"], "row 3.*'2024-02-30' is not a date"),
-        (["2024-01-01", "0024-02-03"], "row 3.*is not a date"),
+        (["2024-01-01", "0024-02-03"], "row 3.*year .* is out of range"),
+        (["2024-01-01", "2204-03-15"], "row 3.*year of '2204-03-15' is out of range"),
+        (["13.01.2024", "15.03.1024"], "row 3.*year .* is out of range"),
         (["2024-01-01", "2024-01-02 25:00"], "row 3.*'25:00' is not a time of day"),
         (["2024-01-01", "2024-01-02 10:00 IST"], "row 3.*is not a time of day"),
         (["2024-01-01", "5 jui 2024"], "row 3.*is not a date"),

@@ -1,6 +1,8 @@
 """What is too large is refused before it is built."""
 
 import io
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 
@@ -98,12 +100,26 @@ def test_a_workbook_that_understates_its_unpacked_size(edited, save):
     [
         '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>',
         "<row r='1048576'><c s='0' r='xfd1048576'><v>1</v></c></row>",
-        f'<row r="1048576">{"<c/>" * 16_000}<c><v>1</v></c></row>',
     ],
-    ids=["addressed", "spelled otherwise", "counted"],
+    ids=["addressed", "spelled otherwise"],
 )
-def test_a_value_in_the_far_corner_of_a_sheet(edited, far):
-    assert refused(edited(with_rows(far)), "cells from A1")
+def test_a_value_in_the_far_corner_of_a_sheet_is_a_row_like_any_other(edited, far):
+    paths = wc.read_paths(edited(with_rows(far)))
+    assert paths.value.tolist() == [1, 2] and "row 1048576" in paths.warnings[0]
+
+
+def test_a_far_cell_that_is_placed_by_counting(edited):
+    far = f'<row r="1048576">{"<c/>" * 16_000}<c><v>1</v></c></row>'
+    assert refused(edited(with_rows(far)), "cells in the rows and columns")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak of memory is read from /proc")
+def test_one_far_cell_takes_little_memory(edited):
+    far = '<row r="1000000"><c r="AC1000000" t="inlineStr"><is><t>x</t></is></c></row>'
+    code = "import sys, wearcast; assert len(wearcast.read_paths(sys.argv[1])) == 2; "
+    code += "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    command = [sys.executable, "-c", code, edited(with_rows(far))]
+    assert int(subprocess.run(command, capture_output=True, check=True).stdout) < 250_000  # kB
 
 
 def test_a_format_in_the_far_corner_is_harmless(edited):

@@ -92,10 +92,9 @@ def test_a_malformed_number_is_refused_by_its_place(table, cell):
         table(column("1.5", cell, "2")).numbers("x")
 
 
-def test_a_unit_beside_the_numbers_is_theirs_and_must_not_change(table):
+def test_a_unit_beside_the_numbers_is_theirs(table):
     assert table(column("1 in", "2 in")).numbers("x", "mm") == pytest.approx([25.4, 50.8])
-    with pytest.raises(wc.InputError, match=r"row 5.*'4 mm' is not in in"):
-        table(column("1 in", "2 in", "3 in", "4 mm")).numbers("x")
+    assert table(column("1 in", "2 in", "3 in", "127 mm")).numbers("x")[3] == pytest.approx(5)
 
 
 @pytest.mark.parametrize(

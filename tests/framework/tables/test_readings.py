@@ -99,7 +99,7 @@ def test_a_wide_table_leaves_out_totals_and_notes_and_keeps_an_asset_without_rea
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Hours,A [mm],B [in]\n0,1,1\n1,2,2\n", "units differ"),
+        ("Hours,A [mm],B [bar]\n0,1,1\n1,2,2\n", "units differ"),
         ("Hours,A,B,A\n0,1,1,1\n1,2,2,2\n", "several columns 'A'"),
         ("Hours,A,B\n0,1,1\n1,2,2x\n", "row 3, column 'B'"),
     ],
@@ -107,11 +107,6 @@ def test_a_wide_table_leaves_out_totals_and_notes_and_keeps_an_asset_without_rea
 def test_faults_in_a_wide_table(read, text, message):
     with pytest.raises(wc.InputError, match=message):
         read(text, layout="wide")
-
-
-def test_readings_in_two_units_are_refused(read):
-    with pytest.raises(wc.InputError, match="row 3, column 'UOM': this reading is in in, but"):
-        read("hours,loss,UOM\n0,1,mm\n1,0.05,in\n")
 
 
 def test_names_that_look_alike_are_reported(read):
@@ -163,7 +158,7 @@ def test_a_selection_that_misses_is_refused(read, options, message):
 
 def test_ages_are_converted_only_from_a_known_unit_to_a_named_one(read):
     text = "Time [min],loss\n30,1\n90,2\n"
-    assert (read(text).time.tolist(), read(text).time_unit) == ([30, 90], None)
+    assert (read(text).time.tolist(), read(text).time_unit) == ([30, 90], "minute")
     np.testing.assert_allclose(read(text, time_unit="hour", in_service=30).time, [0, 1])
     assert read(text, time={"column": "Time", "unit": "min"}).time_unit == "minute"
 
@@ -189,15 +184,6 @@ def test_an_asset_called_total_stays_in_a_table_sorted_by_time(read):
 def test_a_number_that_a_historian_gives_for_no_value_is_reported(read):
     placeholder, status = read("hours,value,status\n0,1,Good\n1,-9999,Bad\n2,3,Good\n").warnings
     assert "row 3, column 'value' is -9999" in placeholder and "1 reading with a bad" in status
-
-
-def test_ages_in_units_that_vary_by_row_are_refused(tmp_path):
-    file = tmp_path / "ages.csv"
-    file.write_text("age,period,wear\n6,months,1\n9,months,2\n2,years,3\n")
-    with pytest.raises(wc.InputError, match="'months', 'years'"):
-        wc.read_paths(file, time="age", value="wear")
-    file.write_text("age,period,wear\n1,year,1\n2,years,2\n3,years,3\n")
-    assert wc.read_paths(file, time="age", value="wear").time.tolist() == [1, 2, 3]
 
 
 def test_decimals_that_spill_into_an_empty_last_column_get_a_warning(tmp_path):

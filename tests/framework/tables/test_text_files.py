@@ -147,7 +147,6 @@ def test_rows_keep_their_numbers_and_quotes_across_chunks(table, monkeypatch):
         ("asset hours loss\nA 0 1\nA 2\nA 3 4\n", "row 3 has 2 cells"),
         (CLEAN.replace("007,0", '"007,0'), "row 4: a quotation mark opens a cell"),
         (f"{CLEAN}asset,loss,hours\nB,1,0\n", "row 6: a second table starts here"),
-        (f"{CLEAN}007,100,0.8\n", r"row 6, column 'loss': 0.8 conflicts with 0.75 .*row 5"),
         (f"{CLEAN},200,0.8\n", "row 6, column 'asset': this reading has no asset name"),
         ("", "wear.csv is empty"),
         ("asset,hours,loss\n", "has no rows of data"),
