@@ -147,13 +147,12 @@ class ColumnUnits:
         """The units in a column of units, in order of first appearance. None in any other."""
         sample = set(self._text(header).between(0, _SAMPLE_CELLS)) - {""}
         headed = not words.UNIT.isdisjoint(words.of(header))
-        # `Unit` also heads the names of assets, which may well be A, K and N.
-        fit = (
-            bool(re.search(r"[a-z%]|^(?:MM|IN|INCH|MILS?)$" if headed else "^[^-–]..?", name))
-            and units.looks_like_unit(name)
-            and (headed or not (name.isupper() or name.startswith("[")))
-            for name in sample
-        )
-        if not sample or not (any(fit) if headed else all(fit)):
+        fit = (_is_unit(name) and (headed or not name.isupper()) for name in sample)
+        if not sample or not (2 * sum(fit) >= len(sample) if headed else all(fit)):
             return ()
         return tuple(name for name in dict.fromkeys(self._text(header)) if name)
+
+
+def _is_unit(cell: str) -> bool:
+    """`Unit` also heads the names of assets, which may well be A, K2 and t1."""
+    return not re.fullmatch(r"[A-Z]|[A-Za-z]\d+|[-–]|\[.*", cell) and units.looks_like_unit(cell)
