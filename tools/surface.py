@@ -22,9 +22,9 @@ def parameters(function):
     return [name for name in inspect.signature(function).parameters if name != "self"]
 
 
-def python(module):
+def python(module, alias=None):
     for name in module.__all__:
-        item, place = getattr(module, name), f"{module.__name__}.{name}"
+        item, place = getattr(module, name), f"{alias or module.__name__}.{name}"
         yield place, parameters(item) if inspect.isfunction(item) else []
         for base in item.__mro__ if isinstance(item, type) else ():
             for key, member in vars(base).items() if base.__module__.startswith("wearcast") else ():
@@ -57,7 +57,7 @@ def study_keys(node, parts, place):
 
 def surface():
     """For each public thing, its arguments, options, keys or flags."""
-    found = [*python(wc), *python(wearcast.testing)]
+    found = [*python(wc), *python(wearcast.testing), *python(wc.sand, "wearcast.sand")]
     found += commands(typer.main.get_command(app), "command wearcast")
     found.append(("hooks", [hook for _, hook in INTERFACES.values()]))
     for entry in wc.Registry().entries():

@@ -13,14 +13,18 @@ from wearcast.data.paths import Paths
 from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.erosion.base import ErosionModel, Length
+from wearcast.interfaces.erosion.damage import DamageModel
 from wearcast.interfaces.erosion.impacts import wall_loss
 from wearcast.interfaces.erosion.rate import Rate
+from wearcast.interfaces.flow import sand
+from wearcast.interfaces.flow.line import line_conditions
 from wearcast.interfaces.indicator.base import HealthIndicator, HealthState
 from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.situation import Costs, Situation
 from wearcast.interfaces.policy.space import Searched
 from wearcast.interfaces.threshold import Threshold
+from wearcast.life.competing import first_failure
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.markov import transient
 from wearcast.registry.hookspecs import hookimpl
@@ -42,6 +46,7 @@ __all__ = [
     "Cancelled",
     "Condition",
     "Costs",
+    "DamageModel",
     "DegradationModel",
     "ErosionModel",
     "Evaluation",
@@ -66,13 +71,16 @@ __all__ = [
     "backtest",
     "degradation",
     "erosion",
+    "first_failure",
     "hookimpl",
     "indicator",
+    "line_conditions",
     "load_run",
     "policy",
     "read_paths",
     "register",
     "run",
+    "sand",
     "schema",
     "set_threads",
     "threshold",

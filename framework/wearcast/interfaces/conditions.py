@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.core.arrays import Array, as_floats
+from wearcast.core.arrays import Array, as_floats, common_shape
 from wearcast.core.errors import InputError, OptionError
 from wearcast.core.units import convert, quantity
 
@@ -73,6 +73,15 @@ def position(marked: Any) -> str:
 
 
 _C = Condition
+#: Names that joined the vocabulary after 0.1.0. A model may still declare them in its own way.
+LATER = {
+    "inhibitor_efficiency": _C(
+        "", "share of the corrosion that it stops", ge=0, le=1, typical=0.85
+    ),
+    "inhibitor_availability": _C("", "share of the time that it works", ge=0, le=1, typical=0.95),
+    "crushed_fraction": _C("", "share of the grains that are crushed", ge=0, le=1, typical=0.1),
+    "age_years": _C("year", "time in service", ge=0, typical=10),
+}
 VOCABULARY: Mapping[str, Condition] = MappingProxyType(
     {
         "velocity": _C("m/s", "mixture velocity in the pipe at the inlet", ge=0, typical=12),
@@ -105,6 +114,7 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
         "load": _C("N", "normal load on a contact", ge=0, typical=100),
         "sliding_speed": _C("m/s", "distance slid, per unit of time", ge=0, typical=1e-3),
         "cycle_rate": _C("1/s", "load cycles per unit of time", ge=0, typical=0.01),
+        **LATER,
     }
 )
 
@@ -129,6 +139,23 @@ def unit_warnings(given: Mapping[str, Array]) -> Iterator[str]:
                 yield (
                     f"{name} is {values[odd].flat[0]:g} {VOCABULARY[name].unit}, which is unusual. "
                     f"Was {meant} meant? A plain number is in SI."
+                )
+
+
+#: In m/s. Above it, drops of liquid erode steel without any sand (DNV-RP-O501).
+_DROPLET_VELOCITY = 70
+
+
+def droplet_warnings(given: Mapping[str, Array]) -> Iterator[str]:
+    """A warning if wet gas is fast enough for its drops to erode."""
+    if "gas_velocity" in given and "liquid_velocity" in given:
+        gas, liquid = given["gas_velocity"], given["liquid_velocity"]
+        if gas.size and gas.max() > _DROPLET_VELOCITY:
+            common_shape(gas_velocity=gas.shape, liquid_velocity=liquid.shape)
+            if (fastest := np.where(liquid > 0, gas, 0).max(initial=0)) > _DROPLET_VELOCITY:
+                yield (
+                    f"wet gas reaches {fastest:.3g} m/s. Above {_DROPLET_VELOCITY} m/s its "
+                    "droplets erode too, which is not modelled."
                 )
 
 

@@ -13,10 +13,15 @@ def as_lifetime(law: Any) -> Lifetime:
     """One life, from anything with `cdf`, `sf` and `ppf`, or with `cdf`, `ccdf` and `icdf`."""
     if law is None:
         raise InputError("this policy needs a degradation model, or a lifetime distribution")
-    life = law if isinstance(law, Lifetime) else _Plain(law)
+    life = any_lifetime(law)
     if life.shape != ():
         raise InputError(f"give the life of one new asset, not of shape {life.shape}")
     return life
+
+
+def any_lifetime(law: Any) -> Lifetime:
+    """The same, of any shape."""
+    return law if isinstance(law, Lifetime) else _Plain(law)
 
 
 class _Plain(Lifetime):

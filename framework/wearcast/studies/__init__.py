@@ -9,7 +9,19 @@ from wearcast.core.arrays import Arrays
 from wearcast.core.errors import count, listing, suggest
 from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
 from wearcast.core.work import each, note
-from wearcast.interfaces.conditions import FORMULAS, VOCABULARY, parameters, unit_warnings
+from wearcast.interfaces.conditions import (
+    FORMULAS,
+    LATER,
+    VOCABULARY,
+    droplet_warnings,
+    parameters,
+    unit_warnings,
+)
+from wearcast.interfaces.erosion.accumulation import Accumulation
+from wearcast.interfaces.erosion.base import WALL
+from wearcast.interfaces.erosion.damage import AGE
+from wearcast.interfaces.flow.correlations import STANDARD_PRESSURE, STANDARD_TEMPERATURE
+from wearcast.interfaces.flow.line import REPORTED, reported_condition
 from wearcast.interfaces.indicator import local_trend
 from wearcast.interfaces.indicator.local_trend import scatter
 from wearcast.interfaces.plugin import Plugin
@@ -56,15 +68,22 @@ from wearcast.tables.source import Column, Source
 from wearcast.tables.table import Table as DataTable
 
 __all__ = [
+    "AGE",
     "COLOURS",
     "DANGER",
     "FORMULAS",
     "INSPECT_NOW",
+    "LATER",
     "LIMITS",
     "MUTED",
     "QUANTILES",
+    "REPORTED",
     "SECONDS",
+    "STANDARD_PRESSURE",
+    "STANDARD_TEMPERATURE",
     "VOCABULARY",
+    "WALL",
+    "Accumulation",
     "Arrays",
     "AssetForecasts",
     "Axis",
@@ -101,6 +120,7 @@ __all__ = [
     "backtest_sections",
     "convert",
     "count",
+    "droplet_warnings",
     "duration",
     "each",
     "faults_of",
@@ -128,6 +148,7 @@ __all__ = [
     "policy_sections",
     "quantity",
     "readings_section",
+    "reported_condition",
     "resolution_limit",
     "scatter",
     "searchable",

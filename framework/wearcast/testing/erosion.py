@@ -10,8 +10,9 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.core.units import convert
-from wearcast.interfaces.conditions import VOCABULARY, Condition
-from wearcast.interfaces.erosion.base import ErosionModel, Mechanism
+from wearcast.interfaces.conditions import LATER, VOCABULARY, Condition
+from wearcast.interfaces.erosion.base import WALL, ErosionModel, Mechanism
+from wearcast.interfaces.erosion.damage import DamageModel
 from wearcast.testing.contract import ContractError, require
 
 #: Conditions without which a mechanism does nothing.
@@ -46,7 +47,7 @@ def _around(model: ErosionModel, name: str, value: float) -> Array:
 
 def _loss(model: ErosionModel, conditions: Mapping[str, Any], advice: str) -> Array:
     try:
-        return model.rate(conditions).mm_per_year
+        return model.rate(conditions).per_year
     except Exception as error:
         raise ContractError(f"{advice} ({error})") from error
 
@@ -61,14 +62,24 @@ def _if_it_gives_a_rate(check: Callable[[ErosionModel], None]) -> Callable[[Eros
 
 
 def check_names_its_mechanism(model: ErosionModel) -> None:
-    kinds = get_args(Mechanism)
-    require(getattr(model, "mechanism", None) in kinds, f"set `mechanism` to one of {kinds}")
+    kinds, named = get_args(Mechanism), getattr(model, "mechanism", None)
+    if isinstance(model, DamageModel):
+        require(isinstance(named, str) and named, "set `mechanism` to a word such as 'fatigue'")
+    else:
+        require(named in kinds, f"set `mechanism` to one of {kinds}")
+
+
+def check_says_what_it_consumes(model: ErosionModel) -> None:
+    if isinstance(model, DamageModel):
+        require(model.consumes not in ("", WALL), "set `consumes` to what it uses up, not the wall")
+        require(0 < model.damage_limit() < math.inf, "damage_limit must be a number above 0")
 
 
 def check_conditions_are_declared(model: ErosionModel) -> None:
     for name, condition in model.own_conditions.items():
         require(isinstance(condition, Condition), f"declare {name} as a wearcast.Condition")
-        require(name not in VOCABULARY, f"{name} is in the shared vocabulary: do not declare it")
+        shared = name in VOCABULARY and name not in LATER
+        require(not shared, f"{name} is in the shared vocabulary: do not declare it")
         require(condition.description, f"give the condition {name} a description")
     both = model.conditions().keys() & type(model).model_fields.keys()
     require(not both, f"{both} cannot be both an option and a condition: rename the option")
@@ -77,7 +88,7 @@ def check_conditions_are_declared(model: ErosionModel) -> None:
 def check_units_are_known(model: ErosionModel) -> None:
     units = {name: model.unit_of(name) for name in type(model).model_fields}
     units |= {name: condition.unit for name, condition in model.own_conditions.items()}
-    for name, unit in units.items():
+    for name, unit in (units | {"damage_unit": model.damage_unit}).items():
         try:
             convert(1, unit or "", f"({unit or 1})")
         except InputError as error:
@@ -131,7 +142,7 @@ def check_has_a_limit_at_zero(model: ErosionModel) -> None:
     given, known = _ordinary(model), model.conditions()
     for name in (name for name in given if known[name].ge == 0):
         try:
-            loss = model.rate(given | {name: 0}).mm_per_year
+            loss = model.rate(given | {name: 0}).per_year
         except InputError as error:
             # A model may refuse a case in its own words, but its formula must not break down.
             require(

@@ -52,13 +52,18 @@ class ErosionCorrosion(Wrapper):
 
     def mm_per_year(self, **conditions: Array) -> wc.Rate:
         first, second = self.erosion.rate(conditions), self.corrosion.rate(conditions)
-        e, c = first.mm_per_year, second.mm_per_year
+        total = self._total(first.mm_per_year, second.mm_per_year)
+        highest = self._total(first.conservative, second.conservative)
         outside = {**first.outside, **second.outside}
         for name in first.outside.keys() & second.outside.keys():
             outside[name] = first.outside[name] | second.outside[name]
         return wc.Rate(
-            e + c + self.synergy * np.sqrt(e * c),
+            total,
             outside,
             first.warnings + second.warnings,
             {**first.conditions, **second.conditions},
+            np.where(total > 0, highest / total, 1)[()],
         )
+
+    def _total(self, e: Array, c: Array) -> Array:
+        return e + c + self.synergy * np.sqrt(e * c)

@@ -65,6 +65,7 @@ class Norsok(CarbonSteelOnly):
 
     name = "norsok-m506"
     mechanism = "corrosion"
+    rate_corrections = ("inhibition",)
     typical_options = {"roughness": "50 um"}
     source = "NORSOK M-506, revision 2 (2005), from other implementations"
     verified = (

@@ -31,6 +31,7 @@ class Mishra(CarbonSteelOnly):
 
     name = "mishra"
     mechanism = "corrosion"
+    rate_corrections = ("inhibition",)
     source = "Mishra et al. (1997), as given by Hansen (2016)"
     verified = "dimensions only"
     examples = ({"constant": 1e13, "activation_energy": "40 kJ/mol"},)
@@ -54,6 +55,7 @@ class Ossai(CarbonSteelOnly):
 
     name = "ossai"
     mechanism = "corrosion"
+    rate_corrections = ("inhibition",)
     source = "Ossai (2012), as given by Hansen (2016)"
     verified = "unverified; the oil's velocity has no stated unit, and is taken in m/s"
     examples = tuple({"regression": number} for number in _OSSAI)

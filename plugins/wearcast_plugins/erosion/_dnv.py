@@ -44,6 +44,7 @@ class DnvComponent(wc.ErosionModel):
     """A pipe component of some material."""
 
     mechanism = "erosion"
+    rate_corrections = ("crushed-grains",)
     applies_to = {}
     source = SOURCE
     verified = VERIFIED
@@ -75,27 +76,6 @@ class DnvComponent(wc.ErosionModel):
         """The same for a stream of cross-section `area` that meets the wall at `angle`."""
         factor *= self.wall.angle_factor(angle) * math.sin(angle)
         return self.head_on(speed, sand_rate, area, factor)
-
-    def turning(
-        self,
-        bore: float,
-        radius_diameters: float,
-        factor: float,
-        speed: Array,
-        density: Array,
-        viscosity: Array,
-        sand_rate: Array,
-        particle_diameter: Array,
-        particle_density: Array,
-    ) -> Array:
-        """The bend model, on which several components build. `factor` is C1 times GF."""
-        angle = math.atan(1 / math.sqrt(2 * radius_diameters))
-        lightness = density / particle_density
-        a = lightness * density * speed / viscosity * (math.tan(angle) * bore)
-        # 1 / gamma_c. The critical size gamma_c is 0.1 unless its formula gives from 0 to 0.1.
-        inverse_critical = np.maximum((1.88 * np.log(a) - 6.04) / lightness, 10)
-        g = np.minimum(particle_diameter / bore * inverse_critical, 1)
-        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
 
 
 def fines_factor(particle_diameter: Array, density: Array) -> Array:

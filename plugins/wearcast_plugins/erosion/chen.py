@@ -1,6 +1,7 @@
 """Chen's reduction of a gas-liquid flow to one phase."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -144,4 +145,4 @@ class Chen(Wrapper):
         viscosity = (1 - gas_share) * liquid_viscosity + gas_share * gas_viscosity
         reduced = {"velocity": speed, "density": density, "viscosity": viscosity}
         inner = self.single_phase.rate(conditions | reduced)
-        return wc.Rate(share * inner.mm_per_year, inner.outside, inner.warnings, inner.conditions)
+        return replace(inner, mm_per_year=share * inner.mm_per_year)

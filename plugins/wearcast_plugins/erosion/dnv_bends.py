@@ -1,5 +1,7 @@
 """DNV-RP-O501: the components in which the flow turns."""
 
+import math
+from collections.abc import Mapping
 from typing import Self
 
 import numpy as np
@@ -12,14 +14,22 @@ from wearcast_plugins.erosion._dnv import RANGES, DnvComponent, GeometryFactor
 
 _PIPE = {"diameter": 0.1, "material": "duplex"}
 _UNKNOWN_PIPING = {"geometry_factor": 2, "material": "carbon-steel"}
+#: The size factor G grows as 1.88 ln A - 6.04. Where that is below 1.88, G changes faster than the
+#: velocity, and at zero it has collapsed: the lighter the fluid, the more abruptly.
+_STEEP = 1.88
+_STEEP_A = math.exp((_STEEP + 6.04) / 1.88)
 
 
 class _Turn(DnvComponent):
-    """A component that is reckoned as a bend of its own bore."""
+    """A component that is reckoned as a bend."""
 
     def bend(self) -> tuple[float, float]:
-        """The radius in diameters, and the geometry factor."""
+        """The radius in bores, and C1 times the geometry factor."""
         raise NotImplementedError
+
+    def passage(self, velocity: Array) -> tuple[float, Array]:
+        """The bore of that bend, and the speed in it."""
+        return self.diameter, velocity
 
     def mm_per_year(
         self,
@@ -30,9 +40,34 @@ class _Turn(DnvComponent):
         particle_diameter: Array,
         particle_density: Array = QUARTZ,
     ) -> Array:
-        radius, geometry_factor = self.bend()
-        flow = velocity, density, viscosity, sand_rate, particle_diameter, particle_density
-        return self.turning(self.diameter, radius, 2.5 * geometry_factor, *flow)
+        (bore, speed), (radius, factor) = self.passage(velocity), self.bend()
+        angle, lightness = math.atan(1 / math.sqrt(2 * radius)), density / particle_density
+        a = self._a(velocity, density, viscosity, lightness)
+        g = _size_factor(a, lightness, particle_diameter / bore)
+        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
+
+    def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
+        velocity, density = inputs["velocity"], inputs["density"]
+        lightness = density / inputs.get("particle_density", QUARTZ)
+        a = self._a(velocity, density, inputs["viscosity"], lightness)
+        # In a liquid G has met its floor before it turns steep: there, fine sand follows the flow.
+        if not (fallen := (a < _STEEP_A) & (lightness < _STEEP / 10)).any():
+            return {}
+        size = inputs["particle_diameter"] / self.passage(velocity)[0]
+        a, lightness, size, fallen = np.broadcast_arrays(a, lightness, size, fallen)
+        factor = np.ones(a.shape)
+        factor[fallen] = 1 / _size_factor(a[fallen], lightness[fallen], size[fallen])
+        reason = "the size factor collapses in gas this light or slow, though tests support 1"
+        return {"size_factor": (factor, reason)}
+
+    def _a(self, velocity: Array, density: Array, viscosity: Array, lightness: Array) -> Array:
+        bore, speed = self.passage(velocity)
+        return lightness * density * speed / viscosity * (bore / math.sqrt(2 * self.bend()[0]))
+
+
+def _size_factor(a: Array, lightness: Array, size: Array) -> Array:
+    """G: the grain's size over the critical one, which is 0.1 unless its formula gives 0 to 0.1."""
+    return np.minimum(size * np.maximum((1.88 * np.log(a) - 6.04) / lightness, 10), 1)
 
 
 class Bend(_Turn):
@@ -56,7 +91,7 @@ class Bend(_Turn):
     geometry_factor: GeometryFactor
 
     def bend(self) -> tuple[float, float]:
-        return self.bend_radius_diameters, self.geometry_factor
+        return self.bend_radius_diameters, 2.5 * self.geometry_factor
 
 
 class FlexiblePipe(_Turn):
@@ -75,7 +110,7 @@ class FlexiblePipe(_Turn):
     )
 
     def bend(self) -> tuple[float, float]:
-        return self.bend_radius_diameters, 2
+        return self.bend_radius_diameters, 2.5 * 2
 
 
 class Manifold(_Turn):
@@ -98,10 +133,10 @@ class Manifold(_Turn):
         return self
 
     def bend(self) -> tuple[float, float]:
-        return self.manifold_diameter / self.diameter - 0.5, self.geometry_factor
+        return self.manifold_diameter / self.diameter - 0.5, 2.5 * self.geometry_factor
 
 
-class ChokeGallery(DnvComponent):
+class ChokeGallery(_Turn):
     """Sand erosion of the body of a cage choke, in the gallery around the cage (DNV-RP-O501).
 
     The gallery is a bend whose bore is the gap, and whose radius is `gallery_radius` over the gap.
@@ -134,18 +169,11 @@ class ChokeGallery(DnvComponent):
     def gallery_velocity(self, velocity: Array) -> Array:
         return 0.75 * bore_area(self.diameter) / (2 * self.height * self.gap) * velocity
 
-    def mm_per_year(
-        self,
-        velocity: Array,
-        density: Array,
-        viscosity: Array,
-        sand_rate: Array,
-        particle_diameter: Array,
-        particle_density: Array = QUARTZ,
-    ) -> Array:
-        speed = self.gallery_velocity(velocity)
-        flow = speed, density, viscosity, sand_rate, particle_diameter, particle_density
-        return self.turning(self.gap, self.radius_gaps(), 1.25 * self.geometry_factor, *flow)
+    def bend(self) -> tuple[float, float]:
+        return self.radius_gaps(), 1.25 * self.geometry_factor
+
+    def passage(self, velocity: Array) -> tuple[float, Array]:
+        return self.gap, self.gallery_velocity(velocity)
 
 
 class BlindTee(DnvComponent):

@@ -25,6 +25,7 @@ _PIPE = {"diameter": 0.1, "material": "duplex"}
 
 class _SteelPipe(SteelOnly):
     mechanism = "erosion"
+    rate_corrections = ("crushed-grains",)
     applies_to = {}
     source = SOURCE
     validated = {key: limits for key, limits in RANGES.items() if key != "wall_density"}
@@ -143,6 +144,7 @@ class NozzleValve(wc.ErosionModel):
 
     name = "dnv-nozzle-valve"
     mechanism = "erosion"
+    rate_corrections = ("crushed-grains",)
     applies_to = {}
     source = "DNV GL report 2019-1237, as pysand 2.0 reads it; not part of DNV-RP-O501"
     verified = "matches pysand 2.0 to 1e-9; the report was not seen"

@@ -35,15 +35,15 @@ def test_gives_a_rate_at_any_plausible_conditions(plugin):
         }
         given |= {"temperature": random.uniform(250, 500, 300), "pressure": 100e5}
         given |= {"gas_density": random.uniform(1, 300, 300), "liquid_density": 800}
-        assert np.median(model.rate(given).mm_per_year) > 0
+        assert np.median(model.rate(given).per_year) > 0
 
 
 @pytest.mark.parametrize("plugin", WITH_RATES, ids=lambda plugin: plugin.name)
 def test_no_flow_and_no_sand_mean_no_erosion(plugin):
     model = plugin(**plugin.examples[0])
     at_rest = {name: 0 for name in model.conditions() if name.endswith("velocity")}
-    loss = model.rate(ordinary(model) | at_rest).mm_per_year
-    clean = model.rate(ordinary(model) | {"sand_rate": 0}).mm_per_year
+    loss = model.rate(ordinary(model) | at_rest).per_year
+    clean = model.rate(ordinary(model) | {"sand_rate": 0}).per_year
     if model.mechanism == "erosion":
         assert loss == clean == 0
     else:

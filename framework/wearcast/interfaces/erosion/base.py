@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -15,17 +15,27 @@ from wearcast.interfaces.conditions import (
     VOCABULARY,
     Condition,
     Formulas,
+    droplet_warnings,
     parameters,
-    position,
     unit_warnings,
 )
+from wearcast.interfaces.erosion.corrections import CORRECTIONS, Correction
 from wearcast.interfaces.erosion.inverse import greatest
-from wearcast.interfaces.erosion.rate import Rate, beyond, range_warning, span
+from wearcast.interfaces.erosion.rate import (
+    Rate,
+    beyond,
+    checked,
+    jump_warning,
+    no_wall_loss,
+    range_warning,
+    span,
+)
 from wearcast.interfaces.plugin import Plugin
 
 Length: TypeAlias = Annotated[float, In("m")]
 Mechanism: TypeAlias = Literal["erosion", "corrosion", "wear", "erosion-corrosion"]
 Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
+WALL = "wall"
 
 
 @functools.lru_cache(maxsize=256)
@@ -35,13 +45,20 @@ def _methods(kind: "type[ErosionModel]", ranged: tuple[str, ...]) -> frozenset[s
     return attributes.intersection([*VOCABULARY, *kind.own_conditions, *ranged])
 
 
+def _corrected_by(kind: "type[ErosionModel]") -> list[str]:
+    """The conditions of a model's `rate_corrections`."""
+    for name in set(kind.rate_corrections) - set(CORRECTIONS):
+        raise PluginError(f"{kind.name} names no known correction. {suggest(name, CORRECTIONS)}")
+    return [key for name in kind.rate_corrections for key in parameters(CORRECTIONS[name])]
+
+
 @functools.lru_cache(maxsize=256)
 def _conditions(
     kind: "type[ErosionModel]", inputs: tuple[str, ...], ranged: tuple[str, ...]
 ) -> Mapping[str, Condition]:
     known, options = {**VOCABULARY, **kind.own_conditions}, kind.model_fields
     formulas = Formulas({name: getattr(kind, name) for name in _methods(kind, ranged)})
-    wanted = (*inputs, *(key for key in ranged if key not in options))
+    wanted = (*inputs, *_corrected_by(kind), *(key for key in ranged if key not in options))
     names = [older for name in wanted for older in formulas.ancestry(name)]
     for name in names:
         if name not in known and name not in formulas:
@@ -71,7 +88,13 @@ class ErosionModel(Plugin):
     #: The conditions that all models share.
     vocabulary: ClassVar[Mapping[str, Condition]] = VOCABULARY
 
-    mechanism: ClassVar[Mechanism]
+    #: A `Mechanism`; in a `DamageModel`, any word.
+    mechanism: ClassVar[str]
+    #: What the mechanism uses up, and its unit. Only a `DamageModel` declares others.
+    consumes: ClassVar[str] = WALL
+    damage_unit: ClassVar[str] = "mm"
+    #: Shared factors that apply to the rate, whenever their conditions are given.
+    rate_corrections: ClassVar[tuple[Correction, ...]] = ()
     #: Conditions that the vocabulary lacks.
     own_conditions: ClassVar[Mapping[str, Condition]] = {}
     #: (low, high) in SI, by the name of a condition or an option. A method that works out some
@@ -111,11 +134,19 @@ class ErosionModel(Plugin):
 
         Its signature says so. Override this only where the options decide.
         """
-        return parameters(type(self).mm_per_year)
+        return parameters(self._law())
 
     def ranges(self) -> Ranges:
         """`validated`. Override this only where the options decide."""
         return self.validated
+
+    def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
+        """Where the formula falls abruptly, at the conditions that `mm_per_year` gets.
+
+        For each jump's name: the factor by which the rate is greater on its high side (1 for the
+        cases that it does not concern), and a clause that says what has happened.
+        """
+        return {}
 
     def conditions(self) -> dict[str, Condition]:
         """Every condition that can bear on the result, with its unit and limits."""
@@ -136,16 +167,28 @@ class ErosionModel(Plugin):
         `available` is a mapping or a data frame, from which the model takes what it can use and
         ignores the rest. Keywords go before it, and one that is no condition is refused.
         """
-        return self._evaluate(*self._read(available, conditions))
+        return self._labelled(self._evaluate(*self._read(available, conditions)))
 
     def solve(
-        self, unknown: str, available: Any = None, /, *, mm_per_year: Any, **conditions: Any
+        self,
+        unknown: str,
+        available: Any = None,
+        /,
+        *,
+        mm_per_year: Any = None,
+        per_year: Any = None,
+        **conditions: Any,
     ) -> Rate:
         """The rate at the greatest value of one condition that keeps the loss within a limit.
 
         The value is the result's `conditions[unknown]`, and is infinite if nothing limits it. The
         loss must grow with it. For `velocity`, superficial velocities keep their proportions.
+        The limit bounds the `conservative` rate. `per_year` gives it in the model's own unit.
         """
+        if (mm_per_year is None) == (per_year is None):
+            raise InputError("give the limit once, as mm_per_year or per_year")
+        if mm_per_year is not None and self.consumes != WALL:
+            raise OptionError("mm_per_year", no_wall_loss(self.consumes))
         accepted = self.conditions()
         if unknown not in accepted and (unknown != "velocity" or "gas_velocity" not in accepted):
             hint = suggest(unknown, accepted)
@@ -153,22 +196,24 @@ class ErosionModel(Plugin):
         if unknown in conditions:
             raise OptionError(unknown, "is what is solved for: leave it out")
         values, notes = self._read(available, conditions)
-        allowed = Condition("mm/year", "", ge=0).read("mm_per_year", mm_per_year)
+        key, limit = ("mm_per_year", mm_per_year) if per_year is None else ("per_year", per_year)
+        allowed = Condition(f"{self.damage_unit or 1}/year", "", ge=0).read(key, limit)
         condition = accepted.get(unknown) or VOCABULARY[unknown]
         found = greatest(lambda at: self._evaluate(at, []), unknown, condition, allowed, values)
         if np.any(found.conditions[unknown] == np.inf):
             formulas = self._formulas()
             if fixed := [name for name in values if unknown in formulas.ancestry(name)[1:]]:
                 raise OptionError(fixed[0], f"is given, so {unknown} has no effect: leave it out")
-        return dataclasses.replace(found, warnings=(*notes, *found.warnings))
+        return self._labelled(dataclasses.replace(found, warnings=(*notes, *found.warnings)))
 
     @classmethod
     def facts(cls) -> Mapping[str, str]:
         known = {**VOCABULARY, **cls.own_conditions}
+        taken = {**parameters(cls._law()), **dict.fromkeys(_corrected_by(cls), False)}
         conditions = [
             f"{name}{f' [{known[name].unit}]' if name in known and known[name].unit else ''}"
             f"{'' if required else ' (optional)'}"
-            for name, required in parameters(cls.mm_per_year).items()
+            for name, required in taken.items()
         ]
         ranges = [
             f"{name} {span(limits[0], limits[1], cls._unit(name, limits))}"
@@ -176,6 +221,7 @@ class ErosionModel(Plugin):
         ]
         facts = {
             "Mechanism": getattr(cls, "mechanism", ""),
+            "Consumes": "" if cls.consumes == WALL else f"{cls.consumes} [{cls.damage_unit or 1}]",
             "Conditions": ", ".join(conditions),
             "Source": cls.source,
             "Validated range": "; ".join(ranges) or "none stated",
@@ -211,8 +257,10 @@ class ErosionModel(Plugin):
             f"{self.name}: {key} is {size:g} {unit}, which is unusual. A plain number is in SI."
             for key, unit in _sizes(type(self)).items()
             if isinstance(size := getattr(self, key), float) and size > 2
-            if key not in self.ranges()
+            if key not in self.ranges() and self.consumes == WALL
         ]
+        if self.consumes == WALL:
+            notes += droplet_warnings(values)
         return values, [*notes, *unit_warnings(values)]
 
     def _formulas(self) -> Formulas:
@@ -220,6 +268,7 @@ class ErosionModel(Plugin):
         return Formulas({name: getattr(self, name) for name in names})
 
     def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
+        """The rate, with `mm_per_year` in the model's own unit."""
         values, formulas = dict(given), self._formulas()
         if missing := self.missing(values):
             needs = "; ".join(formulas.alternatives(name, values) for name in missing)
@@ -227,11 +276,16 @@ class ErosionModel(Plugin):
         shape = common_shape(**{name: value.shape for name, value in values.items()})
         try:
             with np.errstate(all="ignore"):
-                answer = self.mm_per_year(**formulas.work_out(self.inputs(), values))
+                inputs = formulas.work_out(self.inputs(), values)
+                answer, jumps = self._law()(self, **inputs), self.formula_jumps(inputs)
                 ranged = formulas.work_out(self.ranges(), dict(values))
         except ArithmeticError as error:
             raise InputError(f"{self.name} has no meaningful rate: {error!r}") from error
         inner = answer if isinstance(answer, Rate) else Rate(answer)
+        loss, jump = checked(self.name, inner.mm_per_year, shape), inner.jump
+        for correction in (CORRECTIONS[name] for name in self.rate_corrections):
+            if taken := formulas.work_out(parameters(correction), values):
+                loss = loss * correction(**taken)
         outside = {name: np.broadcast_to(marked, shape) for name, marked in inner.outside.items()}
         warnings = list(notes)
         for key, limits in self.ranges().items():
@@ -242,9 +296,20 @@ class ErosionModel(Plugin):
                 unit, marked = self._unit(key, limits), np.broadcast_to(marked, shape)
                 outside[key] = marked | outside[key] if key in outside else marked
                 warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
+        for key, (factor, reason) in jumps.items():
+            if (marked := np.asarray((factor > 1) & (loss > 0))).any():
+                outside[key], jump = marked, jump * np.where(marked, factor, 1)[()]
+                warnings.append(jump_warning(self.name, reason, loss, factor, self.damage_unit))
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
-        loss = self._checked(inner.mm_per_year, shape)
-        return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used)
+        return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)
+
+    @classmethod
+    def _law(cls) -> Callable[..., Any]:
+        return cls.mm_per_year
+
+    def _labelled(self, rate: Rate) -> Rate:
+        """What `_evaluate` gives, as a caller gets it."""
+        return rate
 
     @classmethod
     def _unit(cls, key: str, limits: tuple[Any, ...]) -> str:
@@ -254,18 +319,3 @@ class ErosionModel(Plugin):
             return cls.unit_of(key) or ""
         condition = cls.own_conditions.get(key) or VOCABULARY.get(key)
         return condition.unit if condition else ""
-
-    def _checked(self, answer: Any, shape: tuple[int, ...]) -> Array:
-        """The plugin's answer as an array of the caller's own, unless it is no possible rate."""
-        loss = np.asarray(answer)
-        if loss.dtype.kind not in "fiu":
-            raise InputError(f"{self.name} gave {answer!r:.60}, not a rate")
-        if loss.shape != shape or not loss.flags.writeable or loss.dtype != np.float64:
-            loss = np.array(np.broadcast_to(loss, shape), dtype=np.float64)
-        if loss.size and not (loss.min() >= 0 and loss.max() < np.inf):
-            bad = ~((loss >= 0) & (loss < np.inf))
-            raise InputError(
-                f"{self.name} has no meaningful rate at these conditions: its formula gives "
-                f"{loss[bad].flat[0]:g}{position(bad)}"
-            )
-        return loss[()]

@@ -12,7 +12,7 @@ from pydantic import Field
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.interfaces.conditions import Condition
-from wearcast.interfaces.erosion.base import ErosionModel
+from wearcast.interfaces.erosion.base import WALL, ErosionModel
 from wearcast.interfaces.erosion.rate import Rate
 from wearcast.tables.source import Column, Source
 
@@ -56,6 +56,8 @@ def wall_loss(
         raise InputError(
             f"the law should be a model such as wc.erosion('impact-dnv', ...): {law!r}"
         )
+    if law.consumes != WALL:
+        raise InputError(f"{law.name} takes no wall: its damage is {law.consumes}")
     origin = {"file" if isinstance(impacts, str | Path) else "table": impacts}
     source = _Impacts(**origin, face=face, columns=columns or {}, **reading_options)
     table, known, shared = load(source, Path()), law.conditions(), dict(conditions or {})

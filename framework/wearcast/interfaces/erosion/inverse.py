@@ -1,6 +1,7 @@
 """The inverse question: how great may one condition be, for a given loss rate?"""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,7 @@ def greatest(
 
     def excess(value: Array, rows: NDArray[np.intp]) -> Array:
         """The log of loss over limit: for a power law, a straight line in the log of the value."""
-        loss = rate(_placed(unknown, value, {k: v[rows] for k, v in flat.items()})).mm_per_year
+        loss = rate(_placed(unknown, value, {k: v[rows] for k, v in flat.items()})).conservative
         return np.log(np.maximum(loss, 1e-300)) - np.log(np.maximum(limit[rows], 1e-300))
 
     rows = np.arange(limit.size)
@@ -87,4 +88,4 @@ def greatest(
             f"No value of {unknown} gives that loss, in {rising.size:,} of {value.size:,} cases."
         ]
     conditions = {**found.conditions, unknown: answer.reshape(shape)[()]}
-    return Rate(found.mm_per_year, found.outside, (*notes, *found.warnings), conditions)
+    return replace(found, warnings=(*notes, *found.warnings), conditions=conditions)

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.core.arrays import Array
-from wearcast.interfaces.conditions import extremes
+from wearcast.core.arrays import Array, Number
+from wearcast.core.errors import InputError
+from wearcast.interfaces.conditions import extremes, position
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,13 +19,45 @@ class Rate:
 
     `outside` has an entry for each input that left the validated range: true where it did, in the
     same shape. `warnings` says so in words. `conditions` holds those that were given and those that
-    were worked out from them, in SI.
+    were worked out from them, in SI. `jump` is the factor by which the rate is greater across a
+    nearby jump in the model's formula, and 1 where there is none.
     """
 
     mm_per_year: Array
     outside: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     conditions: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    jump: Number = field(default=1.0, repr=False)
+
+    @property
+    def per_year(self) -> Array:
+        """In the model's `damage_unit`: mm, unless it is a `DamageModel`."""
+        return self.mm_per_year
+
+    @property
+    def conservative(self) -> Array:
+        """`per_year` on the high side of any jump in the formula. A life rests on this."""
+        return self.per_year * self.jump
+
+
+def no_wall_loss(consumes: str) -> str:
+    return f"this model's damage is {consumes}, not millimetres of wall: use per_year"
+
+
+def checked(model: str, answer: Any, shape: tuple[int, ...]) -> Array:
+    """A plugin's answer as an array of the caller's own, unless it is no possible rate."""
+    loss = np.asarray(answer)
+    if loss.dtype.kind not in "fiu":
+        raise InputError(f"{model} gave {answer!r:.60}, not a rate")
+    if loss.shape != shape or not loss.flags.writeable or loss.dtype != np.float64:
+        loss = np.array(np.broadcast_to(loss, shape), dtype=np.float64)
+    if loss.size and not (loss.min() >= 0 and loss.max() < np.inf):
+        bad = ~((loss >= 0) & (loss < np.inf))
+        raise InputError(
+            f"{model} has no meaningful rate at these conditions: its formula gives "
+            f"{loss[bad].flat[0]:g}{position(bad)}"
+        )
+    return loss[()]
 
 
 def span(low: float, high: float, unit: str) -> str:
@@ -67,3 +101,15 @@ def range_warning(
         return f"{text}it is {span(values.min(), values.max(), unit)}."
     cases = f"{np.count_nonzero(marked):,} of {marked.size:,} cases"
     return f"{text}it spans {span(values.min(), values.max(), unit)}, outside in {cases}."
+
+
+def jump_warning(model: str, reason: str, rate: Array, factor: Number, unit: str) -> str:
+    """Two sentences on a rate that lies on the low side of a jump."""
+    marked = np.asarray((factor > 1) & (rate > 0))
+    rates, factors = (np.broadcast_to(one, marked.shape)[marked] for one in (rate, factor))
+    low, high = (one[np.argmax(rates * factors)] for one in (rates, rates * factors))
+    cases = f", in {len(rates):,} of {marked.size:,} cases" if len(rates) < marked.size else ""
+    return (
+        f"{model}: {reason}{cases}. The formula gives {low:.3g} {unit}/year where the conservative "
+        f"rate is {high:.3g}; a life rests on the latter."
+    )

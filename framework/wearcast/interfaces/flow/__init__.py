@@ -1,0 +1,1 @@
+"""From what a field reports to the conditions that the models take."""

@@ -1,0 +1,72 @@
+"""Cathodic protection by galvanic anodes (DNV-RP-B401)."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+import wearcast as wc
+from wearcast import Array
+from wearcast_plugins._quantities import UNUSED, Area
+from wearcast_plugins.corrosion._anode_output import Mass, Output
+
+_HOURS = 8760  # in the standard's year
+
+
+class SacrificialAnode(wc.DamageModel):
+    """The consumption of galvanic anodes by the current that protects a structure (DNV-RP-B401).
+
+    The coating's breakdown is min(1, a + b age), so a coated structure also needs `age_years`.
+    The limit is `mass` times `utilisation`: the end of the protection, not of the steel.
+    """
+
+    name = "sacrificial-anode"
+    mechanism = "corrosion"
+    consumes, damage_unit = "anode", "kg"
+    source = "DNV-RP-B401 (2010), from one other implementation"
+    verified = "closed-form lives only; the standard itself was not seen"
+    own_conditions = {
+        "current_density": wc.Condition("A/m2", "mean demand of bare steel", ge=0, typical=0.09)
+    }
+    validated = {"current_density": (0.02, 0.25)}
+    examples = tuple(
+        {"area": 100, "mass": 1000, "utilisation": 0.9, "capacity_ah_per_kg": 2000} | coating
+        for coating in ({}, {"breakdown": 0.02, "breakdown_per_year": 0.008})
+    )
+
+    area: Area = Field(gt=0, description="of the steel that is protected")
+    mass: Mass = Field(gt=0, description="net mass of all anodes")
+    utilisation: float = Field(gt=0, le=1, description="u: 0.9 long stand-off, 0.8 bracelet")
+    capacity_ah_per_kg: float = Field(
+        gt=0, le=3000, description="in cold seawater, 2000 for aluminium and 780 for zinc"
+    )
+    breakdown: float = Field(default=1, ge=0, le=1, description="a, of a new coating; 1 if bare")
+    breakdown_per_year: float | None = Field(
+        default=None, ge=0, le=1, description="b; required for a coating"
+    )
+    output: Output | None = Field(default=None, description="to check that the current suffices")
+
+    @model_validator(mode="after")
+    def _has_both_factors(self) -> Self:
+        if (self.breakdown < 1) != (self.breakdown_per_year is not None):
+            raise wc.OptionError("breakdown_per_year", "goes with a breakdown below 1: give both")
+        return self
+
+    def inputs(self) -> Mapping[str, bool]:
+        return {"current_density": True} | ({"age_years": True} if self.breakdown_per_year else {})
+
+    def ranges(self) -> Mapping[str, Any]:
+        demand = {"current": (0, self.output.current, "A")} if self.output else {}
+        return {**self.validated, **demand}
+
+    def current(self, current_density: Array, age_years: Array = UNUSED) -> Array:
+        """The demand, in A."""
+        aged = self.breakdown_per_year * age_years if self.breakdown_per_year else 0
+        return self.area * current_density * np.minimum(self.breakdown + aged, 1)
+
+    def damage_per_year(self, current_density: Array, age_years: Array = UNUSED) -> Array:
+        return self.current(current_density, age_years) * _HOURS / self.capacity_ah_per_kg
+
+    def damage_limit(self) -> float:
+        return self.mass * self.utilisation
