@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import suggest
+from wearcast.studies import WALL, suggest
 from wearcast_plugins.studies.system.keys import Component
 from wearcast_plugins.studies.system.loss import Evaluation, conditions_of, rate_of
 from wearcast_plugins.studies.system.scenario import Scenario
@@ -21,12 +21,16 @@ def compare(
     """The summary's `comparison`, with an entry for each mechanism, and the models that it used."""
     plugins = [entry.plugin for entry in wc.Registry.current().entries("erosion")]
     offered = [
-        plugin for plugin in plugins if issubclass(plugin, wc.ErosionModel) and plugin.gives_rate
+        plugin
+        for plugin in plugins
+        if issubclass(plugin, wc.ErosionModel) and plugin.gives_rate and plugin.consumes == WALL
     ]
     entries, used = [], []
     for name, loss in evaluation.losses.items():
         component, options = scenario.variants[name][0], set()
         for own, rate in zip(component.models, loss.mechanisms, strict=True):
+            if own.consumes != WALL:
+                continue
             rows = [_row(scenario, own.name, rate, {})]
             for plugin, choice in _applicable(own, offered):
                 options |= set(plugin.model_fields)
@@ -122,6 +126,6 @@ def _rate(scenario: Scenario, evaluation: Evaluation, name: str, model: wc.Erosi
 
 
 def _row(scenario: Scenario, model: str, rate: wc.Rate, assumed: dict[str, Any]) -> dict[str, Any]:
-    mean = scenario.mean(np.atleast_2d(rate.mm_per_year)).item()
+    mean = scenario.mean(np.atleast_2d(rate.conservative)).item()
     row = {"model": model, "mm_per_year": mean, "outside": list(rate.outside)}
     return row | {"assumed": assumed, "reason": None}

@@ -45,6 +45,11 @@ def _styles(run: wc.Run) -> dict[str, dict[str, Any]]:
     }
 
 
+def _wall_styles(run: wc.Run) -> dict[str, dict[str, Any]]:
+    thinning = {part["name"] for part in run.summary["components"] if part["wall_mm"]}
+    return {name: style for name, style in _styles(run).items() if name in thinning}
+
+
 def _logarithmic(axes: Any, which: str, values: Any) -> None:
     """A logarithmic axis with plain numbers, if the values span enough to need one."""
     from matplotlib import ticker
@@ -112,7 +117,7 @@ def network(run: wc.Run, places: Places, figure: "Figure") -> None:
 
 
 def walls(run: wc.Run, figure: "Figure") -> None:
-    axes, styles, time = figure.subplots(), _styles(run), run.results["wall/time"]
+    axes, styles, time = figure.subplots(), _wall_styles(run), run.results["wall/time"]
     parts = zip(run.summary["components"], run.results["wall/thickness"], strict=True)
     found = {part["name"]: (part, wall) for part, wall in parts}
     for name, style in styles.items():
@@ -128,11 +133,23 @@ def walls(run: wc.Run, figure: "Figure") -> None:
     figure.legend(loc="outside right upper")
 
 
+def damage(run: wc.Run, figure: "Figure") -> None:
+    axes, time = figure.subplots(), run.results["damage/time"]
+    modes = zip(
+        *(run.results[f"damage/{key}"] for key in ("component", "consumes", "share")), strict=True
+    )
+    for name, consumes, share in sorted(modes, key=lambda mode: -mode[2][-1])[: len(COLOURS)]:
+        axes.plot(time, 100 * share, label=literal(f"{name}: {consumes}"))
+    axes.axhline(100, color=DANGER, linestyle=":", linewidth=1)
+    axes.set(xlabel="time [year]", ylabel="of the limit [%]", xlim=(0, time[-1]), ylim=(0, 110))
+    figure.legend(loc="outside right upper")
+
+
 def history(run: wc.Run, figure: "Figure") -> None:
     time, names = run.results["wall/time"], run.results["components/name"].tolist()
     panels = {"velocity": "velocity [m/s]", "mm_per_year": "loss [mm/year]"}
     for axes, (key, title) in zip(figure.subplots(1, 2), panels.items(), strict=True):
-        for name, style in _styles(run).items():
+        for name, style in _wall_styles(run).items():
             values = run.results[f"steps/{key}"][names.index(name), : len(time) - 1]
             axes.plot(
                 time,

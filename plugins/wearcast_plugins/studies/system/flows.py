@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
+from wearcast.studies import STANDARD_PRESSURE
+from wearcast_plugins._iec60534 import Duty, gas_choked_drop, liquid_choked_drop
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.network import FLUID
 from wearcast_plugins.studies.system.quantities import Values
 from wearcast_plugins.studies.system.scenario import Scenario
-from wearcast_plugins.studies.system.valve import Duty, Valve
+from wearcast_plugins.studies.system.sources import from_source
+from wearcast_plugins.studies.system.valve import Valve, drop_at
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,9 @@ def solve(scenario: Scenario, production: wc.Array | float = 1.0) -> Flows:
     network, sources = scenario.network, {}
     for name in network.sources:
         try:
-            sources[name] = streams.from_source(scenario.of_source(name))
+            sources[name] = from_source(scenario.of_source(name))
         except wc.InputError as error:
-            raise scenario.fault(name, "", f"{error}. Give it here or in [fluid]") from None
+            raise scenario.fault(name, "", str(error)) from None
         if name in scenario.profiles:
             begun = scenario.start[None, :] >= scenario.profiles[name][0]
             sources[name] = streams.scaled(sources[name], begun.astype(np.float64))
@@ -93,7 +96,7 @@ def _throttle(scenario: Scenario, name: str, stream: Values) -> Throttling:
         uphill = (needed > 0) & (settings["outlet_pressure"] > duty.pressure)
     else:
         used = available = _cv(scenario, name)
-        drop, needed = duty.drop_at(available), duty.cv_needed(duty.pressure)
+        drop, needed = drop_at(duty, available), duty.cv_needed(duty.pressure)
         uphill = np.zeros((1, 1), dtype=bool)
     blocked = uphill | (needed > available * (1 + 1e-9))
     problem = ""
@@ -132,7 +135,11 @@ def _cv(scenario: Scenario, name: str) -> wc.Array:
 
 def _duty(scenario: Scenario, name: str, stream: Values) -> Duty:
     valve, phases = _valve(scenario.variants[name][0].valve), streams.flowing(stream)
-    sized, gassy = valve.sized, "gas" in phases
+    # An oil whose gas is all dissolved at the inlet gives it off in the valve, and chokes on it.
+    with_gas = (
+        streams.expanded(stream, {"pressure": np.full((1, 1), STANDARD_PRESSURE)})["gas_flow"] > 0
+    )
+    sized, gassy = valve.sized, with_gas.any()
     needed = ["pressure", *(f"{phase}_density" for phase in phases if sized)]
     needed += ["heat_capacity_ratio"] if sized and gassy else []
     needed += ["critical_pressure"] if sized and "vapour_pressure" in stream else []
@@ -141,16 +148,16 @@ def _duty(scenario: Scenario, name: str, stream: Values) -> Duty:
         raise scenario.fault(name, "valve", problem)
     pressure, mass = stream["pressure"], streams.mass_flow(stream)
     if not sized or mass is None:
-        return Duty(pressure, stream["liquid_flow"], stream["gas_flow"], pressure)
+        return Duty(pressure, 1.0, stream["liquid_flow"], stream["gas_flow"], pressure)
 
-    flashing = stream.get("vapour_pressure", streams.NOTHING)
-    flashing = flashing * (0.96 - 0.28 * np.sqrt(flashing / stream.get("critical_pressure", 1)))
+    boiling = stream.get("vapour_pressure", 0.0), stream.get("critical_pressure", 1.0)
     recovery = scenario.gather(name, lambda component: _valve(component.valve).pressure_recovery)
-    choked = recovery**2 * np.maximum(pressure - flashing, 0)
+    choked = liquid_choked_drop(pressure, recovery, *boiling)
     if gassy:
         if valve.choked_pressure_ratio is None:
             raise scenario.fault(name, "valve.choked_pressure_ratio", "is required for gas (x_T)")
         x_t = scenario.gather(name, lambda component: _valve(component.valve).choked_pressure_ratio)
-        with_gas = stream["heat_capacity_ratio"] / 1.4 * x_t * pressure
-        choked = np.where(stream["gas_flow"] > 0, with_gas, choked)
-    return Duty(pressure, mass * stream["liquid_flow"], mass * stream["gas_flow"], choked)
+        choked = np.where(
+            with_gas, gas_choked_drop(pressure, x_t, stream["heat_capacity_ratio"]), choked
+        )
+    return Duty(pressure, mass, stream["liquid_flow"], stream["gas_flow"], choked)

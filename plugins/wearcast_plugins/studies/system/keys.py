@@ -15,7 +15,8 @@ from pydantic import (
 )
 
 import wearcast as wc
-from wearcast.studies import quantity
+from wearcast.studies import WALL, quantity
+from wearcast_plugins._quantities import Angle
 from wearcast_plugins.studies.system.component_model import ComponentModel
 from wearcast_plugins.studies.system.profile import Profile
 from wearcast_plugins.studies.system.quantities import VALVE
@@ -70,11 +71,12 @@ class Component(Node):
     inlets: tuple[str, ...] = Field(default=(), description="names of sources and components")
     share: float = Field(default=1.0, gt=0, le=1, description="of its inlets' flow, at a split")
     diameter: wc.Length | None = Field(default=None, gt=0, description="inner diameter")
+    inclination: Angle = Field(default=0.0, ge=0, description="uphill, for the transport of sand")
     wall: wc.Length | None = Field(default=None, gt=0, description="thickness at time zero")
     minimum_wall: float | ComponentModel = Field(
         default=0.0, description="the wall at which it fails: a length, or a threshold's table"
     )
-    mechanisms: tuple[ComponentModel, ...] = Field(default=(), description="their losses add up")
+    mechanisms: tuple[ComponentModel, ...] = Field(default=(), description="like damage adds up")
     conditions: dict[str, Value] = Field(default={}, description="that hold here alone")
     valve: Valve | None = None
     compare: dict[str, Value] = Field(
@@ -128,8 +130,11 @@ class Component(Node):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.mechanisms and self.wall is None:
+        if WALL in self.modes and self.wall is None:
             raise wc.OptionError("wall", "is required")
+        for consumes, positions in self.modes.items():
+            if len({self.models[position].damage_unit for position in positions}) > 1:
+                raise wc.OptionError("mechanisms", f"they give {consumes} in different units")
         if len(set(self.inlets)) < len(self.inlets):
             raise wc.OptionError("inlets", "names an inlet twice")
         for key in VALVE:
@@ -163,6 +168,19 @@ class Component(Node):
     @property
     def models(self) -> list[wc.ErosionModel]:
         return [mechanism.plugin for mechanism in self.mechanisms]
+
+    @property
+    def modes(self) -> dict[str, list[int]]:
+        """Its failure modes: what is consumed, and the positions of the mechanisms that do so."""
+        found: dict[str, list[int]] = {}
+        for position, model in enumerate(self.models):
+            found.setdefault(model.consumes, []).append(position)
+        return found
+
+    def limits(self, consumes: str) -> list[float]:
+        """Those that its mechanisms set to a damage other than wall loss."""
+        others = [model for model in self.models if isinstance(model, wc.DamageModel)]
+        return [model.damage_limit() for model in others if model.consumes == consumes]
 
     @property
     def threshold(self) -> wc.Threshold | None:

@@ -1,28 +1,55 @@
-"""From the streams to each component's loss of wall, and to its life."""
+"""From the streams to each component's loss of wall and other damage, and to its life."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import FORMULAS, parameters
+from wearcast.studies import AGE, FORMULAS, WALL, Accumulation, parameters
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.flows import Flows, solve
 from wearcast_plugins.studies.system.keys import Component
-from wearcast_plugins.studies.system.quantities import Values, key_of
+from wearcast_plugins.studies.system.quantities import Values, ages, key_of
 from wearcast_plugins.studies.system.scenario import Scenario
 
 
 @dataclass(frozen=True)
+class Mode:
+    """One way in which a component fails. `limit` is a column; `life` has years for each case."""
+
+    unit: str
+    #: The mean in each of the study's steps, and the course in time.
+    per_year: wc.Array
+    damage: Accumulation
+    limit: wc.Array
+    life: wc.Array
+
+
+@dataclass(frozen=True)
 class Loss:
-    """Of one component. `mm_per_year` is (cases, steps); `life` has years for each case."""
+    """Of one component. Each mechanism's rate is (cases, steps), in the mechanism's own unit."""
 
     models: list[str]
     mechanisms: list[wc.Rate]
-    mm_per_year: wc.Array
-    life: wc.Array
+    #: By what is consumed.
+    modes: dict[str, Mode]
+
+    @property
+    def life(self) -> wc.Array:
+        return functools.reduce(np.minimum, (mode.life for mode in self.modes.values()))
+
+    @property
+    def mm_per_year(self) -> wc.Array | None:
+        return self.modes[WALL].per_year if WALL in self.modes else None
+
+    @property
+    def first_mode(self) -> str | None:
+        """What runs out first in the first case, if anything does."""
+        first = min(self.modes, key=lambda consumes: self.modes[consumes].life[0])
+        return first if np.isfinite(self.modes[first].life[0]) else None
 
 
 @dataclass(frozen=True)
@@ -74,21 +101,56 @@ def as_planned(scenario: Scenario) -> Evaluation:
 
 
 def _loss(scenario: Scenario, flows: Flows, name: str) -> Loss:
-    variants, rates, total = scenario.variants[name], [], streams.NOTHING
-    for position in range(len(variants[0].mechanisms)):
-        models = [variant.mechanisms[position].plugin for variant in variants]
-        conditions = conditions_of(scenario, flows, name, models)
-        key = f"mechanisms[{position + 1}]"
-        if missing := models[0].missing(conditions):
-            problem = _advice(scenario, name, models[0], missing[0], conditions)
-            raise scenario.fault(name, key, problem)
-        try:
-            rates.append(rate_of(models, conditions))
-        except wc.InputError as error:
-            raise scenario.fault(name, key, str(error)) from None
-        total = total + rates[-1].mm_per_year * scenario.errors.get((name, position), 1.0)
-    life = time_to_lose(1e3 * _allowance(scenario, name), total, scenario.start)
-    return Loss([model.name for model in variants[0].models], rates, total, life)
+    component, modes = scenario.variants[name][0], {}
+    rates: dict[int, wc.Rate] = {}
+    for consumes, positions in component.modes.items():
+        ageing = any(ages(component.models[position].conditions()) for position in positions)
+        per_year, total, slope = streams.NOTHING, streams.NOTHING, streams.NOTHING
+        for position in positions:
+            rates[position], damage = _mechanism(scenario, flows, name, position, ageing)
+            error = scenario.errors.get((name, position), 1.0)
+            per_year = per_year + error * rates[position].conservative
+            total, slope = total + error * damage.rate, slope + error * damage.slope
+        damage = Accumulation(damage.start[: total.shape[1]], total, slope)
+        limit, unit = _limit(scenario, name, consumes), component.models[position].damage_unit
+        modes[consumes] = Mode(unit, per_year, damage, limit, damage.time_to(limit))
+    return Loss(
+        [model.name for model in component.models], [rates[i] for i in sorted(rates)], modes
+    )
+
+
+def _mechanism(
+    scenario: Scenario, flows: Flows, name: str, position: int, ageing: bool
+) -> tuple[wc.Rate, Accumulation]:
+    """Its rate in each step, and its damage in time: on finer steps if the mode is `ageing`."""
+    models = [variant.mechanisms[position].plugin for variant in scenario.variants[name]]
+    conditions, key = conditions_of(scenario, flows, name, models), f"mechanisms[{position + 1}]"
+    if missing := models[0].missing(conditions):
+        raise scenario.fault(name, key, _advice(scenario, name, models[0], missing[0], conditions))
+
+    def rate_at(time: wc.Array) -> wc.Array:
+        step = np.searchsorted(scenario.start, time, side="right") - 1
+        taken = {key: conditions[key] for key in models[0].conditions() if key in conditions}
+        then = {key: v[:, step] if v.shape[1] > 1 else v for key, v in taken.items()}
+        rate = _rate(models, then | _age(scenario, name, time)).conservative
+        return rate * np.ones((1, len(time)))
+
+    try:
+        rate = rate_of(models, conditions)
+        if not ageing:
+            return rate, Accumulation(scenario.start, rate.conservative)
+        damage = Accumulation.of(rate_at, scenario.start)
+    except wc.InputError as error:
+        raise scenario.fault(name, key, str(error)) from None
+    if ages(models[0].conditions()):
+        width = np.diff(edges := scenario.edges)
+        mean = np.diff(damage.by(edges)) / np.where(width > 0, width, 1) / rate.jump
+        rate = dataclasses.replace(rate, mm_per_year=np.where(width > 0, mean, rate.per_year))
+    return rate, damage
+
+
+def _age(scenario: Scenario, name: str, time: wc.Array) -> Values:
+    return {AGE: scenario.values[name].get(AGE, streams.NOTHING) + time}
 
 
 def conditions_of(
@@ -98,7 +160,11 @@ def conditions_of(
     pairs = zip(models, scenario.variants[name], strict=True)
     bores = [getattr(model, "diameter", None) or variant.diameter for model, variant in pairs]
     diameter = None if bores[0] is None else np.array(bores, dtype=np.float64)[:, None]
-    return streams.at_wall(flows.entering[name], diameter, scenario.values[name])
+    conditions = streams.at_wall(flows.entering[name], diameter, scenario.values[name])
+    if not ages(models[0].conditions()):
+        return conditions
+    # At the end of each step, where ageing is likeliest to have left a validated range.
+    return conditions | _age(scenario, name, np.maximum(scenario.edges[1:], scenario.start))
 
 
 def rate_of(models: list[wc.ErosionModel], conditions: Values) -> wc.Rate:
@@ -110,13 +176,14 @@ def rate_of(models: list[wc.ErosionModel], conditions: Values) -> wc.Rate:
     if live.all() or not live.any():
         return rate
     flowing = {key: v[:, live] if v.shape[1] > 1 else v for key, v in conditions.items()}
-    return dataclasses.replace(_rate(models, flowing), mm_per_year=rate.mm_per_year)
+    return dataclasses.replace(_rate(models, flowing), mm_per_year=rate.mm_per_year, jump=rate.jump)
 
 
 def _rate(models: list[wc.ErosionModel], conditions: Values) -> wc.Rate:
     """One call for all cases, unless the model's options differ between them."""
     if all(model is models[0] for model in models):
-        return models[0].rate(conditions)
+        rate = models[0].rate(conditions)
+        return wc.Rate(rate.per_year, rate.outside, rate.warnings, rate.conditions, rate.jump)
     taken = {name: conditions[name] for name in models[0].conditions() if name in conditions}
     rates = [
         model.rate({name: values[case % len(values)] for name, values in taken.items()})
@@ -126,7 +193,15 @@ def _rate(models: list[wc.ErosionModel], conditions: Values) -> wc.Rate:
         key: np.array([[np.any(rate.outside.get(key, False))] for rate in rates])
         for key in dict.fromkeys(key for rate in rates for key in rate.outside)
     }
-    return wc.Rate(np.vstack([rate.mm_per_year for rate in rates]), outside)
+    jumps = [np.broadcast_to(rate.jump, np.shape(rate.per_year)) for rate in rates]
+    return wc.Rate(np.vstack([rate.per_year for rate in rates]), outside, jump=np.vstack(jumps))
+
+
+def _limit(scenario: Scenario, name: str, consumes: str) -> wc.Array:
+    """The damage at which the component fails, as a column."""
+    if consumes == WALL:
+        return 1e3 * _allowance(scenario, name)
+    return scenario.gather(name, lambda component: min(component.limits(consumes)))
 
 
 def _allowance(scenario: Scenario, name: str) -> wc.Array:
@@ -141,24 +216,6 @@ def _allowance(scenario: Scenario, name: str) -> wc.Array:
         [v.least_wall(p) for v, p in zip(variants, probabilities, strict=True)]
     )
     return wall - least
-
-
-def time_to_lose(allowance: wc.Array, rate: wc.Array, start: wc.Array) -> wc.Array:
-    """When a loss that runs at `rate` in each step reaches the allowance, for each case."""
-    start = start[: rate.shape[1]]
-    rate = np.broadcast_to(rate, (max(len(rate), len(allowance)), len(start)))
-    lost = lost_by(rate, start)
-    step = np.maximum(np.sum(lost < allowance, axis=1, keepdims=True) - 1, 0)
-    left, pace = allowance - np.take_along_axis(lost, step, 1), np.take_along_axis(rate, step, 1)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.where(allowance > 0, start[step] + left / pace, 0)[:, 0]
-
-
-def lost_by(rate: wc.Array, start: wc.Array) -> wc.Array:
-    """The loss when each step begins."""
-    lost = np.zeros(rate.shape)
-    np.cumsum(rate[:, :-1] * np.diff(start), axis=1, out=lost[:, 1:])
-    return lost
 
 
 def _roots(name: str, conditions: Values) -> list[str]:

@@ -4,16 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearcast.studies import listing, unit_warnings
-from wearcast_plugins.studies.system import streams
+from wearcast.studies import STANDARD_PRESSURE, STANDARD_TEMPERATURE, WALL, listing, unit_warnings
+from wearcast_plugins.studies.system import sources, streams
 from wearcast_plugins.studies.system.loss import Evaluation, conditions_of
 from wearcast_plugins.studies.system.monte_carlo import Samples, model_errors
-from wearcast_plugins.studies.system.quantities import (
-    STANDARD_PRESSURE,
-    STANDARD_TEMPERATURE,
-    VALVE,
-    key_of,
-)
+from wearcast_plugins.studies.system.quantities import VALVE, Values, key_of
 from wearcast_plugins.studies.system.scenario import Scenario
 
 
@@ -26,6 +21,14 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
                 yield f"The {key} of {name!r} is {size:g} m. A plain number is in metres."
         if not component.mechanisms and component.wall is not None:
             yield f"{name!r} has a wall but no mechanism, so its life is unknown."
+        elif component.wall is not None and WALL not in component.modes:
+            yield f"{name!r} has a wall, but none of its mechanisms thins it."
+        for consumes in component.modes:
+            if len(limits := set(component.limits(consumes))) > 1:
+                yield (
+                    f"The mechanisms of {name!r} add up their {consumes}, but differ in its limit: "
+                    f"the least, {min(limits):.4g}, is taken. If they act apart, make two of it."
+                )
         inlets = [evaluation.flows.leaving[inlet] for inlet in component.inlets]
         if len(inlets) > 1 and all("pressure" in inlet for inlet in inlets):
             low, high = streams.pressure_range(inlets)
@@ -50,7 +53,7 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
             least = component.valve.characteristic[1][0]
             if np.any(below := (valve.share > 0) & (valve.share < least * (1 - 1e-9))):
                 yield f"{name!r} must close further than its Cv curve goes{scenario.when(below)}."
-    if bare := [n for n in scenario.wearing if scenario.variants[n][0].minimum_wall == 0]:
+    if bare := [c.name for c in scenario.components if WALL in c.modes and c.minimum_wall == 0]:
         yield (
             f"With no minimum_wall, life runs until the whole wall is gone, though a pipe under "
             f"pressure bursts sooner: {listing(map(repr, bare))}."
@@ -92,6 +95,7 @@ def of_search(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
 def of_sources(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
     for name in scenario.network.sources:
         stream, given = evaluation.flows.leaving[name], scenario.of_source(name)
+        yield from (f"{name!r}, {one}" for one in sources.warnings_of(given))
         if "temperature" in given:  # it sets the gas's volume, which no model would query
             yield from (
                 f"{name!r}, {one}" for one in unit_warnings({"temperature": given["temperature"]})
@@ -153,6 +157,11 @@ def assumptions(scenario: Scenario, *, sampled: bool, searched: bool) -> Iterato
         "Life counts from time zero, when each wall is as the study gives it. The losses of a "
         "component's mechanisms add up at one spot, and do not change its bore."
     )
+    if any(set(component.modes) - {WALL} for component in components):
+        yield (
+            "Only damage of one kind adds up, from none at time zero. A component fails at the "
+            "first of its limits, and no kind of damage speeds up another."
+        )
     yield "Nothing is replaced: every component keeps its flow after another has failed."
     if len(scenario.start) > 1:
         yield "Each row of a profile holds until the next, and the last for ever after."
@@ -163,16 +172,15 @@ def assumptions(scenario: Scenario, *, sampled: bool, searched: bool) -> Iterato
         )
     if any(component.share < 1 for component in components):
         yield "At a split, liquid, gas and sand all divide in the same shares."
-    if any("standard_liquid_flow" in v and "formation_volume_factor" not in v for v in given):
-        yield "Liquid has its standard volume in the line too: there is no formation_volume_factor."
-    if gas := [values for values in given if "standard_gas_flow" in values]:
-        ideal = " with Z = 1" if any("compressibility" not in values for values in gas) else ""
-        yield f"All of a standard gas flow is free gas in the line, by the gas law{ideal}."
+    yield from _of_the_fluid(given)
     if any(component.valve for component in components):
+        after = "the gas has expanded at the same temperature and Z, and no liquid has flashed"
+        if any(map(sources.follows_correlations, given)):
+            after = "each source's fluid is worked out anew, at the same temperature"
         yield (
             "Valves follow IEC 60534, with gas and liquid as one fluid, and keep their Cv as they "
-            "wear. Their own mechanisms see the inlet. After them the gas has expanded at the same "
-            "temperature and Z, and no liquid has flashed. No pressure is lost elsewhere."
+            f"wear. Their own mechanisms see the inlet. After them {after}. No pressure is lost "
+            "elsewhere."
         )
     if setters := [repr(component.name) for component in components if component.sets_flow]:
         yield (
@@ -195,3 +203,25 @@ def assumptions(scenario: Scenario, *, sampled: bool, searched: bool) -> Iterato
             "The highest production scales the liquid, gas and sand of all sources alike, at all "
             "times, and at the same source pressures. A valve opens to hold its outlet pressure."
         )
+
+
+def _of_the_fluid(given: list[Values]) -> Iterator[str]:
+    live = [values for values in given if sources.is_black_oil(values)]
+    dead = [values for values in given if not sources.is_black_oil(values)]
+    liquids = [v for v in dead if v.keys() & {"standard_liquid_flow", "reported_oil_flow"}]
+    if any("formation_volume_factor" not in values for values in liquids):
+        yield "Liquid has its standard volume in the line too: there is no formation_volume_factor."
+    if gas := [values for values in dead if "standard_gas_flow" in values]:
+        ideal = any(not v.keys() & {"compressibility", "reported_gas_gravity"} for v in gas)
+        law = "the gas law with Z = 1" if ideal else "the gas law"
+        yield f"All of a standard gas flow is free gas in the line, by {law}."
+    if real := [values for values in given if sources.follows_correlations(values)]:
+        yield (
+            "The gas is sweet. Its Z follows Dranchuk and Abou-Kassem, and its viscosity Lee, "
+            "Gonzalez and Eakin."
+        )
+        if live:
+            yield "Gas dissolves in the oil and swells it, by Standing's correlations."
+        keys = ("compressibility", "gas_viscosity", *["formation_volume_factor"] * bool(live))
+        if fixed := [key for key in keys if any(key in values for values in real)]:
+            yield f"Where {listing(fixed)} is given, it replaces the correlation at all pressures."

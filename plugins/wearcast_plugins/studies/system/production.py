@@ -10,7 +10,8 @@ from wearcast.studies import note
 from wearcast_plugins.studies.system.loss import evaluate
 from wearcast_plugins.studies.system.quantities import FLOWS, condition_of, key_of
 from wearcast_plugins.studies.system.scenario import Scenario
-from wearcast_plugins.studies.system.streams import from_source, volume_flow
+from wearcast_plugins.studies.system.sources import from_source, reported
+from wearcast_plugins.studies.system.streams import volume_flow
 
 #: The search covers these multiples of the study's production.
 LEAST, MOST = 2.0**-10, 2.0**7
@@ -68,7 +69,8 @@ def highest(scenario: Scenario, life: float) -> tuple[dict[str, Any], list[str]]
         reason = f"The required life is met even at {MOST:g} times the production."
         return answer | {"component": None, "limit": None, "reason": reason, "sources": []}, []
     beyond = evaluate(scenario, max(factor * (1 + 2e-7), LEAST))
-    name, limit = scenario.wearing[int(beyond.lives().argmin())], "wall"
+    name = scenario.wearing[int(beyond.lives().argmin())]
+    limit = beyond.losses[name].first_mode
     if beyond.lives().min() >= life:
         name = next((name for name, marked in beyond.blocked().items() if marked.any()), name)
         limit = "valve"
@@ -95,4 +97,6 @@ def _source(scenario: Scenario, name: str, stream: dict[str, wc.Array]) -> dict[
         held = next((held for held in given if key_of(held) == key), key)
         row[key] = float(np.max(given.get(held, 0) * factor))
         row[f"{key}_unit"] = condition_of(held, scenario.known).unit
+    if liquids := [v for key, v in reported(given).items() if key in ("oil_flow", "water_flow")]:
+        row |= {"liquid_flow": float(np.max(sum(liquids) * factor)), "liquid_flow_unit": "Sm3/s"}
     return row

@@ -9,6 +9,7 @@ from pydantic import ConfigDict, Field
 
 import wearcast as wc
 from wearcast.studies import (
+    AGE,
     SECONDS,
     Column,
     DataTable,
@@ -23,8 +24,10 @@ from wearcast_plugins.studies.system.quantities import (
     AMOUNTS,
     DERIVED,
     FLOWS,
+    RATES,
     Known,
     Values,
+    ages,
     meaning,
 )
 
@@ -48,8 +51,11 @@ class Profile(Source):
             if key not in (*known, *FLOWS, *DERIVED):
                 hint = suggest(key, [*known, *type(self).model_fields])
                 raise wc.OptionError(key, f"unknown key. {hint}")
-            meaning(key, None, known)
-            several = isinstance(given, list | tuple) and key in AMOUNTS and len(given) > 0
+            if meaning(key, None, known)[0] == "reported_black_oil" or (key == AGE and ages(known)):
+                raise wc.OptionError(key, "cannot follow a profile: give it once, for time zero")
+            several = (
+                isinstance(given, list | tuple) and key in (*AMOUNTS, *RATES) and len(given) > 0
+            )
             try:
                 found[key] = [_column(one) for one in (given if several else [given])]
             except wc.OptionError as error:

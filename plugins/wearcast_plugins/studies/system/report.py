@@ -10,6 +10,7 @@ import numpy as np
 import wearcast as wc
 from wearcast.studies import (
     QUANTILES,
+    WALL,
     Brief,
     Cell,
     Figure,
@@ -42,6 +43,9 @@ def brief(run: wc.Run) -> Brief:
         header.insert(3, "at its peak")
         for row, part in zip(rows, parts, strict=True):
             row.insert(3, part["peak_mm_per_year"])
+    if _other_modes(run):
+        header.append("limited by")
+        rows = [[*row, part["failure_mode"] or ""] for row, part in zip(rows, parts, strict=True)]
     flagged = [any(mechanism["outside"] for mechanism in part["mechanisms"]) for part in parts]
     if any(flagged):
         header.append("validated range")
@@ -54,6 +58,10 @@ def brief(run: wc.Run) -> Brief:
     if spread:
         caption += " There is a 5 % chance of failure before q05, and 5 % after q95."
     return Brief(" ".join(_headline(run, parts)), Table(header, rows, caption))
+
+
+def _other_modes(run: wc.Run) -> bool:
+    return "damage/share" in run.results
 
 
 def _at_most(factor: float) -> str:
@@ -73,7 +81,8 @@ def _headline(run: wc.Run, parts: list[dict[str, Any]]) -> Iterator[str]:
     if failed := [part["name"] for part in parts if part["status"] == "failed"]:
         yield f"At or below the minimum wall from the start: {listing(failed)}."
     elif first["component"] is None:
-        yield "No component that has a mechanism ever reaches its minimum wall."
+        limit = "a limit" if _other_modes(run) else "its minimum wall"
+        yield f"No component that has a mechanism ever reaches {limit}."
     else:
         yield f"The first to fail is {first['component']}, after {_years(first['life_years'])}."
     if first["component"] is not None:
@@ -94,7 +103,7 @@ def _production_sentence(production: dict[str, Any]) -> str:
     life = _years(production["required_life_years"])
     if production["reason"]:
         return f"A life of {life} is required. {production['reason']}"
-    cause = "the wall" if production["limit"] == "wall" else "the capacity"
+    cause = "the capacity" if production["limit"] == "valve" else f"the {production['limit']}"
     sentence = (
         f"To last {life}, production can be at most {_at_most(production['factor'])} of the "
         f"study's, limited by {cause} of {production['component']}"
@@ -106,6 +115,20 @@ def _production_sentence(production: dict[str, Any]) -> str:
 
 def sections(run: wc.Run) -> Iterator[Section]:
     yield _network(run)
+    if any(part["wall_mm"] for part in run.summary["components"]):
+        yield _walls(run)
+    if _other_modes(run):
+        yield _modes(run)
+    yield _failures(run)
+    if "production" in run.summary:
+        yield _production(run.summary["production"])
+    if run.summary["comparison"]:
+        yield _models(run)
+    for sweep in run.summary["sweeps"]:
+        yield _sweep(run, sweep)
+
+
+def _walls(run: wc.Run) -> Section:
     caption = "Each wall until it fails (×), with its minimum as a dotted line."
     if len(run.summary["components"]) > figures.MOST_LINES:
         caption += f" The {figures.MOST_LINES} that fail first are shown."
@@ -113,13 +136,24 @@ def sections(run: wc.Run) -> Iterator[Section]:
     if len(run.results["steps/start"]) > 1:
         caption = "The velocity and the rate of loss, as the profile changes them."
         blocks.append(Figure(caption, partial(figures.history, run), 3.2))
-    yield Section("Wall thickness", blocks)
-    yield _failures(run)
-    if "production" in run.summary:
-        yield _production(run.summary["production"])
-    yield _models(run)
-    for sweep in run.summary["sweeps"]:
-        yield _sweep(run, sweep)
+    return Section("Wall thickness", blocks)
+
+
+def _modes(run: wc.Run) -> Section:
+    rows = [
+        [
+            part["name"],
+            *(mode[key] for key in ("consumes", "unit", "per_year", "limit")),
+            math.inf if mode["life_years"] is None else mode["life_years"],
+        ]
+        for part in figures.by_urgency(run)
+        if any(mode["consumes"] != WALL for mode in part["modes"])
+        for mode in part["modes"]
+    ]
+    header = ["component", "damage", "unit", "mean in a year", "limit", "life [year]"]
+    caption = "Damage other than wall loss, as a share of its limit."
+    figure = Figure(caption, partial(figures.damage, run), 3.2)
+    return Section("Other damage", [figure, Table(header, rows, "The first limit ends the life.")])
 
 
 def _network(run: wc.Run) -> Section:

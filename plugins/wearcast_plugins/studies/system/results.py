@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import QUANTILES, Outcome
+from wearcast.studies import QUANTILES, WALL, Accumulation, Outcome
 from wearcast_plugins.studies.system.keys import Component
-from wearcast_plugins.studies.system.loss import Evaluation, lost_by
+from wearcast_plugins.studies.system.loss import Evaluation
 from wearcast_plugins.studies.system.monte_carlo import Samples
+from wearcast_plugins.studies.system.sand_checks import choke_limits
 from wearcast_plugins.studies.system.scenario import Scenario
 
 _STREAM_UNITS = {
@@ -54,44 +55,81 @@ def add_plain(outcome: Outcome, scenario: Scenario, evaluation: Evaluation) -> N
     outcome.add("steps/velocity", volume / (np.pi / 4 * bores[:, None] ** 2), "m/s")
 
     time = np.append(scenario.start[scenario.start < scenario.horizon], scenario.horizon)
-    lost = lost_by(np.pad(rates[:, : len(time) - 1], ((0, 0), (0, 1))), time)
+    lost = Accumulation(scenario.start, rates).by(time)
     walls = np.array([row["wall_mm"] for row in rows], dtype=float)
     outcome.add("wall/component", names)
     outcome.add("wall/time", time, "year")
     outcome.add("wall/thickness", walls[:, None] - lost, "mm")
+    _add_damage(outcome, scenario, evaluation)
+
+
+def _add_damage(outcome: Outcome, scenario: Scenario, evaluation: Evaluation) -> None:
+    """The share of its limit that each damage other than wall loss has reached, against time."""
+    modes = [
+        (name, consumes, mode)
+        for name, loss in evaluation.losses.items()
+        for consumes, mode in loss.modes.items()
+        if consumes != WALL
+    ]
+    if modes:
+        time = np.linspace(0, scenario.horizon, 121)
+        outcome.add("damage/component", [name for name, _, _ in modes])
+        outcome.add("damage/consumes", [consumes for _, consumes, _ in modes])
+        outcome.add("damage/time", time, "year")
+        outcome.add(
+            "damage/share", np.vstack([one.damage.by(time) / one.limit for *_, one in modes])
+        )
 
 
 def _component(scenario: Scenario, evaluation: Evaluation, component: Component) -> dict[str, Any]:
     row: dict[str, Any] = {"name": component.name, "status": "ok", "reason": None}
-    if (loss := evaluation.losses.get(component.name)) is None or component.wall is None:
-        numbers = ["mm_per_year", "peak_mm_per_year", "life_years", "wall_mm", "minimum_wall_mm"]
-        row |= {"status": "skipped", "reason": "It has no mechanism, so its life is unknown."}
-        return row | dict.fromkeys(numbers) | {"mechanisms": []}
-    life, wall, least = loss.life.item(), 1e3 * component.wall, 1e3 * float(component.least_wall())
-    if life == 0:
+    row |= dict.fromkeys(["mm_per_year", "peak_mm_per_year", "life_years", "wall_mm"])
+    row |= {"minimum_wall_mm": None, "mechanisms": [], "failure_mode": None, "modes": []}
+    if (loss := evaluation.losses.get(component.name)) is None:
+        return row | {"status": "skipped", "reason": "It has no mechanism, so its life is unknown."}
+
+    def mean(rate: wc.Array) -> float:
+        return float(scenario.mean(np.atleast_2d(rate)).item())
+
+    row |= {"life_years": loss.life.item(), "failure_mode": loss.first_mode}
+    if loss.mm_per_year is not None and component.wall is not None:
+        within = scenario.start[: loss.mm_per_year.shape[1]] < scenario.horizon
+        row["mm_per_year"] = mean(loss.mm_per_year)
+        row["peak_mm_per_year"] = loss.mm_per_year[0, within].max()
+        row["wall_mm"] = 1e3 * component.wall
+        row["minimum_wall_mm"] = 1e3 * float(component.least_wall())
+    if row["life_years"] == 0:
+        wall, least = row["wall_mm"], row["minimum_wall_mm"]
         reason = f"Its wall of {wall:.4g} mm is at or below the minimum, {least:.4g} mm."
         row |= {"status": "failed", "reason": reason}
-    elif life == np.inf:
-        stops = "The loss stops before the minimum wall is reached."
-        reason = stops if loss.mm_per_year.any() else "Its models give no loss at these conditions."
+    elif row["life_years"] == np.inf:
+        limit = "the minimum wall" if list(loss.modes) == [WALL] else "a limit"
+        reason = "Its models give no loss at these conditions."
+        if any(mode.per_year.any() for mode in loss.modes.values()):
+            reason = f"The loss stops before {limit} is reached."
         row |= {"status": "no-trend", "reason": reason}
-    within = scenario.start[: loss.mm_per_year.shape[1]] < scenario.horizon
-    mechanisms = [
+    row["mechanisms"] = [
         {
-            "model": model,
-            "mm_per_year": scenario.mean(np.atleast_2d(rate.mm_per_year)).item(),
+            "model": model.name,
+            "mm_per_year": mean(rate.per_year) if model.consumes == WALL else None,
             "outside": list(rate.outside),
+            "consumes": model.consumes,
+            "per_year": mean(rate.per_year),
+            "conservative": mean(rate.conservative),
         }
-        for model, rate in zip(loss.models, loss.mechanisms, strict=True)
+        for model, rate in zip(component.models, loss.mechanisms, strict=True)
     ]
-    return row | {
-        "mm_per_year": scenario.mean(loss.mm_per_year).item(),
-        "peak_mm_per_year": loss.mm_per_year[0, within].max(),
-        "life_years": life,
-        "wall_mm": wall,
-        "minimum_wall_mm": least,
-        "mechanisms": mechanisms,
-    }
+    row["modes"] = [
+        {
+            "consumes": consumes,
+            "unit": mode.unit,
+            "per_year": mean(mode.per_year),
+            "limit": mode.limit.item(),
+            "life_years": mode.life.item(),
+        }
+        for consumes, mode in loss.modes.items()
+    ]
+    return row
 
 
 def _valve(scenario: Scenario, evaluation: Evaluation, name: str) -> dict[str, Any]:
@@ -107,6 +145,7 @@ def _valve(scenario: Scenario, evaluation: Evaluation, name: str) -> dict[str, A
     opening = scenario.values[name].get("opening")
     if opening is None and valve.sized:
         opening = valve.opening_for(np.array([[then(throttling.share)]]))
+    limits = choke_limits(evaluation.flows, name)
     return {
         "name": name,
         "time_years": scenario.start[step],
@@ -117,6 +156,8 @@ def _valve(scenario: Scenario, evaluation: Evaluation, name: str) -> dict[str, A
         "liquid_flow": then(before["liquid_flow"]),
         "gas_flow": then(before["gas_flow"]),
         "choked": bool(then(throttling.choked)) if valve.sized else None,
+        "throttling_velocity": limits and then(limits[0]),
+        "least_cv": limits and then(limits[1]) * valve.largest_cv,
     }
 
 

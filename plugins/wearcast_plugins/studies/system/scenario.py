@@ -41,6 +41,11 @@ class Scenario:
         """The names of the components that have a mechanism."""
         return [component.name for component in self.components if component.mechanisms]
 
+    @property
+    def edges(self) -> wc.Array:
+        """Where the steps begin and end, cut off at the horizon."""
+        return np.append(self.start, np.inf).clip(max=self.horizon)
+
     def of_source(self, name: str) -> Values:
         return merged(self.values[FLUID], self.values[name])
 
@@ -50,8 +55,7 @@ class Scenario:
 
     def mean(self, values: wc.Array) -> wc.Array:
         """The mean over the horizon, for each case."""
-        ends = np.minimum(np.append(self.start, np.inf), self.horizon)
-        return np.asarray(np.sum(values * np.diff(ends), axis=-1) / self.horizon)
+        return np.asarray(np.sum(values * np.diff(self.edges), axis=-1) / self.horizon)
 
     def when(self, marked: NDArray[np.bool_]) -> str:
         """` in the step from year 3.5`, for the first that is marked, if there are steps."""

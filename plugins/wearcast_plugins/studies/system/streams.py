@@ -5,18 +5,12 @@ A stream is `Values` at line conditions, with `liquid_flow` and `gas_flow` among
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 import wearcast as wc
-from wearcast_plugins.studies.system.quantities import (
-    AMOUNTS,
-    FLOWS,
-    STANDARD_PRESSURE,
-    STANDARD_TEMPERATURE,
-    Values,
-)
+from wearcast_plugins.studies.system.quantities import AMOUNTS, Values
 
 NOTHING = np.zeros((1, 1))
 #: Each property that mixes, and the amount by which it is weighted.
@@ -29,34 +23,31 @@ _CARRIED_BY = {
 }
 
 
-def from_source(given: Values) -> Values:
-    """The stream that leaves a source, at line conditions."""
-    stream = dict.fromkeys(FLOWS, NOTHING) | given
-    swelling = stream.pop("formation_volume_factor", 1.0)
-    z = stream.pop("compressibility", 1.0)
-    if "standard_liquid_flow" in stream:
-        stream["liquid_flow"] = stream.pop("standard_liquid_flow") * swelling
-    if "standard_gas_flow" in stream or "standard_gas_density" in stream:
-        if lacking := [name for name in ("pressure", "temperature") if name not in stream]:
-            raise wc.InputError(
-                f"gas at standard conditions needs the line's {' and '.join(lacking)}"
-            )
-        volume = z * stream["temperature"] / stream["pressure"]
-        volume = volume * STANDARD_PRESSURE / STANDARD_TEMPERATURE
-        if "standard_gas_flow" in stream:
-            stream["gas_flow"] = stream.pop("standard_gas_flow") * volume
-        if "standard_gas_density" in stream:
-            stream["gas_density"] = stream.pop("standard_gas_density") / volume
-    return stream
+class Flashing(Values):
+    """A stream whose Z or dissolved gas changes with its state. `at` gives it in another.
+
+    After a junction, each source's fluid still flashes on its own.
+    """
+
+    def __init__(self, stream: Values, at: Callable[[Values], Values]) -> None:
+        super().__init__(stream)
+        self.at = at
 
 
 def scaled(stream: Values, factor: wc.Array | float) -> Values:
     """More or less of the same stream."""
-    return stream | {name: stream[name] * factor for name in AMOUNTS if name in stream}
+    changed = stream | {name: stream[name] * factor for name in AMOUNTS if name in stream}
+    if not isinstance(stream, Flashing):
+        return changed
+    return Flashing(changed, lambda state: scaled(stream.at(state), factor))
 
 
 def expanded(stream: Values, state: Values) -> Values:
-    """The stream at another pressure or temperature, by the gas law at a constant Z."""
+    """The stream at another pressure or temperature: flashed, or by the gas law at a constant Z."""
+    if isinstance(stream, Flashing):
+        state = {name: state[name] for name in ("pressure", "temperature") if name in state}
+        same = all(name in stream and np.array_equal(stream[name], state[name]) for name in state)
+        return stream if same else stream.at(state)
     changed, growth = dict(stream), np.ones((1, 1))
     for name, power in (("pressure", -1), ("temperature", 1)):
         if name in state:
@@ -101,7 +92,10 @@ def joined(streams: Sequence[Values]) -> Values:
     for name in dict.fromkeys(name for stream in streams for name in stream if name not in state):
         having = [stream for stream in streams if name in stream]
         values = [stream[name] for stream in having]
-        if carrier := _CARRIED_BY.get(name):
+        if name == "crushed_fraction":  # sand of which nothing is said is whole
+            sand = [stream.get("sand_rate", NOTHING) for stream in streams]
+            mixed[name] = _mean([stream.get(name, NOTHING) for stream in streams], sand)
+        elif carrier := _CARRIED_BY.get(name):
             if all(name in stream or not stream.get(carrier, NOTHING).any() for stream in streams):
                 mixed[name] = _mean(values, [stream.get(carrier, NOTHING) for stream in having])
         elif len(having) == len(streams):
@@ -109,7 +103,9 @@ def joined(streams: Sequence[Values]) -> Values:
                 mixed[name] = sum(values, NOTHING)
             elif all(np.all(value == values[0]) for value in values):
                 mixed[name] = values[0]
-    return mixed
+    if not any(isinstance(stream, Flashing) for stream in streams):
+        return mixed
+    return Flashing(mixed, lambda other: joined([expanded(stream, other) for stream in streams]))
 
 
 def pressure_range(streams: Sequence[Values]) -> tuple[wc.Array, wc.Array]:
@@ -140,9 +136,9 @@ def at_wall(stream: Values, diameter: wc.Array | None, local: Values) -> Values:
             velocity = conditions[f"{phase}_flow"] / (math.pi / 4 * diameter**2)
             conditions.setdefault(f"{phase}_velocity", velocity)
     # A phase that never flows needs no properties.
-    phases = flowing(stream) or ["liquid", "gas"]
+    phases = flowing(conditions) or ["liquid", "gas"]
     for name in ("density", "viscosity"):
         known = [conditions[key] for p in phases if (key := f"{p}_{name}") in conditions]
-        if len(known) == 1 and len(flowing(stream)) < 2:
+        if len(known) == 1 and len(flowing(conditions)) < 2:
             conditions.setdefault(name, known[0])
     return conditions

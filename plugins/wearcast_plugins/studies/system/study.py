@@ -16,13 +16,15 @@ from wearcast_plugins.studies.system import (
     quantities,
     report,
     results,
+    sand_checks,
+    unused,
 )
 from wearcast_plugins.studies.system.keys import Component, Source, Value, named
 from wearcast_plugins.studies.system.loss import as_planned
 from wearcast_plugins.studies.system.monte_carlo import DEFAULT_SAMPLES, MOST_SAMPLES, Uncertain
 from wearcast_plugins.studies.system.network import FLUID, Network
 from wearcast_plugins.studies.system.profile import on_common_steps, time_zero
-from wearcast_plugins.studies.system.quantities import FLOWS, Known, Values
+from wearcast_plugins.studies.system.quantities import FLOWS, RATES, Known, Values, key_of
 from wearcast_plugins.studies.system.scenario import Scenario
 from wearcast_plugins.studies.system.sweeps import MOST_SWEEPS, Sweep, sweep
 
@@ -39,7 +41,7 @@ Time = Annotated[str, BeforeValidator(_with_unit)]
 
 
 class System(Study):
-    """Find each component's loss of wall and its life, and what production the system can bear."""
+    """Find each component's damage and its life, and what production the system can bear."""
 
     name = "system"
 
@@ -98,6 +100,8 @@ class System(Study):
             *evaluation.warnings(),
             *comparison.disagreements(entries),
             *messages.of_conditions(scenario, evaluation),
+            *unused.warnings(scenario),
+            *sand_checks.warnings(scenario, evaluation.flows),
             *messages.of_sources(scenario, evaluation),
             *messages.of_profiles(scenario, evaluation, max(scenario.horizon, life or 0)),
             *messages.of_equipment(scenario, evaluation),
@@ -112,6 +116,7 @@ class System(Study):
             results.add_sampled(outcome, scenario, samples)
             outcome.warnings += messages.of_samples(scenario, evaluation, samples)
         outcome.assumptions += messages.assumptions(scenario, sampled=size > 0, searched=bool(life))
+        outcome.warnings[:] = dict.fromkeys(outcome.warnings)
         return outcome
 
     def _sample_size(self, scenario: Scenario) -> int:
@@ -144,9 +149,10 @@ class System(Study):
 
     def _constants(self, network: Network) -> dict[str, Values]:
         """What the fluid, each source and each component is given, apart from its profile."""
-        if flows := [key for key in FLOWS if key in self.fluid]:
-            raise wc.OptionError(f"fluid.{flows[0]}", "belongs in a source")
         values = {FLUID: _read(self.fluid, quantities.of_stream(self._known()), FLUID)}
+        for name in values[FLUID]:
+            if name in FLOWS or (name != key_of(name) and key_of(name) in RATES):
+                raise wc.OptionError(f"fluid.{key_of(name)}", "belongs in a source")
         for node, known in self._nodes():
             try:
                 values[node.name] = {}
@@ -172,5 +178,7 @@ def _check_profile(node: Source | Component, known: Known) -> None:
         raise error.within("profile") from None
     if twice := [key for key in columns if key in node.given]:
         raise wc.OptionError(f"profile.{twice[0]}", "is given as a constant too. Keep one")
-    if isinstance(node, Source) and not any(key in [*node.given, *columns] for key in FLOWS):
-        raise wc.OptionError("", "needs a liquid_flow, a gas_flow, or both")
+    if isinstance(node, Source) and not any(key in [*node.given, *columns] for key in RATES):
+        raise wc.OptionError(
+            "", "needs a liquid_flow, a gas_flow, or both; or oil_flow and water_flow"
+        )

@@ -137,7 +137,10 @@ def _point(scenario: Scenario, piece: tuple[Variable, bool, Any]) -> dict[str, A
         "value": value,
         "status": "ok",
         "reason": None,
-        "mm_per_year": {name: scenario.mean(loss.mm_per_year).item() for name, loss in losses},
+        "mm_per_year": {
+            name: None if loss.mm_per_year is None else scenario.mean(loss.mm_per_year).item()
+            for name, loss in losses
+        },
         "life_years": {name: loss.life.item() for name, loss in losses},
         "outside": list(evaluation.outside()),
     }

@@ -1,22 +1,14 @@
-"""The valve equation of IEC 60534-2-1, for turbulent flow and no attached fittings.
-
-Gas and liquid together count as one fluid, whose specific volume is the mean by mass of the
-liquid's and of the gas's over Y².
-"""
+"""A valve of a system study: its table, its Cv at each opening, and the drop across it."""
 
 import math
-from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
+from wearcast_plugins._iec60534 import CV_PER_KV, Duty
 from wearcast_plugins.studies._valve_curve import Curve
-
-# One Kv passes 1 m3/h of water (999.10329 kg/m3) at a drop of 1 bar.
-_CV_PER_KV = 1.1560992283536566
-_AREA_OF_ONE_CV = math.sqrt(999.10329 / 1e5) / 3600 / _CV_PER_KV  # m2
 
 
 class Valve(wc.Options):
@@ -63,7 +55,7 @@ class Valve(wc.Options):
     def largest_cv(self) -> float:
         if self.curve is None:
             return self.cv or math.inf
-        return self.curve.cv[-1] * (_CV_PER_KV if self.curve.unit == "Kv" else 1)
+        return self.curve.cv[-1] * (CV_PER_KV if self.curve.unit == "Kv" else 1)
 
     def share_at(self, opening: wc.Array) -> wc.Array:
         """Cv over the largest Cv. Below a curve's first point, only 0 (shut) is known."""
@@ -85,31 +77,11 @@ class Valve(wc.Options):
         return np.where(share == 0, 0, np.where(beyond, np.nan, opening))
 
 
-@dataclass(frozen=True)
-class Duty:
-    """A stream that reaches a valve. Pressures are in Pa."""
-
-    pressure: wc.Array
-    #: For each phase, its volume flow times the mass flow of both, in kg m3/s2.
-    liquid: wc.Array
-    gas: wc.Array
-    #: The drop beyond which the flow no longer rises.
-    choked_drop: wc.Array
-
-    def cv_needed(self, drop: wc.Array) -> wc.Array:
-        """The Cv that passes the whole stream at this drop in pressure."""
-        drop = np.clip(drop, 0, self.choked_drop)
-        demand = self.liquid + self.gas
-        with np.errstate(divide="ignore", invalid="ignore"):
-            expansion = 1 - drop / (3 * self.choked_drop)
-            area = np.sqrt((self.liquid + self.gas / expansion**2) / drop)
-        return np.where(demand > 0, np.where(drop > 0, area / _AREA_OF_ONE_CV, np.inf), 0)
-
-    def drop_at(self, cv: wc.Array) -> wc.Array:
-        """The drop at which this Cv passes the stream, or the choked drop where it cannot."""
-        # A gas whose x_c is above 1 never chokes, and the outlet must keep some pressure.
-        most = np.minimum(self.choked_drop, 0.999 * self.pressure)
-        return _solve(lambda drop: -self.cv_needed(drop), -cv, 0, most)
+def drop_at(duty: Duty, cv: wc.Array) -> wc.Array:
+    """The drop at which this Cv passes the stream, or the choked drop where it cannot."""
+    # A gas whose x_c is above 1 never chokes, and the outlet must keep some pressure.
+    most = np.minimum(duty.choked_drop, 0.999 * duty.pressure)
+    return _solve(lambda drop: -duty.cv_needed(drop), -cv, 0, most)
 
 
 def _solve(rising: Any, target: wc.Array, low: Any, high: Any) -> wc.Array:

@@ -27,6 +27,7 @@ _STRUCTURE = ("name", "inlets", "profile", "compare", "conditions")
 _UNITS: dict[Path, str] = {
     ("diameter",): "m",
     ("wall",): "m",
+    ("inclination",): "rad",
     ("minimum_wall",): "m",
     ("valve", "cv"): "Cv",
 }

@@ -11,10 +11,16 @@ def test_the_example_shows_every_part_and_says_that_it_is_simulated(tmp_path):
     file.write_text(f"samples = 100\n{file.read_text()}")
     run = wc.load_run(wc.run(file, out=tmp_path).path)
     html = render(run)
-    expected = ["Network", "Wall thickness", "Order of failure", "Highest production"]
+    expected = [
+        "Network",
+        "Wall thickness",
+        "Other damage",
+        "Order of failure",
+        "Highest production",
+    ]
     expected += ["Models side by side", "Sweep of north well.gas_flow"]
-    assert re.findall("<h2>(.*)</h2>", html)[:6] == expected
-    assert html.count("<img") == 8 and "simulated" in run.title
+    assert re.findall("<h2>(.*)</h2>", html)[:7] == expected
+    assert html.count("<img") == 9 and "simulated" in run.title
 
 
 def test_odd_names_and_components_that_never_fail_are_drawn(study, pipe, run):
