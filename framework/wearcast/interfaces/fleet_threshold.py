@@ -89,6 +89,13 @@ class FleetThreshold(Threshold):
     def warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(text for member in self.members for text in member.warnings))
 
+    def assess(self, level: Any) -> dict[str, Any]:
+        """As for one threshold, with an array for each figure."""
+        which, levels = np.broadcast_arrays(self.which, level)
+        pairs = zip(which.ravel().tolist(), levels.ravel().tolist(), strict=True)
+        rows = [self.members[i].assess(own) for i, own in pairs]
+        return {name: np.reshape([row[name] for row in rows], which.shape) for name in rows[0]}
+
     def replace(self, **changes: Any) -> Self:
         members = [member.replace(**changes) for member in self.members]
         return self.of(members, self.which, self.places and list(self.places))
@@ -198,18 +205,22 @@ def for_each_asset(kind: type[Threshold], options: Mapping[str, Any]) -> Thresho
     rows = zip(*(np.broadcast_to(c, shape).ravel().tolist() for c in columns.values()), strict=True)
     shared, members, which = dict(options), list[Threshold](), list[int]()
     known: dict[tuple[Any, ...], int] = {}
+    read: dict[tuple[str, Any], Any] = {}  # text such as "24 in" is read once
     for i, row in enumerate(rows):
         if row not in known:
             known[row], own = len(members), dict(shared)
             for (key, inner), value in zip(columns, row, strict=True):
-                own[key] = value if inner is None else {**own[key], inner: value}
+                own[key] = (
+                    read.get((key, value), value) if inner is None else {**own[key], inner: value}
+                )
             try:
                 members.append(kind(**own))
             except OptionError as error:
                 whose = f"asset {assets[i]!r}" if assets else f"the asset at index {i}"
                 raise OptionError(error.key, f"{error.problem}, for {whose}") from None
-            # Text such as "24 in" is read once.
-            shared |= {key: getattr(members[0], key) for key in shared}
+            shared |= {key: getattr(members[0], key) for key in shared if len(members) == 1}
+            for (key, _), value in zip(columns, row, strict=True):
+                read[key, value] = getattr(members[-1], key)
         which.append(known[row])
     return FleetThreshold.of(members, np.reshape(which, shape), assets)
 

@@ -61,6 +61,10 @@ class Threshold(Plugin):
         """Doubts about this threshold, which travel with every life that rests on it."""
         return ()
 
+    def assess(self, level: float) -> dict[str, float]:
+        """By name, the figures that this threshold's code gives for an asset at `level`, if any."""
+        return {}
+
     @property
     def sign(self) -> int:
         """+1 where the level rises to the threshold, -1 where it falls."""

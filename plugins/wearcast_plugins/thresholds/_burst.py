@@ -23,7 +23,7 @@ def _of_steel(strength: float) -> float:
 
 Strength = Annotated[Pressure, AfterValidator(_of_steel)]
 
-_METRES = {"m": 1.0, "mm": 1e-3, "in": 0.0254}
+METRES = {"m": 1.0, "mm": 1e-3, "in": 0.0254}
 
 
 class Burst(wc.Threshold):
@@ -85,6 +85,17 @@ class Burst(wc.Threshold):
         x = np.minimum(a * (share + b), 1)
         return np.asarray(self._intact() * (1 - x) / np.maximum(1 - x / self._folias, 1e-300))
 
+    def assess(self, level: float) -> dict[str, float]:
+        """The `safe_pressure`, above that outside in Pa, and the estimated `repair_factor`.
+
+        The factor is the load over the safe pressure. Both are NaN where the criterion has ended.
+        """
+        share = level / self._whole_wall
+        share = max(1 - share if self.direction == "falling" else share, 0)
+        safe = float(self.capacity(share * self.wall)) if share <= self.deepest else np.nan
+        load = self.pressure - self.external_pressure
+        return {"safe_pressure": safe, "repair_factor": load / safe if safe else np.inf}
+
     @property
     def exact_level(self) -> float:
         load = (self.pressure - self.external_pressure) / self._intact()
@@ -126,4 +137,4 @@ class Burst(wc.Threshold):
 
     @property
     def _whole_wall(self) -> float:
-        return 100.0 if self.unit == "%" else self.wall / _METRES[self.unit]
+        return 100.0 if self.unit == "%" else self.wall / METRES[self.unit]

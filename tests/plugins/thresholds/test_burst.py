@@ -116,3 +116,10 @@ def test_readings_in_another_unit_are_refused(unit, readings):
 def test_impossible_input_is_refused(options, message):
     with pytest.raises(wc.InputError, match=message):
         f101(**options)
+
+
+def test_an_anomaly_at_its_limiting_depth_has_a_repair_factor_of_one():
+    limit = b31g(unit="%")
+    assert limit.assess(limit.exact_level)["repair_factor"] == pytest.approx(1)
+    assert limit.assess(0)["safe_pressure"] == pytest.approx(limit.capacity(0))
+    assert np.isnan(limit.assess(81)["safe_pressure"])

@@ -1,0 +1,1 @@
+"""The hierarchical thinning model."""
