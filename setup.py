@@ -19,7 +19,7 @@ UNIX_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 
 def extension(pyx: Path) -> Extension:
     folder = KERNELS / "src" / pyx.stem.lstrip("_")
-    headers = [*folder.glob("*.h"), *(KERNELS / "src").glob("*.h"), *KERNELS.glob("*.pxd")]
+    headers = [*(KERNELS / "src").rglob("*.h"), *KERNELS.glob("*.pxd")]
     return Extension(
         f"wearcast_kernels.{pyx.stem}",
         sources=[path.as_posix() for path in [pyx, *sorted(folder.glob("*.c"))]],

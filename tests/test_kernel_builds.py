@@ -83,7 +83,8 @@ def test_the_c_code_builds_and_runs_on_arm(tmp_path):
         }
         """
     )
-    build = ["aarch64-linux-gnu-gcc", "-O1", "-static", f"-I{source}", "main.c"]
+    build = ["aarch64-linux-gnu-gcc", "-O1", "-static", f"-I{source}", f"-I{source.parent}"]
+    build += ["main.c"]
     subprocess.run([*build, *source.glob("*.c"), "-lm"], cwd=tmp_path, check=True)
     name, *values = subprocess.check_output(["qemu-aarch64", tmp_path / "a.out"], text=True).split()
     assert name == "plain"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mpmath as mp
 
-HEADER = Path(__file__).parents[1] / "cext/wearcast_kernels/src/gamma/coefficients.h"
+HEADER = Path(__file__).parents[1] / "cext/wearcast_kernels/src/coefficients.h"
 mp.mp.dps = 60
 Numbers = Sequence[mp.mpf]
 

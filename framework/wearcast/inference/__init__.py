@@ -7,6 +7,7 @@ yet part of the public surface, so its names may still change.
 from wearcast.core.arrays import Number
 from wearcast.core.units import SECONDS
 from wearcast.core.work import note
+from wearcast.inference.forecast import settled
 from wearcast.inference.increment_model import IncrementModel, MonotoneModel
 from wearcast.inference.increments import (
     EXACT,
@@ -18,12 +19,17 @@ from wearcast.inference.increments import (
     thinned,
 )
 from wearcast.inference.law import Law, MonotoneLaw, Terms
-from wearcast.inference.likelihood import Design, History, Params, measurement_variance
+from wearcast.inference.likelihood import (
+    Design,
+    History,
+    Params,
+    Passage,
+    by_repeat,
+    measurement_variance,
+)
 from wearcast.inference.model import ParametricModel
 from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, listed, shares
 from wearcast.inference.prior import Prior
-from wearcast.inference.process import settled
-from wearcast.inference.random_effects import RandomEffect, first_guess, integrate
 from wearcast.inference.screening import Screening, Screens
 from wearcast.inference.trend_names import TrendName, installed_trends
 from wearcast.interfaces.degradation.markov_chain import Levels, MarkovChain, levels_of
@@ -51,9 +57,9 @@ __all__ = [
     "Number",
     "ParametricModel",
     "Params",
+    "Passage",
     "Pool",
     "Prior",
-    "RandomEffect",
     "Range",
     "Screening",
     "Screens",
@@ -61,12 +67,11 @@ __all__ = [
     "Terms",
     "Trend",
     "TrendName",
+    "by_repeat",
     "direction_of",
     "exact_levels",
-    "first_guess",
     "in_rows",
     "installed_trends",
-    "integrate",
     "lattice_of",
     "levels_of",
     "listed",

@@ -9,21 +9,19 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
-from wearcast.inference.diagnostics import contradictions
-from wearcast.inference.importance_sampling import covariance_at
-from wearcast.inference.increments import thinned
+from wearcast.inference.fit_warnings import calendar, outside_intervals, warnings_of
+from wearcast.inference.increments import MOST_OTHERWISE, MOST_PLAIN, thinned
 from wearcast.inference.likelihood import Likelihood
 from wearcast.inference.maximise import maximise
 from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, shares
-from wearcast.inference.objective import SHAPE_SD, Objective
+from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 from wearcast.inference.process import ParametricProcess
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Direction
 
-# Increments beyond these numbers would cost time, and change no forecast that matters.
-_MOST_PLAIN, _MOST_OTHERWISE = 50_000, 4000
-_FEW = 8
+# A curve whose peak is this far below another trend's, in log density, gets no weight that counts.
+_BEATEN = 8
 _ODDS_OF_A_LINE = 0.01  # beforehand, where the user names a curve
 
 
@@ -58,7 +56,9 @@ def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
             continue
         try:
             if not variant.objections(paths):
-                fits.append(_prepared(variant, paths, same_as=fits[0] if fits else None))
+                found = _prepared(variant, paths, same_as=fits[0] if fits else None)
+                found.hopeless = max((f.mode.value for f in fits), default=-np.inf) - _BEATEN
+                fits.append(found)
         except InputError as error:
             refusals.append(error)
     if not fits or fits[0].shapes:
@@ -73,7 +73,7 @@ def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
     members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
-    warnings = _calendar(paths)
+    warnings = calendar(paths)
     if len(fits[0].steps.start) == 1:
         warnings.append(
             "All increments cover the same ages, so the readings cannot show whether wear speeds "
@@ -90,15 +90,15 @@ def _settled(model: Likelihood, paths: Paths) -> dict[str, str]:
 def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None) -> Objective:
     direction = model.direction_in(paths)
     if same_as is None:
-        steps = model.steps(paths if _is_regular(paths) else thinned(paths, _MOST_PLAIN), direction)
+        steps = model.steps(paths if _is_regular(paths) else thinned(paths, MOST_PLAIN), direction)
         steps.gauge = model.gauge(steps)
         extras = dict.fromkeys(model.extras(len(paths.assets)), 1.0)
-        if len(steps) > _MOST_OTHERWISE and not model.is_plain(extras, steps.gauge):
-            steps = model.steps(thinned(paths, _MOST_OTHERWISE), direction, steps.gauge)
+        if len(steps) > MOST_OTHERWISE and not model.is_plain(extras, steps.gauge):
+            steps = model.steps(thinned(paths, MOST_OTHERWISE), direction, steps.gauge)
     else:
         steps = model.steps(same_as.steps.paths, direction, same_as.steps.gauge)
     if model.prior:
-        return Objective(model, steps)
+        return Objective(model, steps, same_as)
     counted = [*model.names, *{"noise"} & set(model.extras(1))]
     needed = sum(name not in model.fixed for name in counted)
     if len(steps) < needed:
@@ -109,7 +109,7 @@ def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None)
         )
     if needed and not steps.wear.any():
         raise InputError("the readings never change, so they show no wear to fit")
-    found = Objective(model, steps)
+    found = Objective(model, steps, same_as)
     if found.scatter in found.free and not steps.gauge.step and _is_exact(found):
         raise InputError(
             "the readings lie exactly on a line or a curve, so they show no scatter to fit. Give "
@@ -128,12 +128,16 @@ def _is_exact(found: Objective) -> bool:
 
 def _is_regular(paths: Paths) -> bool:
     """Whether the assets share so few ages that any number of them can be fitted at once."""
-    return len(paths) <= _MOST_PLAIN or len(np.unique(paths.time)) <= 1000
+    return len(paths) <= MOST_PLAIN or len(np.unique(paths.time)) <= 1000
 
 
 def _process(found: Objective, paths: Paths) -> Process:
     model, steps = found.model, found.steps
     params = _by_moments(found) if model.by_moments else found.values(found.maximum_likelihood)
+    posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
+    hidden = {found.scatter, "noise"} <= set(found.free)
+    if collapsed := hidden and found.scatter in outside_intervals(params, posterior):
+        params = found.values(found.mode.point)
     log_likelihood = float(model.log_likelihood(params, steps)[0])
     if not np.isfinite([*params.values(), log_likelihood]).all():
         raise InputError(f"the {model.name} model finds no parameters that fit these readings")
@@ -141,9 +145,13 @@ def _process(found: Objective, paths: Paths) -> Process:
     direction = steps.direction if moved else None
     if model.signed and moved:
         direction = "falling" if params[found.location] < 0 else "rising"
-    posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
     process = ParametricProcess(model, params, posterior, log_likelihood, direction)
-    process.examine = partial(_warnings, found, params, paths)
+    process.examine = partial(warnings_of, found, params, posterior, paths)
+    if collapsed:
+        process.explanation = (
+            "The parameters are the posterior mode: the readings cannot tell noise from uneven "
+            f"wear, and the maximum-likelihood estimate of {found.scatter} is implausible."
+        )
     if posterior.large:
         process.warnings += ()  # now, to let go of the readings
     process.new_level = _level_when_new(model, params, paths, direction)
@@ -157,7 +165,7 @@ def _level_when_new(
     first = paths.offsets[:-1][paths.counts > 0]
     age, level = paths.time[first], paths.value[first]
     if direction and age.any() and not model.by_level:
-        start = np.asarray(age.min() if _calendar(paths) else 0.0)
+        start = np.asarray(age.min() if calendar(paths) else 0.0)
         wear = np.abs(model.increment(params).mean) * model.shape(params).gain(start, age - start)
         level = level + (wear if direction == "falling" else -wear)
     return float(median(level.tolist()))  # NumPy's would add a tenth to the time of a small fit
@@ -194,72 +202,3 @@ def _by_moments(found: Objective) -> dict[str, float]:
         found.location, float(model.law.with_mean(mean, params[found.scatter]).location)
     )
     return {name: params[name] for name in found.names}
-
-
-def _warnings(found: Objective, params: dict[str, float], paths: Paths) -> list[str]:
-    model, steps = found.model, found.steps
-    if len(steps) > _MOST_PLAIN:
-        steps = model.steps(thinned(paths, _MOST_PLAIN), steps.direction, steps.gauge)
-    with np.errstate(all="ignore"):
-        warnings = [*_data_warnings(found, paths), *contradictions(model, params, steps)]
-    if params.get("shape_spread", 0) > 0.7:
-        warnings.append(
-            "The assets' curves differ more than the model describes well. If they serve under "
-            "different conditions, fit each group by itself, or use a clock."
-        )
-    return warnings
-
-
-def _data_warnings(found: Objective, paths: Paths) -> list[str]:
-    model, steps, warnings = found.model, found.steps, []
-    if found.free and len(steps) < _FEW + 2 * len(found.shapes):
-        rest = "rests mostly on the prior" if model.prior else "is very uncertain"
-        have = {0: "no increments", 1: "only one increment"}.get(len(steps))
-        warnings.append(f"With {have or f'only {len(steps)} increments'} to fit, the model {rest}.")
-    if model.prior:
-        warnings += model.prior.conflicts(steps)
-    if steps.paths is not paths:
-        warnings.append(
-            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
-            "spread. Each forecast uses the asset's whole history."
-        )
-    if steps.gauge.step and not steps.gauge.rounded:
-        warnings.append(
-            f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
-            f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
-        )
-    if model.ranges and not model.by_level:
-        warnings += _calendar(paths)
-    if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
-        return [
-            *warnings,
-            f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
-            "is unsettled. Do not rely on its parameters. The forecast still leans to a bend; if "
-            "the wear may be straight, use the trend auto.",
-        ]
-    for name in found.shapes:
-        i = found.free.index(name)
-        if (
-            abs(found.maximum_likelihood[i]) > 6
-            or covariance_at(found.mode)[i, i] > (SHAPE_SD / 2) ** 2
-        ):
-            state = (
-                "is at the end of its range"
-                if abs(found.maximum_likelihood[i]) > 6
-                else "is unsettled"
-            )
-            warnings.append(
-                f"The {name} of the {model.trend} trend {state}: the readings do not show that "
-                "shape clearly. Forecasts allow for this, but do not rely on the value."
-            )
-    return warnings
-
-
-def _calendar(paths: Paths) -> list[str]:
-    first, last = paths.time.min(), paths.time.max()
-    if paths.age_is_known or not (first >= 1900 and last < 1.25 * first):
-        return []
-    return [
-        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from "
-        "0. If the assets were not in service by then, give in_service."
-    ]

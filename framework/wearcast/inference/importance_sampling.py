@@ -8,10 +8,18 @@ import scipy
 from wearcast.core.arrays import Array
 from wearcast.inference.maximise import LogDensity, Peak
 
-#: What is drawn for each asset, beside the parameters: its rate, shape, true level and threshold.
-OWN = 4
-_DIMENSIONS = 14
+#: What is drawn for each asset, beside the parameters: its rate, shape, true level and threshold,
+#: and the model's error.
+OWN = 5
+_DIMENSIONS = 20
 _TAILS = 5  # degrees of freedom of the proposal
+_MOST_GENERATORS = 128  # more would take longer, and hardly spread the points better
+# All tuned, for cost against the error of a quantile. Each dimension costs the proposal a tenth of
+# its effective size; an attempt is good enough at this share of the rest, which falls as they fail.
+_KEPT_BY_A_DIMENSION, _GOOD_ENOUGH = 0.9, (0.9, 0.5, 0.3, 0.2, 0.1, 0)
+_POINTS_FOR_A_DIMENSION = 4  # effective ones, from which the next proposal is estimated
+_MEMORY = 0.15  # the share of its covariance that the next proposal keeps
+_WIDER = 1.5
 
 
 @cache
@@ -21,6 +29,8 @@ def lattice(count: int) -> Array:
     A rank-1 lattice, built component by component (Sloan and Reztsov, 2002).
     """
     index, choices = np.arange(count), np.arange(1, max(count // 2, 2), 2)
+    if len(choices) > _MOST_GENERATORS:
+        choices = choices[(np.arange(_MOST_GENERATORS) * 0.618034 % 1 * len(choices)).astype(int)]
     x = np.outer(choices, index) % count / count
     factors, product, chosen = 1 + 2 * (x * x - x + 1 / 6), np.ones(count), []
     for _ in range(_DIMENSIONS):
@@ -34,11 +44,11 @@ def lattice(count: int) -> Array:
 
 @cache
 def own_uniforms(draws: int, repeats: int) -> Array:
-    """Uniform numbers of shape (OWN, repeats, 1, draws), evenly spread beside the draws."""
+    """Uniform numbers of shape (OWN, repeats, draws), evenly spread beside the draws."""
     coarse = (lattice(repeats)[:, :OWN].T * repeats).astype(int)[:, :, None]
     turn = np.arange(OWN)[:, None, None] * np.arange(draws)
     fine = lattice(draws)[:, :OWN].T[:, None, :]
-    return np.asarray(((coarse + turn) % repeats + fine) / repeats)[:, :, None, :]
+    return np.asarray(((coarse + turn) % repeats + fine) / repeats)
 
 
 @cache
@@ -60,19 +70,19 @@ def sample(log_density: LogDensity, peak: Peak, count: int) -> tuple[Array, Arra
     """Points and weights, by importance sampling from a proposal that learns from each attempt."""
     size, mean, covariance = len(peak.point), peak.point, covariance_at(peak)
     best = 0.0, np.tile(mean, (count, 1)), np.full(count, 1 / count)
-    for attempt in range(6):
+    for good_enough in _GOOD_ENOUGH:
         points, weights = _attempt(log_density, mean, covariance, count)
         if not np.isfinite(weights).all():
             break
         if (effective_size := float(effective(weights))) > best[0]:
             best = effective_size, points, weights
-        if effective_size > count * 0.9**size * (0.9, 0.5, 0.3, 0.2, 0.1, 0)[attempt]:
+        if effective_size > count * _KEPT_BY_A_DIMENSION**size * good_enough:
             break
         # Weights that rest on a few points are flattened first, or the proposal would collapse.
-        while effective(weights) < 4 * size:
+        while effective(weights) < min(_POINTS_FOR_A_DIMENSION * size, count / 2):
             weights = np.sqrt(weights) + 1e-300
         mean, found = _moments(points, weights)
-        covariance = 0.85 * found + 0.15 * covariance
+        covariance = (1 - _MEMORY) * found + _MEMORY * covariance
     return _tidied(*best[1:], peak.point)
 
 
@@ -81,7 +91,7 @@ def widened(
 ) -> tuple[Array, Array]:
     """A new sample from a broader proposal, which finds the long tails of a skewed posterior."""
     mean, covariance = _moments(points, weights)
-    wider, shares = _attempt(log_density, mean, 1.5**2 * covariance, count)
+    wider, shares = _attempt(log_density, mean, _WIDER**2 * covariance, count)
     if not np.isfinite(shares).all():
         return points, weights
     return _tidied(wider, shares, wider[shares.argmax()])

@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 from wearcast.core.arrays import Array, Number
 from wearcast.core.errors import OptionError
 from wearcast.data.paths import Paths
-from wearcast.inference import random_effects
 from wearcast.inference.increments import (
     Gauge,
     Steps,
@@ -19,13 +18,10 @@ from wearcast.inference.increments import (
     moves_clearly,
 )
 from wearcast.inference.law import MonotoneLaw
-from wearcast.inference.likelihood import History, Params, measurement_variance
+from wearcast.inference.likelihood import History, Params, by_repeat, measurement_variance
 from wearcast.inference.model import ParametricModel
 from wearcast.interfaces.threshold import Direction
-from wearcast_kernels import noise
-
-# Over more noisy increments than this, `auto` leaves the field to the far faster normal filters.
-_MOST_FILTERED = 1000
+from wearcast_kernels import likelihood as kernels
 
 
 class IncrementModel(ParametricModel):
@@ -62,11 +58,6 @@ class IncrementModel(ParametricModel):
             return self
         return self.replace(random_rate=spread, noise=noisy, method="maximum-likelihood")
 
-    def plain_history(self, params: Params, steps: Steps) -> History:
-        terms = self.increment(params).terms(self.design(params, steps).gain)
-        total = sum(steps.by_asset(factor, name) for name, factor in terms.items())
-        return History(np.asarray(total), lambda normal: (params, 0.0))
-
 
 class MonotoneModel(IncrementModel):
     """An asset's own rate multiplies its increments by a lognormal factor."""
@@ -89,8 +80,6 @@ class MonotoneModel(IncrementModel):
             return None
         change = changes(paths)
         noisy = bool((change < 0).any() and (change > 0).any())
-        if noisy and len(change) > _MOST_FILTERED:
-            return None
         return cls(
             trend="auto",
             direction=direction_of(paths) if change.any() else None,
@@ -127,77 +116,50 @@ class MonotoneModel(IncrementModel):
     def vary(self, params: Params, normal: Array) -> Params:
         return self._at_rate(params, params.get("spread", 0.0) * normal[0])
 
+    def by_asset(self, params: Params, steps: Steps) -> Array:
+        if problem := self._problem(params, steps):
+            return problem.log_likelihood()
+        return super().by_asset(params, steps)
+
     def history(self, params: Params, steps: Steps) -> History:
-        varied = np.any(params.get("spread", 0))
-        if np.any(params.get("noise", 0)) or (varied and steps.gauge.step):
-            return self._noisy_history(params, steps)
-        if varied:
-            return self._varied_history(params, steps)
-        if steps.gauge.step:
+        if not (problem := self._problem(params, steps)):
             return self._coarse_history(params, steps)
-        return self.plain_history(params, steps)
+        found = by_repeat(problem.filtered())
+
+        def draw(normal: Array) -> tuple[Params, Number]:
+            own, error, deviation = params, found.error, found.rate_sd * normal[0]
+            if np.any(problem.spread):
+                own = self._at_rate(params, found.rate + deviation)
+                error = error + found.error_slope * deviation
+            if problem.noise is None:
+                return own, 0.0
+            return own, error + np.sqrt(found.error_variance) * normal[2]
+
+        return History(found.log_likelihood[:, 0], draw)
+
+    def _problem(self, params: Params, steps: Steps) -> kernels.Monotone | None:
+        """The kernel's problem; None for rounded readings of assets that are all alike."""
+        spread = params.get("spread", 0.0)
+        noisy = np.any(params.get("noise", 0)) or (steps.gauge.step and np.any(spread))
+        if steps.gauge.step and not noisy:
+            return None
+        law, gain = self.increment(params), self.design(params, steps).gain
+        terms = law.terms(gain)
+        return kernels.Monotone(
+            (steps.wear if noisy else steps.positive)[:, None],
+            steps.span,
+            steps.offsets,
+            (terms["one"], terms["log"] + 1, -terms["value"], -terms.get("inverse", 0.0)),
+            gain,
+            law.mean,
+            law.variance,
+            measurement_variance(params, steps.gauge) if noisy else None,
+            spread,
+        )
 
     def _at_rate(self, params: Params, log_factor: Number) -> Params:
         law = self.increment(params).scaled(np.exp(log_factor))
         return {**params, law.names[0]: law.location, law.names[1]: law.scatter}
-
-    def _varied_history(self, params: Params, steps: Steps) -> History:
-        law, gain = self.increment(params), self.design(params, steps).gain
-        terms = law.terms(gain)
-        sums = {name: steps.by_asset(factor, name) for name, factor in terms.items()}
-        constant, power = sums["one"] + sums["log"], steps.by_asset(terms["log"] + 1)
-        # As in `Steps.positive`, an asset that has not moved is taken to have moved a little.
-        moved = np.bincount(steps.owner, steps.positive, len(steps.counts))[:, None]
-        falling, rising = moved * terms["value"], sums.get("inverse", 0.0)
-
-        def log_likelihood(s: Array) -> Array:
-            factor = np.exp(s)
-            return np.asarray(constant - power * s + falling / factor + rising * factor)
-
-        total = steps.by_asset(gain)
-        ratio = moved / (law.mean * total)
-        of_wear = law.variance / (law.mean**2 * total)
-        guess = random_effects.first_guess(ratio, of_wear, 0.0, params["spread"])
-        rate = random_effects.integrate(log_likelihood, *guess, params["spread"])
-        return History(
-            rate.log_likelihood,
-            lambda normal: (self._at_rate(params, rate.mean + rate.sd * normal[0]), 0.0),
-        )
-
-    def _noisy_history(self, params: Params, steps: Steps) -> History:
-        law, design = self.increment(params), self.design(params, steps)
-        terms, variance = law.terms(design.gain), measurement_variance(params, steps.gauge)
-
-        def follow(log_scale: Array) -> noise.Followed:
-            density = terms["one"], terms["log"] + 1, -terms["value"], -terms.get("inverse", 0.0)
-            layout = {"span": steps.span, "offsets": steps.offsets}
-            return noise.follow(
-                steps.wear, law=density, noise=variance, log_scale=log_scale, **layout
-            )
-
-        if not np.any(spread := params.get("spread", 0)):
-            draws = np.broadcast(np.asarray(terms["one"])[:1].sum(0), variance).size
-            total, error, error_variance = (
-                x[0] for x in follow(np.zeros((1, len(steps.counts), draws)))
-            )
-            return History(
-                total, lambda normal: (params, error + np.sqrt(error_variance) * normal[2])
-            )
-
-        white = design.whitened(steps, law.variance, variance)
-        ratio = white.yu / white.uu / law.mean
-        of_wear = law.variance / (law.mean**2 * steps.by_asset(design.gain))
-        of_noise = np.maximum(1 / (white.uu * law.mean**2) - of_wear, 0)
-        centre, sd = random_effects.first_guess(ratio, of_wear, of_noise, spread)
-        found = follow(centre + random_effects.AROUND * 1.5 * sd)
-        rate = random_effects.parabola(found.log_likelihood, centre, 1.5 * sd, spread)
-
-        def draw(normal: Array) -> tuple[Params, Number]:
-            s, (low, middle, high) = rate.mean + rate.sd * normal[0], found.error
-            error = middle + (high - low) * (s - centre) / (3 * sd)
-            return self._at_rate(params, s), error + np.sqrt(found.error_variance[1]) * normal[2]
-
-        return History(rate.log_likelihood, draw)
 
     def _coarse_history(self, params: Params, steps: Steps) -> History:
         """Each increment has the probability of what the gauge showed, rather than a density."""

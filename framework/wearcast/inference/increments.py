@@ -1,7 +1,7 @@
 """Readings as the increments that a likelihood needs, counted in the direction of wear."""
 
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from wearcast.interfaces.threshold import Direction
 Indices = NDArray[np.intp]
 Statistic = Literal["one", "log", "value", "square", "inverse"]
 
+#: Increments beyond these numbers would cost a fit time, and change no forecast that matters.
+MOST_PLAIN, MOST_OTHERWISE = 50_000, 4000
 _ROUND_OFF = 1e-11  # of the asset's largest level
 
 
@@ -104,7 +106,6 @@ class Steps:
         self.start: Array = start[:, None]
         self.length: Array = (end - start)[:, None]
         self._totals: dict[Statistic, Array] = {}
-        self._matrices: dict[Statistic, Any] = {}
 
     def __len__(self) -> int:
         return len(self.wear)
@@ -127,18 +128,6 @@ class Steps:
         if np.ndim(values) < 2:
             return np.atleast_1d(self._totals[name].sum() * values)
         return np.asarray(self._totals[name] @ values)
-
-    def by_asset(self, values: Number, name: Statistic = "one") -> Array:
-        """As `total`, for each asset: an array of shape (assets, draws)."""
-        from scipy.sparse import csr_array
-
-        if np.ndim(values) < 2:
-            sums = np.bincount(self.owner, self.statistic(name), len(self.counts))
-            return np.asarray(sums[:, None] * values, dtype=np.float64)
-        if name not in self._matrices:
-            shape = (len(self.counts), len(self.start))
-            self._matrices[name] = csr_array((self.statistic(name), self.span, self.offsets), shape)
-        return np.asarray(self._matrices[name] @ values)
 
     @cached_property
     def positive(self) -> Array:

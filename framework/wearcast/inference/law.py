@@ -26,6 +26,11 @@ class Law(ABC):
     names: ClassVar[tuple[str, str]]
     #: Whether an increment is never negative.
     monotone: ClassVar[bool] = False
+    #: The name by which the kernel of mixtures knows this law's life, if it does.
+    kernel: ClassVar[str | None] = None
+
+    def __init_subclass__(cls) -> None:
+        cls.kernel = vars(cls).get("kernel")  # a subclass may have changed the formulas
 
     @classmethod
     def with_moments(cls, mean: Number, variance: Number) -> Self:

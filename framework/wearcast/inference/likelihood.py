@@ -8,7 +8,7 @@ axis.
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -23,10 +23,10 @@ from wearcast.inference.trend_names import AUTO, LINEAR, TrendName, installed_tr
 from wearcast.interfaces.degradation.base import DegradationModel
 from wearcast.interfaces.threshold import Direction
 from wearcast.interfaces.trend import Curve, Range, Trend
-from wearcast.life.lifetime import Lifetime
-from wearcast_kernels import noise
+from wearcast_kernels import likelihood as kernels
 
 Params = Mapping[str, Number]
+Planes = TypeVar("Planes", kernels.Whitened, kernels.Followed)
 
 
 class Design(NamedTuple):
@@ -42,29 +42,30 @@ class Design(NamedTuple):
     bend: Number = 0.0
     carry: Number = 1.0
 
-    def whitened(
-        self, steps: Steps, variance: Number, measurement_variance: Number
-    ) -> noise.Whitened:
-        return noise.whiten(
-            self.change,
-            regressors=(self.gain, self.bend),
-            variance=variance * self.clock,
-            noise=measurement_variance,
-            carry=self.carry,
-            span=steps.span,
-            offsets=steps.offsets,
-        )
+    def normal(self, steps: Steps, **terms: Any) -> kernels.Normal:
+        """The kernel's problem for normal increments, with its other `terms`."""
+        layout = self.change, steps.span, steps.offsets
+        return kernels.Normal(*layout, self.gain, self.clock, self.bend, self.carry, **terms)
 
 
 class History(NamedTuple):
     """What each asset's readings say, for each draw of the parameters.
 
-    `draw` turns three standard normal arrays into the asset's own parameters, and the error of its
-    last reading in the direction of wear.
+    `draw` turns three standard normal arrays of shape (repeats, draws) into the asset's own
+    parameters, and the error of its last reading in the direction of wear. These broadcast to
+    (assets, repeats, draws).
     """
 
     log_likelihood: Array
     draw: Callable[[Array], tuple[Params, Number]]
+
+
+class Passage(NamedTuple):
+    """A life as the time in which increments of a law, on a curve, gain a distance."""
+
+    law: Law
+    curve: Curve
+    distance: Array
 
 
 class Likelihood(DegradationModel):
@@ -98,6 +99,10 @@ class Likelihood(DegradationModel):
 
     @abstractmethod
     def history(self, params: Params, steps: Steps) -> History: ...
+
+    def by_asset(self, params: Params, steps: Steps) -> Array:
+        """The log-likelihood of `history` alone, which a model may have a faster way to."""
+        return self.history(params, steps).log_likelihood
 
     @abstractmethod
     def vary(self, params: Params, normal: Array) -> Params:
@@ -209,12 +214,12 @@ class Likelihood(DegradationModel):
     def log_likelihood(self, params: Params, steps: Steps) -> Array:
         """That of all the readings, for each draw."""
         if not self.is_plain(params, steps.gauge):
-            return np.asarray(self.history(params, steps).log_likelihood.sum(0))
+            return np.asarray(self.by_asset(params, steps).sum(0))
         terms = self.increment(params).terms(self.design(params, steps).gain)
         return np.asarray(sum(steps.total(factor, name) for name, factor in terms.items()))
 
-    def life(self, own: Params, age: Array, level: Array, distance: Array) -> Lifetime:
-        return self.increment(own).life(self.shape(own), age, distance)
+    def passage(self, own: Params, age: Array, level: Array, distance: Array) -> Passage:
+        return Passage(self.increment(own), self.shape(own), distance)
 
     def typical(self, own: Params, age: Array, level: Array, distance: Array) -> Array:
         """The time in which the mean wear gains `distance`."""
@@ -247,3 +252,8 @@ class Likelihood(DegradationModel):
 def measurement_variance(params: Params, gauge: Gauge) -> Number:
     """The variance of a reading's error."""
     return params.get("noise", 0.0) ** 2 + gauge.variance
+
+
+def by_repeat(found: Planes) -> Planes:
+    """A kernel's arrays of (assets, draws), with an axis for the repeats of `History.draw`."""
+    return type(found)(*(plane[:, None] for plane in found))

@@ -8,11 +8,11 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
-from wearcast.inference.process import settled
+from wearcast.inference.forecast import settled
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
-from wearcast.life.mixture import Pool
+from wearcast.life.mixture import pooled
 
 Member = tuple[float, Process]
 LEAST_WEIGHT = 0.03
@@ -89,7 +89,7 @@ class ModelAverage(Process):
             self.members[i][1].forecast(_with_stand_ins(paths, list(objections[i])), limit)
             for i in used
         ]
-        return lives[0] if len(lives) == 1 else Pool(lives, list(weights[used]))
+        return pooled(lives, list(weights[used]))
 
 
 def _with_stand_ins(paths: Paths, refused: list[int]) -> Paths:

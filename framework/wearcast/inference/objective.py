@@ -1,35 +1,43 @@
-"""One model and one set of readings: the likeliest parameters, and their posterior.
+"""One model and one set of readings: the likelihood and the posterior, and their maxima.
 
 All searching is done in coordinates without units, in which the parameters are nearly independent:
 the total wear, the scatter of a step, and the share of its range that a trend parameter has. So the
-priors, which are stated here, are the same in seconds and in years.
+priors are the same in seconds and in years.
 """
 
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+import wearcast.inference.default_priors as priors
 from wearcast.core.arrays import Array, Number
+from wearcast.inference.default_priors import SHAPE_SD, SPREADS
 from wearcast.inference.importance_sampling import covariance_at
 from wearcast.inference.increments import Steps, direction_of
 from wearcast.inference.likelihood import Design, Likelihood, Params, measurement_variance
 from wearcast.inference.maximise import Peak, maximise
 
-SHAPE_SD = 1.2  # of the log odds of a trend parameter's share of its range
-_SPREADS = {"spread": 0.5, "drift_sd": 0.5, "shape_spread": 0.15}  # scales of half-t priors
 _AT_ONCE = 1 << 20  # values in memory
-_Z90 = 3.2897072539  # the width of a normal 90 % interval
+
+
+class _Sizes(NamedTuple):
+    """The mean wear over all steps, and the gain of the variance's clock over a typical one."""
+
+    wear: Number
+    clock: Array
 
 
 class Objective:
-    def __init__(self, model: Likelihood, steps: Steps) -> None:
+    def __init__(self, model: Likelihood, steps: Steps, near: "Objective | None" = None) -> None:
+        """`near` is a fit to the same readings, whose mode is worth trying as a start."""
         self.model, self.steps, self.prior = model, steps, model.prior
         self._lives = self.prior.ends(steps.paths.time_unit) if self.prior else (0.0, 0.0)
         self.names = [*model.names, *model.extras(len(steps.counts))]
         self.free = [name for name in self.names if name not in model.fixed]
         self.shapes = [name for name in model.ranges if name in self.free]
+        self._spreads = [name for name in SPREADS if name in self.free]
         self.location, self.scatter = model.law.names
         self.plain = model.is_plain(dict.fromkeys(self.names, 1) | model.fixed, steps.gauge)
         self.rough = len(self.names) > len(model.names)
@@ -46,7 +54,9 @@ class Objective:
         self.limit = np.array([limits.get(name, 7.0) for name in self.free], dtype=np.float64)
         self.sd = self.unit / max(len(steps), 1)  # of a step, until the readings give a better one
         self.best_shape = self._best_shape()
-        self.starts = self._starts()
+        self.starts = self._starts(near)
+        #: The search for the mode gives up if it cannot reach this log density.
+        self.hopeless = -np.inf
 
     @property
     def _expected_life(self) -> float:
@@ -63,12 +73,14 @@ class Objective:
             params[name] = self.model.ranges[name].value(z, self.record)
         return params
 
-    def params(self, points: Array) -> tuple[dict[str, Number], Array]:
-        """The parameters at these points, and the log density of the prior."""
+    def params(self, points: Array) -> dict[str, Number]:
+        """The parameters at these points."""
+        return self._transformed(points)[0]
+
+    def _transformed(self, points: Array) -> tuple[dict[str, Number], _Sizes]:
         z, law = dict(zip(self.free, points.T, strict=True)), self.model.law
-        shapes = points[:, [self.free.index(name) for name in self.shapes]]
-        params, prior = self.shape_params(shapes), _log_normal(shapes, SHAPE_SD).sum(1)
-        total, clock = self._sizes(params)
+        params = self.shape_params(points[:, [self.free.index(name) for name in self.shapes]])
+        total, clock = self._sizes(params) if self.shapes else self._fixed_sizes
         # With noise, the two coordinates are the whole scatter and the log ratio of its parts.
         ratio = z["noise"] if "noise" in z and self.scatter in z else None
         size = self.sd * np.exp(z.get(self.scatter, z.get("noise", 0.0)))
@@ -82,34 +94,36 @@ class Objective:
             params[self.scatter] = law.with_moments(wear / total, step**2 / clock).scatter
         if self.location in z:
             params[self.location] = law.with_mean(wear / total, params[self.scatter]).location
-        for name in _SPREADS.keys() & z.keys():
-            relative = np.logaddexp(0, z[name])
-            params[name] = (
-                _SPREADS[name] * relative * (self.unit / total if name == "drift_sd" else 1)
-            )
-            prior += np.log(0.735 * scipy.special.expit(z[name]) / (1 + relative**2 / 3) ** 2)
+        for name in self._spreads:
+            scale = SPREADS[name] * (self.unit / total if name == "drift_sd" else 1)
+            params[name] = scale * np.logaddexp(0, z[name])
         if "pivot" in z:
             params["pivot"] = np.exp(self._positions[0] + self._positions[1] * z["pivot"])
-            prior += _log_normal(z["pivot"], 1.0)
-        # Flat in the logarithm, but flat in the value itself where the noise would hide it.
-        step, hidden = (
-            np.sqrt(self.model.increment(params).variance * clock),
-            measurement_variance(params, self.steps.gauge),
-        )
-        # Noise can explain away a scatter that is really there, and the forecast would then be too
-        # narrow. So against noise, the density of the scatter falls to 0 at 0.
-        powers = {self.scatter: 2 if "noise" in z else 1, "noise": 1}
-        for name, part in ((self.scatter, step), ("noise", params.get("noise", 0.0))):
-            if name in z:
-                prior += powers[name] * (np.log(part) - np.log(step**2 + hidden) / 2)
+        return params, _Sizes(wear, clock)
+
+    def _log_prior(self, points: Array, params: Params, sizes: _Sizes) -> Number:
+        z = dict(zip(self.free, points.T, strict=True))
+        terms = [priors.log_normal(z[name], SHAPE_SD) for name in self.shapes]
+        terms += [priors.of_spread(z[name]) for name in self._spreads]
+        if "pivot" in z:
+            terms.append(priors.log_normal(z["pivot"], 1.0))
+        variance = self.model.increment(params).variance * sizes.clock
+        hidden = measurement_variance(params, self.steps.gauge)
+        if self.scatter in z:
+            # Noise can explain away a scatter that is really there, and the forecast would then be
+            # too narrow. So against noise, the density of the scatter falls to 0 at 0.
+            power = 2 if "noise" in z else 1
+            terms.append(power * priors.of_scale(np.sqrt(variance), variance + hidden))
+        if "noise" in z:
+            terms.append(priors.of_scale(params["noise"], variance + hidden))
         if self.prior:
-            prior += self._engineers_prior(params)
+            terms.append(self._engineers_prior(params))
         elif not self.linear and self.location in z:
-            prior -= np.log1p(hidden / wear**2) / 2
-        return params, prior
+            terms.append(priors.of_scale(np.abs(sizes.wear), sizes.wear**2 + hidden))
+        return sum(terms, 0.0)
 
     def values(self, point: Array) -> dict[str, float]:
-        params = self.params(point[None])[0]
+        params = self.params(point[None])
         return {name: float(np.ravel(params[name])[0]) for name in self.names}
 
     def log_likelihood(self, points: Array) -> Array:
@@ -122,7 +136,7 @@ class Objective:
     def mode(self) -> Peak:
         """The most probable point, given the readings and the priors."""
         start = self.starts[self.log_posterior(self.starts).argmax()]
-        return maximise(self.log_posterior, start, self.limit, rough=True)
+        return maximise(self.log_posterior, start, self.limit, rough=True, hopeless=self.hopeless)
 
     @cached_property
     def maximum_likelihood(self) -> Array:
@@ -155,15 +169,19 @@ class Objective:
 
     def _score(self, points: Array, with_prior: bool) -> Array:
         rows = len(self.steps.start) if self.plain else len(self.steps)
-        scores = []
-        for part in np.array_split(points, min(len(points), 1 + len(points) * rows // _AT_ONCE)):
-            params, prior = self.params(part)
-            scores.append(
-                self.model.log_likelihood(params, self.steps) + (prior if with_prior else 0)
-            )
-        score = np.concatenate(scores)
+        if len(points) > 1 and len(points) * rows > _AT_ONCE:
+            parts = np.array_split(points, min(len(points), 1 + len(points) * rows // _AT_ONCE))
+            return np.concatenate([self._score(part, with_prior) for part in parts])
+        params, sizes = self._transformed(points)
+        score = self.model.log_likelihood(params, self.steps)
+        if with_prior:
+            score = score + self._log_prior(points, params, sizes)
         inside = (np.abs(points) <= self.limit + 1).all(1)
         return np.where(np.isfinite(score) & inside, score, -np.inf)
+
+    @cached_property
+    def _fixed_sizes(self) -> tuple[Array, Array]:
+        return self._sizes(self.model.fixed)
 
     def _sizes(self, shape: Params) -> tuple[Array, Array]:
         """The gain of the trend over all steps, and its clock's over a typical step."""
@@ -194,14 +212,13 @@ class Objective:
         law = self.model.increment(params)
         faster = {**params, self.location: law.location * (1 + 1e-6)}
         life, sooner = (np.log(self.model.typical(p, *self._new)) for p in (params, faster))
-        width = np.log(self._lives[1] / self._lives[0]) / _Z90
-        density = _log_normal(life - np.log(self._expected_life), width)
-        gain = self.model.shape(params).gain(np.zeros(()), np.exp(life))
-        variation = np.sqrt(law.variance / gain) / np.abs(law.mean)
-        vague = _log_normal(np.log(variation / 0.15), 1.2) if self.scatter in self.free else 0
+        density = priors.of_expected_life(life, self._lives) + np.log((life - sooner) / 1e-6)
+        if self.scatter in self.free:
+            gain = self.model.shape(params).gain(np.zeros(()), np.exp(life))
+            density = density + priors.of_variation(np.sqrt(law.variance / gain) / np.abs(law.mean))
         if "noise" in self.free:
-            vague = vague - np.log1p((params["noise"] / (0.03 * self.prior.wear)) ** 2)
-        return np.asarray(density + np.log((life - sooner) / 1e-6) + vague)
+            density = density + priors.of_noise(params["noise"] / self.prior.wear)
+        return np.asarray(density)
 
     @cached_property
     def _positions(self) -> tuple[float, float]:
@@ -212,10 +229,10 @@ class Objective:
 
     def _moments(self, design: Design) -> tuple[Array, Array, Array]:
         """The mean and variance of the law, and a score, as if the increments were normal."""
-        white, count = design.whitened(self.steps, 1.0, 0.0), len(self.steps)
+        white, count = design.normal(self.steps).filtered(), len(self.steps)
         mean = white.yu.sum(0) / white.uu.sum(0)
         explained = mean * white.yu.sum(0)
-        if _SPREADS.keys() & set(self.names) and count > 2 * np.count_nonzero(self.steps.counts):
+        if SPREADS.keys() & set(self.names) and count > 2 * np.count_nonzero(self.steps.counts):
             explained = np.nansum(white.yu**2 / white.uu, axis=0)
         variance = np.maximum(white.yy.sum(0) - explained, 1e-14 * white.yy.sum(0)) / count
         return mean, variance, -(count * np.log(variance) + white.log_determinant.sum(0)) / 2
@@ -238,14 +255,14 @@ class Objective:
         def score(points: Array) -> Array:
             found = self._profile(points)[2]
             if not self.plain:
-                found = found + _log_normal(points, SHAPE_SD).sum(1)
+                found = found + priors.log_normal(points, SHAPE_SD).sum(1)
             return np.where(np.isfinite(found), found, -np.inf)
 
         grid = np.array(list(product(np.linspace(-3, 3, 9), repeat=count)))
         best = grid[score(grid).argmax()]
         return maximise(score, best, np.full(count, 12.0), rough=not self.plain).point
 
-    def _starts(self) -> Array:
+    def _starts(self, near: "Objective | None") -> Array:
         """Points to climb from. In the plain case the first is the maximum of the likelihood."""
         start = dict(zip(self.shapes, self.best_shape, strict=True))
         if len(self.steps) >= 2 and self.steps.wear.any():
@@ -264,14 +281,10 @@ class Objective:
         choices = {"noise": (-1.0, 1.0, 3.0), "spread": (-1.0, 1.0), "drift_sd": (-1.0, 1.0)}
         others = np.array(list(product(*(choices.get(name, (0.0,)) for name in self.free))))
         # A curve through a short record can run to the end of its range, where the prior is thin.
-        return np.concatenate(
-            [
-                point,
-                np.where([n in self.shapes for n in self.free], np.clip(point, -2, 2), point),
-                point + others,
-            ]
-        )
-
-
-def _log_normal(z: Number, sd: Number) -> Array:
-    return np.asarray(-((z / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi)))
+        held = np.where([n in self.shapes for n in self.free], np.clip(point, -2, 2), point)
+        if near:
+            known = dict(zip(near.free, near.mode.point, strict=True))
+            known.pop(self.location, None)
+            there = [known.get(name, z) for name, z in zip(self.free, point[0], strict=True)]
+            others = np.concatenate([others, there - point])
+        return np.concatenate([point, held, point + others])

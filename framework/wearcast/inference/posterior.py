@@ -81,12 +81,12 @@ class Posterior:
             if size:
                 count = 256 if size <= 2 or self.large else 512 if size <= 5 else 1024
                 points, weights = sample(fit.log_posterior, fit.mode, count)
-            if size >= 4 and len(fit.steps) <= _SHORT_RECORD and not self.large:
+            if len(fit.steps) <= min(size**2 * 4, _SHORT_RECORD) and size and not self.large:
                 points, weights = widened(fit.log_posterior, points, weights, _MANY_DRAWS)
-            every = few = Draws(fit.params(points)[0], weights)
+            every = few = Draws(fit.params(points), weights)
             if size and self.large:
                 points = condensed(points, weights, _FEW_DRAWS)
-                few = Draws(fit.params(points)[0], np.full(_FEW_DRAWS, 1 / _FEW_DRAWS))
+                few = Draws(fit.params(points), np.full(_FEW_DRAWS, 1 / _FEW_DRAWS))
         self._state = every, few
         return every, few
 

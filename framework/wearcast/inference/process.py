@@ -1,27 +1,37 @@
 """The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from wearcast.core.arrays import Array, Number, as_floats
+from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
+from wearcast.inference.forecast import Lives, batches, distances, flattened, joined, settled
 from wearcast.inference.importance_sampling import own_uniforms
 from wearcast.inference.increments import EXACT, Gauge
 from wearcast.inference.likelihood import Likelihood, Params
 from wearcast.inference.posterior import Draws, Posterior, updated
 from wearcast.interfaces.degradation.base import Process
-from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
+from wearcast.interfaces.fleet_threshold import exact_levels, shape_of
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime
-from wearcast.life.mixture import Mixture
 
 _OWN_DRAWS = 256  # at least, where assets or thresholds vary; half as many in a large fleet
-_AT_ONCE = 1 << 21  # readings times draws
+
+
+class _States(NamedTuple):
+    """Draws of each asset's own parameters and true level, by asset and draw."""
+
+    paths: Paths
+    own: Params
+    level: Array
+    weights: Array
+    uniforms: Array
+    #: Whether all that new readings say of the parameters could be used.
+    whole: bool
 
 
 class ParametricProcess(Process):
@@ -101,7 +111,9 @@ class ParametricProcess(Process):
 
     def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
         if not self._varied:
-            return self.model.life(self._toward(self._params, self.direction), age, level, distance)
+            own = self._toward(self._params, self.direction)
+            law, curve, way = self.model.passage(own, age, level, distance)
+            return law.life(curve, age, way)
         return self._of_fleet(age[..., None], level[..., None], distance[..., None])
 
     def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
@@ -143,41 +155,22 @@ class ParametricProcess(Process):
             )
         if away and not self.model.signed:
             return self.remaining_life(limit, age=age, level=level)
-        hidden = self._varied or self._params.get("noise") or self._gauge.step
-        if not (self._posterior or hidden):
+        if not (self._posterior or self._hidden):
             return super().forecast(paths, limit)
         draws = self._posterior.draws if self._posterior else Draws(self._params, np.ones(1))
-        count = len(draws.weights)
-        least = _OWN_DRAWS // (2 if self._posterior and self._posterior.large else 1)
-        rows = in_rows(limit)  # a threshold for each asset meets arrays of (assets, draws)
-        exact = exact_levels(rows)
-        wanted = 2 * least if exact is None else least if hidden else 1
-        probabilities = own_uniforms(count, max(wanted // count, 1))
-
-        frame = "rising" if self.model.signed and self.direction else limit.direction
-        normal = scipy.special.ndtri(probabilities[:3]) * (
-            1 if self.direction in (None, frame) else -1
-        )
+        uniforms, found, whole = self._uniforms(draws, limit), [], True
         with np.errstate(all="ignore"):
-            parts = [self._states(part, frame, draws, normal) for part in _parts(paths, count)]
-            states = {name: _joined([part[name] for part, _ in parts]) for name in parts[0][0]}
-            weights, error = states.pop("weight"), states.pop("error")
-            true = level[:, None] - (-1 if frame == "falling" else 1) * error
-            if exact is None:
-                # The asset still works, even if the error alone would put it beyond all thresholds.
-                true = np.where(rows.reached(true), level[:, None], true)
-                distance = np.maximum(rows.distance(true, probabilities[3].ravel()), 1e-300)
-            else:
-                distance = np.maximum(limit.sign * (exact - true), 0)
-            failed = limit.reached(level)
-            distance = np.where(failed[:, None], 0.0, distance)
-            life = self._mixture(states, limit.direction, age[:, None], true, distance, weights)
+            for batch in batches(paths, *uniforms.shape[:0:-1]):
+                states = self._states(batch, limit.direction, draws, uniforms)
+                found.append(self._lives(states, limit.facing(batch) if shape_of(limit) else limit))
+                whole &= states.whole
+            life = joined(found).mixture()
 
         life.warnings += limit.warnings + (self._away(limit.direction),) * away
-        if failed.any():
+        if limit.reached(level).any():
             direction = limit.direction
             life.warnings += (f"A level at or past the {direction} threshold has no life left.",)
-        if not all(whole for _, whole in parts):
+        if not whole:
             life.warnings += (
                 "Some assets' new readings outweigh or contradict those that the model was fitted "
                 "to, and count only in part. Fit it again with them.",
@@ -191,52 +184,56 @@ class ParametricProcess(Process):
             )
         return life
 
-    def _states(
-        self, paths: Paths, frame: Direction, draws: Draws, normal: Array
-    ) -> tuple[dict[str, Array], bool]:
-        """Each asset's own parameters, last `error` and `weight`, in every part of the mixture."""
+    @property
+    def _hidden(self) -> bool:
+        """Whether an asset's own rate or true level is uncertain."""
+        return bool(self._varied or self._params.get("noise") or self._gauge.step)
+
+    def _uniforms(self, draws: Draws, limit: Threshold) -> Array:
+        """What is drawn for each asset, of shape (kinds, repeats, draws)."""
+        least = _OWN_DRAWS // (2 if self._posterior and self._posterior.large else 1)
+        wanted = 2 * least if exact_levels(limit) is None else least if self._hidden else 1
+        return own_uniforms(len(draws.weights), max(wanted // len(draws.weights), 1))
+
+    def _states(self, paths: Paths, toward: Direction, draws: Draws, uniforms: Array) -> _States:
         model, own, error, weights, whole = self.model, draws.params, 0.0, draws.weights, True
+        frame = "rising" if model.signed and self.direction else toward
         unseen = self._posterior.unseen(paths) if self._posterior else np.zeros(0, dtype=bool)
         if unseen.any() or not model.is_plain(self._params, self._gauge):
             for why in model.toward(frame).objections(paths).values():
                 raise InputError(why)
             history = model.history(draws.params, model.steps(paths, frame, self._gauge))
-            own, error = history.draw(normal)  # type: ignore[assignment]
+            normal = scipy.special.ndtri(uniforms[:3])
+            own, error = history.draw(normal if self.direction in (None, frame) else -normal)  # type: ignore[assignment]
             if unseen.any():
                 gained = np.broadcast_to(
                     history.log_likelihood, (len(paths.assets), len(weights))
                 ).copy()
                 if not unseen.all():
                     steps = model.steps(paths.select(~unseen), frame, self._gauge)
-                    known = np.unique(paths.owner[~unseen])
-                    gained[known] -= model.history(draws.params, steps).log_likelihood
+                    gained[np.unique(paths.owner[~unseen])] -= model.by_asset(draws.params, steps)
                 weights, whole = updated(weights, gained)
-        shape = (normal.shape[1], len(paths.assets), len(draws.weights))
+                weights = weights[:, None]
         named = {**own, "error": error, "weight": weights}
-        return {name: _flat(values, shape) for name, values in named.items()}, whole
+        flat = flattened(named, (len(paths.assets), *uniforms.shape[1:]))
+        true = paths.latest()[1][:, None] - (-1 if frame == "falling" else 1) * flat.pop("error")
+        weights = np.asarray(flat.pop("weight"))
+        return _States(paths, flat, true, weights, uniforms.reshape(len(uniforms), -1), whole)
+
+    def _lives(self, states: _States, limit: Threshold) -> Lives:
+        age, read = states.paths.latest()
+        true, distance = distances(limit, read, states.level, states.uniforms[3])
+        own = self._toward(states.own, limit.direction if self.direction else None)
+        passage = self.model.passage(own, age[:, None], true, distance)
+        return Lives(passage, age[:, None], states.weights)
 
     def _of_fleet(self, age: Array, level: Array, distance: Array) -> Lifetime:
         """The life of an asset of which nothing is known but that it is one of the fleet."""
         count = max(distance.shape[-1], 2 * _OWN_DRAWS)
-        own = self.model.vary(
-            self._params, scipy.special.ndtri(own_uniforms(1, count)[:2, :, 0, 0])
-        )
+        own = self.model.vary(self._params, scipy.special.ndtri(own_uniforms(1, count)[:2, :, 0]))
         with np.errstate(all="ignore"):
-            return self._mixture(own, self.direction, age, level, distance, np.ones(count))
-
-    def _mixture(
-        self,
-        own: Params,
-        direction: Direction | None,
-        age: Array,
-        level: Array,
-        distance: Array,
-        weights: Array,
-    ) -> Lifetime:
-        own = self._toward(own, direction if self.direction else None)
-        distance = np.broadcast_to(distance, np.broadcast(distance, weights).shape)
-        lives = self.model.life(own, age, level, distance)
-        return Mixture(lives, weights, self.model.typical(own, age, level, distance))
+            passage = self.model.passage(self._toward(own, self.direction), age, level, distance)
+            return Lives(passage, age, np.ones(count)).mixture()
 
     def _toward(self, own: Params, direction: Direction | None) -> Params:
         """The parameters, with a signed drift counted in this direction."""
@@ -249,43 +246,3 @@ class ParametricProcess(Process):
             f"The level is {self.direction}, away from a threshold taken as {direction}, and may "
             "never reach it."
         )
-
-
-def settled(paths: Paths, threshold: Threshold, fitted_in: str | None = None) -> Threshold:
-    """The threshold with its direction, once the arguments of a forecast are known to be sound."""
-    if not isinstance(paths, Paths) or not isinstance(threshold, Threshold):
-        raise InputError("forecast takes wc.Paths, then a threshold from wc.threshold")
-    if not paths.counts.all():
-        raise InputError(f"asset {paths.assets[paths.counts.argmin()]!r} has no readings")
-    if fitted_in and paths.time_unit not in (None, fitted_in):
-        raise InputError(
-            f"these readings count in {paths.time_unit}s, but the model was fitted in "
-            f"{fitted_in}s. Give both the same time_unit"
-        )
-    return threshold.facing(paths)
-
-
-def _parts(paths: Paths, draws: int) -> Iterator[Paths]:
-    part = paths.offsets[:-1] * draws // _AT_ONCE
-    if not part.any():
-        yield paths
-        return
-    edges = paths.offsets[np.flatnonzero(np.r_[1, np.diff(part), 1])]
-    for start, stop in pairwise(edges.tolist()):
-        yield paths.select(slice(start, stop))
-
-
-def _flat(values: Number, shape: tuple[int, int, int]) -> Array:
-    """From (repeats, assets, draws) to (assets, repeats × draws), with no copy for each asset."""
-    repeats, assets, draws = shape
-    if np.ndim(values) < 2:
-        return np.broadcast_to(
-            np.tile(np.broadcast_to(values, draws), repeats), (assets, repeats * draws)
-        )
-    return np.broadcast_to(values, shape).transpose(1, 0, 2).reshape(assets, -1)
-
-
-def _joined(parts: list[Array]) -> Array:
-    if all(part.strides[0] == 0 and np.array_equal(part[0], parts[0][0]) for part in parts):
-        return np.asarray(parts[0][0])
-    return np.concatenate(parts)

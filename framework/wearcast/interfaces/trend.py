@@ -49,6 +49,12 @@ class Trend(Plugin):
     varying: ClassVar[str | None] = None
     #: Whether it takes so many assets to settle that only a model of smooth paths tries it unasked.
     needs_smooth_paths: ClassVar[bool] = False
+    #: The name by which the kernel of mixtures knows this trend, if it does.
+    _kernel: ClassVar[str | None] = None
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls._kernel = vars(cls).get("_kernel")  # a subclass may have changed the formulas
 
     @abstractmethod
     def gain(self, age: Array, elapsed: Array, *args: Any, **params: Any) -> Array:

@@ -8,6 +8,7 @@ import scipy
 
 from wearcast.core.arrays import Array
 from wearcast.life.lifetime import Lifetime
+from wearcast_kernels import mixture as kernel
 
 Function = Callable[[Lifetime, Array], Array]
 _AT_ONCE = 1 << 21  # values in memory
@@ -66,14 +67,11 @@ class _InGuesses(Lifetime):
 
 
 class Mixture(_Average):
-    """The average over the last axis of `lives`. `typical` holds a rough time for each of them."""
+    """The average over the last axis of `lives`. `guess` is a rough time for each asset."""
 
-    def __init__(self, lives: Lifetime, weights: Array, typical: Array) -> None:
+    def __init__(self, lives: Lifetime, weights: Array, guess: Array) -> None:
         super().__init__(lives.shape[:-1])
-        self._lives, self._weights = lives, np.ascontiguousarray(weights)
-        usable = np.broadcast_to((typical > 0) & (typical < np.inf), lives.shape)
-        logs = (weights * np.log(np.where(usable, typical, 1))).sum(-1)
-        self._guess = np.exp(logs / np.maximum((weights * usable).sum(-1), 1e-300))
+        self._lives, self._weights, self._guess = lives, np.ascontiguousarray(weights), guess
 
     def _average(self, function: Function, time: Array) -> Array:
         extra = max(time.ndim - len(self.shape), 0)
@@ -100,11 +98,47 @@ class Pool(_Average):
     def __init__(self, lives: Sequence[Lifetime], weights: Sequence[Array]) -> None:
         super().__init__(lives[0].shape, dict.fromkeys(w for life in lives for w in life.warnings))
         self._parts = list(zip(weights, lives, strict=True))
-        self._guess = np.ones(self.shape)
-        heaviest = np.argmax(weights, axis=0)
-        for number, life in enumerate(lives):
-            self._guess = np.where(heaviest == number, life._guess, self._guess)
+        self._guess = _heaviest_guess(lives, weights)
 
     def _average(self, function: Function, time: Array) -> Array:
         total = sum(w * np.where(w > 0, function(life, time), 0.0) for w, life in self._parts)
         return np.asarray(total / sum(weight for weight, _ in self._parts))
+
+
+class CompiledMixture(Lifetime):
+    """A mixture whose laws and trends the kernel knows. A part's rows are the flat assets."""
+
+    def __init__(self, parts: Sequence[kernel.Part], guess: Array) -> None:
+        super().__init__(guess.shape)
+        self.parts, self._guess = parts, guess
+
+    def _cdf(self, time: Array) -> Array:
+        return kernel.evaluate("cdf", self.parts, self.shape, time)
+
+    def _sf(self, time: Array) -> Array:
+        return kernel.evaluate("sf", self.parts, self.shape, time)
+
+    def _ppf(self, probability: Array) -> Array:
+        return kernel.evaluate("ppf", self.parts, self.shape, probability, self._guess)
+
+
+def pooled(lives: Sequence[Lifetime], weights: Sequence[Array]) -> Lifetime:
+    """As `Pool`, but in the kernel if that has all of the lives."""
+    if len(lives) == 1:
+        return lives[0]
+    parts = []
+    for life, weight in zip(lives, weights, strict=True):
+        if not isinstance(life, CompiledMixture):
+            return Pool(lives, weights)
+        scale = weight.reshape(-1, 1) / sum(np.asarray(part.share) for part in life.parts)
+        parts += [part._replace(share=scale * part.share) for part in life.parts]
+    mixture = CompiledMixture(parts, _heaviest_guess(lives, weights))
+    mixture.warnings = tuple(dict.fromkeys(w for life in lives for w in life.warnings))
+    return mixture
+
+
+def _heaviest_guess(lives: Sequence[Lifetime], weights: Sequence[Array]) -> Array:
+    guess, heaviest = np.ones(lives[0].shape), np.argmax(weights, axis=0)
+    for number, life in enumerate(lives):
+        guess = np.where(heaviest == number, life._guess, guess)
+    return guess

@@ -14,6 +14,7 @@ class GammaLaw(MonotoneLaw):
     """Gamma with shape `coefficient` × gain, and `rate`."""
 
     names = ("coefficient", "rate")
+    kernel = "gamma"
 
     @classmethod
     def with_mean(cls, mean: Number, scatter: Number) -> Self:

@@ -17,18 +17,18 @@ from wearcast.inference import (
     Number,
     ParametricModel,
     Params,
-    RandomEffect,
+    Passage,
     Range,
     Steps,
     TrendName,
+    by_repeat,
     direction_of,
-    first_guess,
     installed_trends,
-    integrate,
     lattice_of,
     measurement_variance,
     moves_clearly,
 )
+from wearcast_kernels.likelihood import Normal
 from wearcast_plugins.degradation.wiener import WienerLaw
 
 # Half of Paris's m, from 1 to 10. The middle of the range, m = 3, is usual for metals.
@@ -174,55 +174,52 @@ class GeneralPath(ParametricModel):
         # Lives this much wider than the gaps between the draws join into a smooth density.
         return {**own, "haze": 0.04 * (spread + shaped)}
 
+    def by_asset(self, params: Params, steps: Steps) -> wc.Array:
+        return self._problem(params, steps).log_likelihood()
+
     def history(self, params: Params, steps: Steps) -> History:
-        """Linear in the deviation of an asset's shape, which is integrated out in closed form."""
-        law, spread = self.increment(params), params.get("spread", 0.0)
-        between, mean = params.get("shape_spread", 0.0) ** 2, law.mean
-        variance = measurement_variance(params, steps.gauge)
-        if len(steps) and not np.any(variance + law.variance):
-            raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
-        white = self.design(params, steps).whitened(steps, law.variance, variance)
-        constant = steps.counts[:, None] * np.log(2 * np.pi) + white.log_determinant
-
-        def of_shape(speed: Number) -> tuple[wc.Array, wc.Array]:
-            return speed * (white.yv - speed * white.uv), 1 + between * speed**2 * white.vv
-
-        def log_likelihood(s: Number) -> wc.Array:
-            speed = mean * np.exp(s)
-            squares = white.yy - speed * (2 * white.yu - speed * white.uu)
-            if np.any(between):
-                pull, shrink = of_shape(speed)
-                squares = squares + np.log(shrink) - between * pull**2 / shrink
-            return np.asarray(-(constant + squares) / 2)
-
-        if np.any(spread):
-            leak = between * mean**2 * white.uv / of_shape(mean)[1]
-            weight = white.uu - leak * white.uv
-            ratio = (white.yu - leak * white.yv) / weight / mean
-            guess = first_guess(ratio, 0.0, 1 / (weight * mean**2), spread)
-            rate = integrate(log_likelihood, *guess, spread)
-        else:
-            rate = RandomEffect(log_likelihood(0.0), np.zeros(()), np.zeros(()))
+        found = by_repeat(self._problem(params, steps).filtered())
+        between = params.get("shape_spread", 0.0) ** 2
 
         def draw(normal: wc.Array) -> tuple[Params, Number]:
-            factor = np.exp(rate.mean + rate.sd * normal[0])
-            pull, shrink = of_shape(mean * factor)
-            deviation = between * pull / shrink + np.sqrt(between / shrink) * normal[1]
-            error = white.error_y - mean * factor * (white.error_u + deviation * white.error_v)
-            error = error + np.sqrt(white.error_variance) * normal[2]
+            factor = np.exp(found.rate + found.rate_sd * normal[0])
+            speed, deviation = params["coefficient"] * factor, np.zeros(())
+            error = found.error_y - speed * found.error_u
+            if np.any(between):
+                variance = between / (1 + between * speed**2 * found.vv)
+                deviation = variance * speed * (found.yv - speed * found.uv)
+                deviation = deviation + np.sqrt(variance) * normal[1]
+                error = error - speed * deviation * found.error_v
+            error = error + np.sqrt(found.error_variance) * normal[2]
             return self._onward(params, factor, deviation, steps), error
 
-        return History(rate.log_likelihood, draw)
+        return History(found.log_likelihood[:, 0], draw)
 
-    def life(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Lifetime:
+    def _problem(self, params: Params, steps: Steps) -> Normal:
+        law, variance = self.increment(params), measurement_variance(params, steps.gauge)
+        if len(steps) and not np.any(variance + law.variance):
+            raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
+        return self.design(params, steps).normal(
+            steps,
+            mean=law.mean,
+            variance=law.variance,
+            noise=variance,
+            spread=params.get("spread", 0.0),
+            shape_spread=params.get("shape_spread", 0.0),
+            lognormal=True,
+        )
+
+    def passage(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> Passage:
         """As a Wiener process on the trend's clock, with the variance of the path at its end."""
         law, trend, way = self.increment(own), self.shape(own), self._way(own, level, distance)
-        with np.errstate(all="ignore"):
-            third = trend.time_for(age, way / law.mean) / 3
-            clock = sum(trend.gain(age + k * third, third) ** 2 / third for k in range(3))
-            variance = np.nan_to_num(law.variance * clock * law.mean / way, posinf=0)
+        variance = law.variance
+        if trend.params:
+            with np.errstate(all="ignore"):
+                third = trend.time_for(age, way / law.mean) / 3
+                clock = sum(trend.gain(age + k * third, third) ** 2 / third for k in range(3))
+                variance = np.nan_to_num(variance * clock * law.mean / way, posinf=0)
         smoothing = (own.get("haze", 0.0) + 1e-4) ** 2 * law.mean * way
-        return WienerLaw.with_moments(law.mean, variance + smoothing).life(trend, age, way)
+        return Passage(WienerLaw.with_moments(law.mean, variance + smoothing), trend, way)
 
     def typical(self, own: Params, age: wc.Array, level: wc.Array, distance: wc.Array) -> wc.Array:
         return super().typical(own, age, level, self._way(own, level, distance))
@@ -270,8 +267,8 @@ class GeneralPath(ParametricModel):
         """The curve that goes on from the last reading at the speed which the history shows."""
         if not np.any(params.get("shape_spread", 0)):
             return self._own(params, factor, 0.0, None)
-        pivot, last = params["pivot"], self.position(steps.paths)[steps.paths.offsets[1:] - 1, None]
-        now = np.where(steps.counts[:, None] > 0, last, pivot)
+        pivot, last = params["pivot"], self.position(steps.paths)[steps.paths.offsets[1:] - 1]
+        now = np.where(steps.counts[:, None, None] > 0, last[:, None, None], pivot)
         nudged = self._own(params, 1.0, 1e-6, pivot)
         speeds = [p["coefficient"] * self._speed(p, now) for p in (nudged, params)]
         tilt = deviation * np.log(speeds[0] / speeds[1]) / 1e-6

@@ -14,6 +14,7 @@ class InverseGaussianLaw(MonotoneLaw):
     """Inverse Gaussian with mean m = `drift` × gain and shape `eta` m²."""
 
     names = ("drift", "eta")
+    kernel = "inverse-gaussian"
 
     @classmethod
     def maximum_likelihood(cls, steps: Steps, gain: wc.Array) -> Self:

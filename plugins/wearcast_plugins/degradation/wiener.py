@@ -15,8 +15,10 @@ from wearcast.inference import (
     Params,
     Steps,
     Terms,
+    by_repeat,
     measurement_variance,
 )
+from wearcast_kernels.likelihood import Normal
 from wearcast_plugins.degradation._normal_lives import WienerLife
 
 
@@ -24,6 +26,7 @@ class WienerLaw(Law):
     """Normal with mean `drift` × gain and variance `volatility`² × gain."""
 
     names = ("drift", "volatility")
+    kernel = "wiener"
 
     @classmethod
     def with_moments(cls, mean: Number, variance: Number) -> Self:
@@ -77,21 +80,30 @@ class Wiener(IncrementModel):
     def vary(self, params: Params, normal: wc.Array) -> Params:
         return {**params, "drift": params["drift"] + params.get("drift_sd", 0.0) * normal[0]}
 
+    def by_asset(self, params: Params, steps: Steps) -> wc.Array:
+        return self._problem(params, steps).log_likelihood()
+
     def history(self, params: Params, steps: Steps) -> History:
-        if self.is_plain(params, steps.gauge):
-            return self.plain_history(params, steps)
-        drift, between = params["drift"], params.get("drift_sd", 0.0) ** 2
-        design = self.design(params, steps)
-        white = design.whitened(
-            steps, params["volatility"] ** 2, measurement_variance(params, steps.gauge)
-        )
-        pull, shrink = white.yu - drift * white.uu, 1 + between * white.uu
-        squares = white.yy - drift * (white.yu + pull) - between * pull**2 / shrink
-        constant = steps.counts[:, None] * np.log(2 * np.pi) + white.log_determinant
+        problem = self._problem(params, steps)
+        found = by_repeat(problem.filtered())
 
         def draw(normal: wc.Array) -> tuple[Params, Number]:
-            own = drift + between * pull / shrink + np.sqrt(between / shrink) * normal[0]
-            error = white.error_y - own * white.error_u + np.sqrt(white.error_variance) * normal[2]
+            own = params["drift"]
+            if np.any(problem.spread):
+                own = found.rate + found.rate_sd * normal[0]
+            error: Number = 0.0
+            if np.any(problem.noise):
+                error = found.error_y - own * found.error_u
+                error = error + np.sqrt(found.error_variance) * normal[2]
             return {**params, "drift": own}, error
 
-        return History(-(constant + np.log(shrink) + np.maximum(squares, 0)) / 2, draw)
+        return History(found.log_likelihood[:, 0], draw)
+
+    def _problem(self, params: Params, steps: Steps) -> Normal:
+        return self.design(params, steps).normal(
+            steps,
+            mean=params["drift"],
+            variance=params["volatility"] ** 2,
+            noise=measurement_variance(params, steps.gauge),
+            spread=params.get("drift_sd", 0.0),
+        )

@@ -25,6 +25,7 @@ class Flexible(Trend):
     """
 
     name = "flexible"
+    _kernel = "flexible"
     example_params = {"exponent": 1.3, "growth": 0.1}
     varying = "growth"
     needs_smooth_paths = True

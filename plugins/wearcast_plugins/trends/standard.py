@@ -10,6 +10,7 @@ class Linear(Trend):
     """Steady wear: t."""
 
     name = "linear"
+    _kernel = "linear"
 
     def gain(self, age: wc.Array, elapsed: wc.Array) -> wc.Array:
         return elapsed
@@ -25,6 +26,7 @@ class Power(Trend):
     """Wear that speeds up or slows down: t ** exponent."""
 
     name = "power"
+    _kernel = "power"
     example_params = {"exponent": 1.3}
     varying = "exponent"
     ranges = {"exponent": Range(0.1, 10, 0)}
@@ -50,6 +52,7 @@ class Exponential(Trend):
     """Wear that speeds up: exp(growth t) - 1."""
 
     name = "exponential"
+    _kernel = "exponential"
     example_params = {"growth": 0.1}
     varying = "growth"
     # Usually 1.6. All small growths look alike, and a prior that favours them overestimates life.
@@ -73,6 +76,7 @@ class Sinh(Trend):
     """sinh(steepness inflection) + sinh(steepness (t - inflection)): fast, slow, then fast."""
 
     name = "sinh"
+    _kernel = "sinh"
     example_params = {"steepness": 0.3, "inflection": 4.0}
     varying = "steepness"
     # Gentle curves, and those that turn outside the record, look alike. As in Jeffreys's prior,

@@ -168,3 +168,22 @@ def test_a_wiener_process_with_noise_and_random_drift_is_multivariate_normal():
 def test_bad_input_is_refused_by_name(call, message):
     with pytest.raises(wc.InputError, match=message):
         call()
+
+
+def test_noise_does_not_explain_away_all_scatter_of_one_short_record():
+    truth = wc.degradation("gamma").with_params(coefficient=2, rate=4, noise=0.2)
+    fleet = truth.simulate(np.arange(9), assets=5, seed=10)
+    for paths in (fleet, *(truth.simulate(np.arange(9), seed=seed) for seed in range(8))):
+        process = wc.degradation("gamma", noise=True).fit(paths)
+        low, high = process.intervals()["coefficient"]
+        assert low < process.params["coefficient"] < high
+    assert "posterior mode" in wc.degradation("gamma", noise=True).fit(fleet).explanation
+
+
+def test_an_estimate_outside_its_own_interval_is_flagged():
+    rates = np.array([[1, 2, 3, 1.5, 2.5], [2, 3, 1.5, 2.5, 1], [3, 1, 2, 2.5, 1.5]])  # all alike
+    levels = np.c_[np.zeros(3), rates.cumsum(1)]
+    paths = wc.Paths(np.tile(np.arange(6), 3), levels.ravel(), np.repeat([1, 2, 3], 6))
+    process = wc.degradation("gamma", random_rate=True).fit(paths)
+    assert process.params["spread"] < process.intervals()["spread"][0]
+    assert any("spread" in text and "outside its own" in text for text in process.warnings)

@@ -3,8 +3,8 @@
  * A lane may hold rubbish while another takes a branch, so nothing here traps or is undefined on
  * NaN. `least` and `most` give their second argument if either is NaN.
  */
-#ifndef WEARCAST_GAMMA_VECTOR_H
-#define WEARCAST_GAMMA_VECTOR_H
+#ifndef WEARCAST_VECTOR_H
+#define WEARCAST_VECTOR_H
 
 #include <math.h>
 #include <stdint.h>

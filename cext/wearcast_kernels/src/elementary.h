@@ -1,6 +1,6 @@
 /* Elementary functions on a `vec`, to a few units in the last place. */
-#ifndef WEARCAST_GAMMA_ELEMENTARY_H
-#define WEARCAST_GAMMA_ELEMENTARY_H
+#ifndef WEARCAST_ELEMENTARY_H
+#define WEARCAST_ELEMENTARY_H
 
 #include "coefficients.h"
 #include "vector.h"

@@ -1,0 +1,91 @@
+"""What a user should know of a fit: too few readings, an unsettled trend, a doubtful estimate."""
+
+import numpy as np
+
+from wearcast.data.paths import Paths
+from wearcast.inference.default_priors import SHAPE_SD
+from wearcast.inference.diagnostics import contradictions
+from wearcast.inference.importance_sampling import covariance_at
+from wearcast.inference.increments import MOST_PLAIN, thinned
+from wearcast.inference.objective import Objective
+from wearcast.inference.posterior import Posterior
+
+_FEW = 8  # increments
+
+
+def outside_intervals(
+    params: dict[str, float], posterior: Posterior
+) -> dict[str, tuple[float, float]]:
+    """The 90 % intervals that do not hold their own estimates."""
+    intervals = posterior.intervals(0.9).items()
+    return {name: (low, high) for name, (low, high) in intervals if not low <= params[name] <= high}
+
+
+def warnings_of(
+    found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths
+) -> list[str]:
+    model, steps = found.model, found.steps
+    if len(steps) > MOST_PLAIN:
+        steps = model.steps(thinned(paths, MOST_PLAIN), steps.direction, steps.gauge)
+    with np.errstate(all="ignore"):
+        warnings = [*_data_warnings(found, paths), *contradictions(model, params, steps)]
+    for name, (low, high) in outside_intervals(params, posterior).items():
+        warnings.append(
+            f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % interval, "
+            f"{low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the interval."
+        )
+    if params.get("shape_spread", 0) > 0.7:
+        warnings.append(
+            "The assets' curves differ more than the model describes well. If they serve under "
+            "different conditions, fit each group by itself, or use a clock."
+        )
+    return warnings
+
+
+def _data_warnings(found: Objective, paths: Paths) -> list[str]:
+    model, steps, warnings = found.model, found.steps, []
+    if found.free and len(steps) < _FEW + 2 * len(found.shapes):
+        rest = "rests mostly on the prior" if model.prior else "is very uncertain"
+        have = {0: "no increments", 1: "only one increment"}.get(len(steps))
+        warnings.append(f"With {have or f'only {len(steps)} increments'} to fit, the model {rest}.")
+    if model.prior:
+        warnings += model.prior.conflicts(steps)
+    if steps.paths is not paths:
+        warnings.append(
+            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
+            "spread. Each forecast uses the asset's whole history."
+        )
+    if steps.gauge.step and not steps.gauge.rounded:
+        warnings.append(
+            f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
+            f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
+        )
+    if model.ranges and not model.by_level:
+        warnings += calendar(paths)
+    if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
+        return [
+            *warnings,
+            f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
+            "is unsettled. Do not rely on its parameters. The forecast still leans to a bend; if "
+            "the wear may be straight, use the trend auto.",
+        ]
+    for name in found.shapes:
+        i = found.free.index(name)
+        at_end = abs(found.maximum_likelihood[i]) > 6
+        if at_end or covariance_at(found.mode)[i, i] > (SHAPE_SD / 2) ** 2:
+            state = "is at the end of its range" if at_end else "is unsettled"
+            warnings.append(
+                f"The {name} of the {model.trend} trend {state}: the readings do not show that "
+                "shape clearly. Forecasts allow for this, but do not rely on the value."
+            )
+    return warnings
+
+
+def calendar(paths: Paths) -> list[str]:
+    first, last = paths.time.min(), paths.time.max()
+    if paths.age_is_known or not (first >= 1900 and last < 1.25 * first):
+        return []
+    return [
+        f"The times start at {first:g}, as calendar times do, but a curved trend counts age from "
+        "0. If the assets were not in service by then, give in_service."
+    ]

@@ -1,0 +1,141 @@
+"""From draws of each asset's state to its life: a mixture of lives under exact parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wearcast.core.arrays import Array, Number
+from wearcast.core.errors import InputError
+from wearcast.data.paths import Paths
+from wearcast.inference.likelihood import Passage
+from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
+from wearcast.interfaces.threshold import Threshold
+from wearcast.interfaces.trend import Curve
+from wearcast.life.lifetime import Lifetime
+from wearcast.life.mixture import CompiledMixture, Mixture
+from wearcast_kernels.mixture import Part
+
+# Values in the arrays of one batch of assets. More would fall out of the processor's cache.
+_AT_ONCE = 1 << 18
+_FOR_A_GUESS = 8  # draws
+
+
+class Lives(NamedTuple):
+    """Lives of exact parameters, with their weights. The draws run along the last axis."""
+
+    passage: Passage
+    age: Array
+    weights: Array
+
+    def mixture(self) -> Lifetime:
+        (law, curve, distance), age, weights = self
+        tables = (law.location, law.scatter, distance, age, weights, *curve.params.values())
+        *shape, draws = np.broadcast_shapes(*map(np.shape, tables))
+        guess = np.broadcast_to(self._guess(draws), shape)
+        if not (law.kernel and curve.trend._kernel):
+            everywhere = np.broadcast_to(distance, (*shape, draws))
+            return Mixture(law.life(curve, age, everywhere), weights, guess)
+
+        def rows(values: Number) -> Number:
+            if np.ndim(values) < 2:
+                return values
+            width = np.shape(values)[-1]
+            return np.broadcast_to(values, (*shape, width)).reshape(-1, width)
+
+        part = Part(
+            law.kernel,
+            curve.trend._kernel,
+            rows(law.location),
+            rows(law.scatter),
+            tuple(rows(curve.params[name]) for name in curve.trend.ranges),
+            rows(distance),
+            rows(age),
+            rows(weights),
+        )
+        return CompiledMixture([part], guess)
+
+    def _guess(self, draws: int) -> Array:
+        """The geometric mean, over a few draws, of the time that the mean wear takes."""
+        (law, curve, distance), age, weights = self
+
+        def few(values: Number) -> Array:
+            return np.atleast_1d(values)[..., :: max(draws // _FOR_A_GUESS, 1) | 1]
+
+        mean = type(law)(few(law.location), few(law.scatter)).mean
+        curve = Curve(curve.trend, {name: few(values) for name, values in curve.params.items()})
+        with np.errstate(all="ignore"):
+            logs = np.log(curve.time_for(age, few(distance) / np.abs(mean)))
+        weights = few(weights) * np.isfinite(logs)
+        total = (weights * np.where(weights > 0, logs, 0)).sum(-1)
+        return np.asarray(np.exp(total / np.maximum(weights.sum(-1), 1e-300)))
+
+
+def joined(batches: Sequence[Lives]) -> Lives:
+    """The lives of several batches of assets. A table of one axis is the same for all."""
+    if len(batches) == 1:
+        return batches[0]
+
+    def join(tables: Sequence[Number]) -> Array:
+        if all(np.ndim(table) < 2 for table in tables):
+            return np.asarray(tables[0])
+        shapes = [(len(b.age), max(np.shape(t)[-1] for t in tables)) for b in batches]
+        return np.concatenate([np.broadcast_to(t, s) for t, s in zip(tables, shapes, strict=True)])
+
+    laws, curves, distances = zip(*(batch.passage for batch in batches), strict=True)
+    law = type(laws[0])(join([x.location for x in laws]), join([x.scatter for x in laws]))
+    shape = {name: join([curve.params[name] for curve in curves]) for name in curves[0].params}
+    passage = Passage(law, Curve(curves[0].trend, shape), join(distances))
+    return Lives(passage, join([b.age for b in batches]), join([b.weights for b in batches]))
+
+
+def batches(paths: Paths, draws: int, repeats: int) -> Iterator[Paths]:
+    """The assets, a few at a time."""
+    values = (paths.offsets[:-1] + repeats * np.arange(len(paths.assets))) * draws
+    if not (batch := values // _AT_ONCE).any():
+        yield paths
+        return
+    edges = paths.offsets[np.flatnonzero(np.r_[1, np.diff(batch), 1])]
+    for start, stop in pairwise(edges.tolist()):
+        yield paths.select(slice(start, stop))
+
+
+def flattened(values: Mapping[str, Number], shape: tuple[int, ...]) -> dict[str, Number]:
+    """From (assets, repeats, draws) to (assets, repeats × draws), or to one row that all share."""
+    assets, repeats, draws = shape
+    flat = dict(values)
+    for name, table in values.items():
+        if np.ndim(table) == 3:
+            flat[name] = np.broadcast_to(table, shape).reshape(assets, -1)
+        elif np.ndim(table):
+            flat[name] = np.broadcast_to(table, (repeats, draws)).ravel()
+    return flat
+
+
+def distances(limit: Threshold, read: Array, true: Array, beyond: Array) -> tuple[Array, Array]:
+    """Draws of each asset's level, and of its way to the threshold. `read` is the last reading."""
+    rows = in_rows(limit)
+    if (exact := exact_levels(rows)) is None:
+        # The asset still works, even if the error alone would put it beyond all thresholds.
+        true = np.where(rows.reached(true), read[:, None], true)
+        distance = np.maximum(rows.distance(true, beyond), 1e-300)
+    else:
+        distance = np.maximum(limit.sign * (exact - true), 0)
+    if (failed := limit.reached(read)).any():
+        distance = np.where(failed[:, None], 0.0, distance)
+    return true, distance
+
+
+def settled(paths: Paths, threshold: Threshold, fitted_in: str | None = None) -> Threshold:
+    """The threshold with its direction, once the arguments of a forecast are known to be sound."""
+    if not isinstance(paths, Paths) or not isinstance(threshold, Threshold):
+        raise InputError("forecast takes wc.Paths, then a threshold from wc.threshold")
+    if not paths.counts.all():
+        raise InputError(f"asset {paths.assets[paths.counts.argmin()]!r} has no readings")
+    if fitted_in and paths.time_unit not in (None, fitted_in):
+        raise InputError(
+            f"these readings count in {paths.time_unit}s, but the model was fitted in "
+            f"{fitted_in}s. Give both the same time_unit"
+        )
+    return threshold.facing(paths)
