@@ -1,4 +1,4 @@
-"""Writes the simulated readings of the examples wall-thickness, eroding-bend and paris-law."""
+"""Writes the simulated readings of the examples."""
 
 from pathlib import Path
 
@@ -63,7 +63,27 @@ def cracks(rng):
     write(ROOT / "examples/paris-law/cracks.csv", "weld,kilocycles,length [mm]", rows)
 
 
+def field_campaign(rng):
+    """Eight jumpers that corrode as a gamma process, and 60 control modules of a Weibull life."""
+    rows, start = [], np.datetime64("2018-06-01")
+    for number in range(1, 9):
+        days = np.r_[0, np.cumsum(rng.integers(350, 380, 8))]
+        lost = np.cumsum(rng.gamma(6 * np.diff(days) / 365.25, rng.lognormal(-1, 0.2) / 6))
+        walls = 12.7 - np.r_[0, lost]
+        rows += [
+            (f"jumper {number}", start + d, f"{w:.2f}") for d, w in zip(days, walls, strict=True)
+        ]
+    write("field-campaign/jumpers.csv", "jumper,date,wall [mm]", rows)
+    rows, today = [], np.datetime64("2026-09-01")
+    for number in range(1, 61):
+        installed = today - rng.integers(700, 6000)
+        end = installed + int(13 * 365.25 * rng.weibull(3))
+        rows.append((f"SCM-{number}", installed, *((end, "yes") if end < today else ("", "no"))))
+    write("field-campaign/module-failures.csv", "module,installed,removed,failed", rows)
+
+
 if __name__ == "__main__":
     wall_thickness(np.random.default_rng(1))
     eroding_bend(np.random.default_rng(2))
+    field_campaign(np.random.default_rng(3))
     cracks(np.random.default_rng(4))

@@ -52,6 +52,7 @@ def results():
         "HealthState": wc.HealthState([0, 1], [0, 1]),
         "HealthState.track": adjusted().track,
         "Lifetime": process.remaining_life(limit),
+        "fit_lifetime": wc.fit_lifetime([1, 2, 3]),
         "OptionError": wc.OptionError("key", "problem"),
         "Paths": paths,
         "Paths.increments": paths.increments,

@@ -1,5 +1,6 @@
 """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from wearcast.backtesting.replay import backtest
@@ -37,6 +38,7 @@ from wearcast.store.record import Run
 from wearcast_kernels.threads import set_threads
 
 if TYPE_CHECKING:
+    from wearcast.inference.lifetimes.fit import fit_lifetime
     from wearcast.tables.gather import read_paths
 
 __all__ = [
@@ -72,6 +74,7 @@ __all__ = [
     "degradation",
     "erosion",
     "first_failure",
+    "fit_lifetime",
     "hookimpl",
     "indicator",
     "line_conditions",
@@ -92,12 +95,11 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        """The table reader loads on first use, which keeps start-up short."""
-        if name != "read_paths":
+        """The table reader and the fits load on first use, which keeps start-up short."""
+        homes = {"read_paths": "tables.gather", "fit_lifetime": "inference.lifetimes.fit"}
+        if name not in homes:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from wearcast.tables.gather import read_paths
-
-        return read_paths
+        return getattr(importlib.import_module(f"{__name__}.{homes[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -9,6 +9,7 @@ from wearcast.core.arrays import Arrays
 from wearcast.core.errors import count, listing, suggest
 from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
 from wearcast.core.work import each, note
+from wearcast.inference.lifetimes.prior import rate_in
 from wearcast.interfaces.conditions import (
     FORMULAS,
     LATER,
@@ -29,6 +30,7 @@ from wearcast.interfaces.policy.evaluation import resolution_limit
 from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, searchable
 from wearcast.interfaces.policy.times import in_time_unit
 from wearcast.interfaces.study import Inputs, Outcome, Study
+from wearcast.life.distributions import Survivor
 from wearcast.report.figures import COLOURS, DANGER, MUTED, literal
 from wearcast.report.page import Brief, Cell, Figure, Section, Table, number, span, titled
 from wearcast.store.record import plain
@@ -59,6 +61,8 @@ from wearcast.studies.forecast_report import (
 from wearcast.studies.forecasting import QUANTILES, AssetForecasts, forecast_assets, urgency
 from wearcast.studies.isolation import isolated
 from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
+from wearcast.studies.lifetime_report import lifetime_sections
+from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
 from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
 from wearcast.tables.gather import load_paths
@@ -98,6 +102,7 @@ __all__ = [
     "Figure",
     "Goal",
     "Inputs",
+    "LifetimeTable",
     "Moment",
     "Outcome",
     "Plugin",
@@ -108,6 +113,7 @@ __all__ = [
     "Source",
     "StoredLife",
     "Study",
+    "Survivor",
     "Table",
     "ThresholdTable",
     "TimeUnit",
@@ -133,6 +139,7 @@ __all__ = [
     "life_brief",
     "life_sections",
     "life_table",
+    "lifetime_sections",
     "listing",
     "literal",
     "lives_section",
@@ -147,6 +154,7 @@ __all__ = [
     "plan_assets",
     "policy_sections",
     "quantity",
+    "rate_in",
     "readings_section",
     "reported_condition",
     "resolution_limit",

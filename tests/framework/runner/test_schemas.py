@@ -26,7 +26,9 @@ def test_every_example_fits_its_schema(file):
     assert faults(tomllib.loads(file.read_text())) == []
 
 
-@pytest.mark.parametrize("name", ["lasers", "tree-valve", "two-wells", "volve-choke"])
+@pytest.mark.parametrize(
+    "name", ["lasers", "tree-valve", "two-wells", "vessel-campaigns", "volve-choke"]
+)
 def test_the_reference_studies_fit_their_schemas(shared, name):
     assert faults(tomllib.loads((shared / f"studies/{name}.toml").read_text())) == []
 
