@@ -11,7 +11,7 @@ KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*
 # Without cached bytecode, each of the tests' many processes would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-install generated lint bench sanitize fixtures install clean
+.PHONY: demo test test-install generated lint bench baseline sanitize fixtures install clean
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
@@ -34,6 +34,12 @@ lint: install $(VENV)/group-lint
 
 bench: install $(VENV)/group-peers
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Version 0.1.0, against which the benchmarks time the defaults.
+baseline:
+	mkdir -p build/baseline
+	git archive 36830a8 | tar -x -C build/baseline
+	$(MAKE) -C build/baseline install VENV=.venv
 
 # The run files that every later version must open. Make them once for each release.
 fixtures: install

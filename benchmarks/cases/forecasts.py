@@ -107,11 +107,11 @@ def gamma_fit(size: int) -> Race:
     return Race(ours, baseline, rtol=1e-3)
 
 
-def _against_bayes(name: str, size: int, rtol: float) -> Race:
+def _against_bayes(name: str, paths: wc.Paths, rtol: float) -> Race:
     """We forecast every asset. SurPyval takes seconds for each, so it forecasts only the first."""
     from surpyval.degradation import GammaProcess
 
-    paths, model, limit = _fleet(size), wc.degradation(name), wc.threshold("fixed", level=15)
+    model, limit = wc.degradation(name), wc.threshold("fixed", level=15)
 
     def ours() -> wc.Array:
         return model.fit(paths.replace()).forecast(paths, limit).ppf(_CHANCES)[:, 0]
@@ -122,7 +122,7 @@ def _against_bayes(name: str, size: int, rtol: float) -> Race:
         return [life.interval[0], life.median, life.interval[1]]
 
     # Even its smallest case is too slow for the quick mode, which then only runs our side.
-    return Race(ours, baseline if size >= 15 else None, rtol=rtol)
+    return Race(ours, baseline if len(paths.assets) >= 15 else None, rtol=rtol)
 
 
 _BAYES = {"against": "SurPyval's Bayesian fit", "size": 15, "quick": 1, "needs": ["surpyval"]}
@@ -131,10 +131,10 @@ _BAYES = {"against": "SurPyval's Bayesian fit", "size": 15, "quick": 1, "needs":
 @speed(**_BAYES, target=50, grows=False)
 def gamma_forecast(size: int) -> Race:
     """A gamma fit and forecasts with parameter uncertainty, for assets with 16 readings."""
-    return _against_bayes("gamma", size, rtol=0.005)
+    return _against_bayes("gamma", _fleet(size), rtol=0.005)
 
 
-@speed(**_BAYES, target=1, grows=False)
+@speed(**_BAYES, target=25, aim=100, grows=False)
 def auto_forecast(size: int) -> Race:
     """The choice of a model and its forecasts, for assets with 16 readings."""
-    return _against_bayes("auto", size, rtol=0.1)
+    return _against_bayes("auto", _fleet(size), rtol=0.3)  # it also allows for a wrong model

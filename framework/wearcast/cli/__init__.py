@@ -1,5 +1,7 @@
 """The `wearcast` command."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import metadata
@@ -11,6 +13,8 @@ from wearcast.cli import plugins, runs, studies
 from wearcast.cli.output import Json, harmless, print_json
 from wearcast.core.errors import InputError
 from wearcast.runner.schemas import schema
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -54,6 +58,10 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command. Bad input ends in one plain message and exit status 2."""
+    if arguments is None:  # the process is ours
+        # Searching freshly imported modules for garbage would take a sixth of a small run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
