@@ -1,35 +1,84 @@
 """From a table, long or wide, to `Paths`."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wearcast.core import units
-from wearcast.core.errors import InputError, OptionError, count, listing
+from wearcast.core.errors import InputError, OptionError, listing
 from wearcast.data.columns import Labels, as_times
 from wearcast.data.paths import Paths
-from wearcast.tables import words
+from wearcast.tables import diagnostics, words
 from wearcast.tables.dates import looks_like_date
 from wearcast.tables.headers import matching
 from wearcast.tables.load import load
+from wearcast.tables.per_asset import find_for, values_beside, warn_of_unused_limits, with_nominal
 from wearcast.tables.readings import Readings
 from wearcast.tables.roles import Finder, Roles
 from wearcast.tables.source import Column
+from wearcast.tables.surveys import stack
 from wearcast.tables.table import Table
 
 
-def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any]:
-    """The readings that `keys` ask for. Nothing that is returned keeps the table's cells alive."""
+def gather(
+    keys: Readings, table: Table, time_unit: str | None, beside: Mapping[str, Column] | None = None
+) -> dict[str, Any]:
+    """The readings that `keys` ask for. Nothing that is returned keeps the table's cells alive.
+
+    With `beside`, the key of that name holds those columns' values for each asset, and their units.
+    """
     given = _given_columns(keys, table)
+    given |= {key: find_for(key, table, column) for key, column in (beside or {}).items()}
     complete = {"asset", "time", "value"} <= given.keys()
     roles = Finder(table, given).roles(keys.layout)
     if not roles.wide:
         table = _without_totals(keys.of_assets(table, roles.asset), roles)
-    table = keys.between(table, roles.time)
+    if roles.across:
+        found = _across(keys, table, roles, given, time_unit)
+    else:
+        table = keys.between(table, roles.time)
+        found = _down(keys, table, roles, given, time_unit)
+    if not complete:
+        found["source"]["found"] = f"Took {roles.in_words()}."
+    used = {*given.values(), roles.time, roles.value, *roles.wide}
+    warn_of_unused_limits(table, used | {survey.value for survey in roles.across})
+    if (beside or keys.nominal) and roles.wide:
+        raise InputError(f"{table.place} has a column for each asset, so none gives each a value")
+    if beside is not None:
+        found["beside"] = values_beside(table, beside, found)
+    if keys.nominal:
+        found |= with_nominal(table, keys.nominal, found)
+    return found
 
+
+def _across(
+    keys: Readings, table: Table, roles: Roles, given: dict[str, str | None], time_unit: str | None
+) -> dict[str, Any]:
+    time, value, unit, locate = stack(table, roles.across, keys)
+    start = _in_service(keys, table, given.get("in_service"))
+    labels = table.codes(roles.asset) if roles.asset else None
+    kept = keys.within(time, table.place)
+    owner = labels and Labels(np.resize(labels.codes, len(time)), labels.names)
+    source = table.record() | {"layout": "across", "columns": {"asset": roles.asset}}
+    return {
+        "time": time,
+        "value": np.where(kept, value, np.nan),
+        "asset": owner,
+        "in_service": np.resize(start, len(time)) if np.ndim(start) else start,
+        "time_unit": time_unit,
+        "locate": locate,
+        "warnings": table.warnings,
+        "source": source | {"value_unit": unit},
+    }
+
+
+def _down(
+    keys: Readings, table: Table, roles: Roles, given: dict[str, str | None], time_unit: str | None
+) -> dict[str, Any]:
+    """A table whose times run down a column."""
     time = keys.time or roles.time
     times, start = table.times(time), _in_service(keys, table, given.get("in_service"))
     if times.dtype.kind != "M":
@@ -37,7 +86,7 @@ def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any
         if scale != 1:
             times, start = times * scale, _scaled(start, scale)
     if not roles.asset and not roles.wide and "asset" not in given:
-        _refuse_sections(table, roles.time, times)
+        diagnostics.refuse_sections(table, roles.time, times)
     columns = given | {"asset": roles.asset, "time": roles.time, "value": roles.value}
     named = {role: header for role, header in columns.items() if header}
     found = (_wide if roles.wide else _long)(keys, table, roles, named)
@@ -47,15 +96,13 @@ def gather(keys: Readings, table: Table, time_unit: str | None) -> dict[str, Any
         start = np.tile(start, repeats) if np.ndim(start) else start
     source = table.record() | {"layout": "wide" if roles.wide else "long", "columns": named}
     source["value_unit"] = found.pop("unit")
-    if not complete:
-        source["found"] = f"Took {roles.in_words()}."
     timing = {"time": times, "in_service": start, "time_unit": time_unit}
     return found | timing | {"warnings": table.warnings, "source": source}
 
 
 def _given_columns(keys: Readings, table: Table) -> dict[str, str | None]:
     given: dict[str, str | None] = {}
-    for role in ("asset", "time", "value"):
+    for role in ("asset", "time", "value", "nominal"):
         column: Column | None = getattr(keys, role)
         if column is None:
             continue
@@ -112,32 +159,18 @@ def _without_totals(table: Table, roles: Roles) -> Table:
     return table.take(~drop)
 
 
-def _refuse_sections(table: Table, header: str, times: Any) -> None:
-    """Refuse assets that stand one below the other, each under a title in the column of times."""
-    titles = np.flatnonzero(np.isnan(times[1:-1]) & (times[2:] <= times[:-2])) + 1
-    known = times[~np.isnan(times)]
-    if not len(titles) or (known[1:] <= known[:-1]).mean() > 0.5:
-        return
-    row = table.take(np.arange(len(table)) == titles[0])
-    if sum(row.spelled(column) != [""] for column in table.columns) == 1 and row.spelled(header)[0]:
-        raise InputError(
-            f"{row.where(0, header)}: the times start afresh under {row.spelled(header)[0]!r:.60}. "
-            "If that is another asset, give the names a column of their own"
-        )
-
-
 def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
     assert roles.value
     column = keys.value or roles.value
     table.share_units([roles.value])
     values, unit = table.numbers(column), table.unit(column) or words.trailing_unit(roles.value)
-    _refuse_rate(table, roles.value, unit)
-    _warn_of_bad_status(table, roles, np.isfinite(values))
-    _warn_of_spilt_decimals(table, roles.value, values)
+    diagnostics.refuse_rate(table, roles.value, unit)
+    diagnostics.warn_of_bad_status(table, roles, np.isfinite(values))
+    diagnostics.warn_of_spilt_decimals(table, roles.value, values)
     labels = table.codes(roles.asset) if roles.asset else None
     if labels:
-        _warn_of_lookalikes(table, labels.names)
-    elif len(values) > 4 and _ends_in_sum(values):
+        diagnostics.warn_of_lookalikes(table, labels.names)
+    elif len(values) > 4 and diagnostics.ends_in_sum(values):
         place = table.where(len(values) - 1, roles.value)
         table.warnings.append(f"{place} is the sum of the rows above. If it is a total, remove it.")
     where = table.locator()
@@ -146,56 +179,6 @@ def _long(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
         return where(row, named.get(role, roles.time))
 
     return {"value": values, "asset": labels, "locate": locate, "unit": unit}
-
-
-def _ends_in_sum(values: Any) -> bool:
-    with np.errstate(over="ignore", invalid="ignore"):
-        return bool(abs(np.nansum(values[:-1]) - values[-1]) < 1e-9 * abs(values[-1]))
-
-
-def _refuse_rate(table: Table, header: str, unit: str | None) -> None:
-    """A rate of wear is no level. A leak rate or a speed of vibration is one."""
-    if units.is_wear_rate(unit) if unit else words.is_wear_rate(header):
-        raise InputError(
-            f"{table.place}, column {header!r} is a rate{f' ({unit})' if unit else ''}, not a "
-            "level, and a threshold is a level. Give the loss so far, which is the running sum of "
-            "each rate times its period, or the thickness that is left"
-        )
-
-
-def _warn_of_spilt_decimals(table: Table, header: str, values: Any) -> None:
-    """Between commas, an unquoted 10,5 puts its 5 in the next column, which may be left empty."""
-    after = table.columns[table.columns.index(header) + 1 :]
-    if len(after) != 1 or not words.NOTES.intersection(words.of(after[0])):
-        return
-    whole = np.array_equal(values, np.round(values), equal_nan=True)
-    if whole and table.record().get("delimiter") == "," and table.kind(after[0]) == "number":
-        table.warnings.append(
-            f"{table.place}: {header!r} has only whole numbers, and {after[0]!r} has digits. If "
-            "those are its decimals, put quotes around each number."
-        )
-
-
-def _warn_of_bad_status(table: Table, roles: Roles, read: Any) -> None:
-    """A historian may keep a number in the cell, and flag it in a column beside it."""
-    for header in table.columns:
-        if header not in roles and words.of(header)[-1:] in (["status"], ["quality"]):
-            codes, names = table.codes(header)
-            bad = [i for i, name in enumerate(names) if name.casefold().startswith("bad")]
-            if (flagged := read & np.isin(codes, bad)).any():
-                table.warnings.append(
-                    f"Used {count(int(flagged.sum()), 'reading')} with a bad status, the first at "
-                    f"{table.where(int(flagged.argmax()), header)}. Blank those that are wrong."
-                )
-
-
-def _warn_of_lookalikes(table: Table, names: tuple[str, ...]) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        if (other := seen.setdefault(name.casefold().replace(" ", "").lstrip("0"), name)) != name:
-            both = f"{other!r} and {name!r} differ only in case, spaces or leading zeros"
-            table.warnings.append(f"{table.place}: {both}, and were read as two assets.")
-            return
 
 
 def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> dict[str, Any]:
@@ -213,7 +196,7 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     table.share_units(headers)
     own = [None if lettered else table.unit(header) for header in headers]
     unit = next(filter(None, own), None)
-    _refuse_rate(table, headers[0], unit)
+    diagnostics.refuse_rate(table, headers[0], unit)
     levels = [table.numbers(header) for header in headers]
     for i, (header, other) in enumerate(zip(headers, own, strict=True)):
         if unit and other and units.differ(other, unit):
@@ -221,7 +204,7 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
                 raise InputError(f"{table.place}: the assets' units differ ({unit}, {other})")
             levels[i] = units.convert(levels[i], other, unit)
             table.warnings.append(f"{table.place}: converted {header!r} from {other} to {unit}.")
-    _refuse_own_times(table, roles, named.get("in_service"))
+    diagnostics.refuse_own_times(table, roles, named.get("in_service"))
     taken = {*roles.wide, *named.values()}
     others = [header for header in table.columns if header not in taken]
     if others := [header for header in others if table.kind(header) == "number"]:
@@ -235,22 +218,6 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
     }
 
 
-def _refuse_own_times(table: Table, roles: Roles, in_service: str | None) -> None:
-    """A historian may write a column of times before each tag's readings."""
-    first, last = (table.columns.index(roles.wide[end]) for end in (0, -1))
-    for header in table.columns[max(first - 1, 0) : last]:
-        timed = table.kind(header) == "date" or header.partition(" #")[0] == roles.time
-        among = header != table.columns[first - 1] or table.columns.index(roles.time) > first
-        if timed and among and header not in (roles.time, in_service):
-            pairs = zip(table.spelled(header), table.spelled(roles.time), strict=True)
-            if any(own and own != shared for own, shared in pairs):
-                raise InputError(
-                    f"{table.place}: the times in {header!r} are not those in {roles.time!r}. Put "
-                    "the assets one below the other, with a column for their names; or set time "
-                    "(--time) and value (--value) to read one of them"
-                )
-
-
 def _wide_locator(
     where: Callable[[int, str], str], rows: int, headers: list[str], named: dict[str, str]
 ) -> Callable[[int, str], str]:
@@ -260,6 +227,15 @@ def _wide_locator(
 def load_paths(keys: Readings, folder: Path, time_unit: str | None = None) -> Paths:
     """The readings that a `[data]` table names, checked and in order."""
     return Paths(**gather(keys, load(keys, folder), time_unit))
+
+
+def load_paths_with(
+    keys: Readings, folder: Path, time_unit: str | None, columns: Mapping[str, Column]
+) -> tuple[Paths, dict[str, tuple[Any, str | None]]]:
+    """The readings, and by key a column's value for each asset, with its unit."""
+    found = gather(keys, load(keys, folder), time_unit, columns)
+    beside = found.pop("beside")
+    return Paths(**found), beside
 
 
 def read_paths(

@@ -12,8 +12,10 @@ from wearcast.core.units import looks_like_unit
 from wearcast.tables import words
 from wearcast.tables.cells import TYPED, Cells, Grid, Sheet, Text, shown
 from wearcast.tables.dates import looks_like_date
+from wearcast.tables.headers import date_in
 from wearcast.tables.interruptions import drop_interruptions, repeats_header
 from wearcast.tables.kinds import is_value
+from wearcast.tables.register_words import is_installation
 
 Row = Sequence[str]
 
@@ -168,6 +170,8 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
             lead = int(filled[index].argmax())
             timed = worded[index, lead] and words.is_time(row[lead]) and not _is_units(row)
             named = named and timed and values[index + 1 : index + 4, lead].any()
+            if _has_dates_across(row, rows[index + 1 : index + 6]):
+                return index
         # Of a header's rows the fullest counts, then the one that names a time, then the last.
         merit = (len(set(row) - _NO_UNIT), any(map(words.is_time, row)))
         better = merit[0] > most[0] if _is_units(row) else merit >= most
@@ -185,6 +189,26 @@ def _find_header(rows: list[tuple[str, ...]]) -> int:
     first = int(broad.argmax())
     below = values[first + 1 :].sum(axis=0) > 0.75 * filled[first + 1 :].sum(axis=0)
     return first if worded[first, below].any() or _heads_by_number(rows[first:]) else -1
+
+
+def _has_dates_across(row: Row, below: list[tuple[str, ...]]) -> bool:
+    """Whether all of a row's values are dates or years, over columns of other numbers."""
+    cells = [cell.removeprefix(TYPED) for cell in row]
+    dated = [i for i, cell in enumerate(row) if is_value(cell)]
+    under = [lower[i].removeprefix(TYPED) for lower in below for i in dated if is_value(lower[i])]
+    return (
+        len({cells[i] for i in dated}) > 1
+        and all(date_in(cells[i]) for i in dated)
+        and 2 * _filled(row) > max(map(_filled, below), default=0)
+        and not any(
+            cell.endswith(":") or words.is_time(cell)
+            for cell in cells[: dated[0]][-1:]
+            if not is_installation(cell)
+        )
+        and bool(under)
+        and all(any(map(is_value, low)) or _filled(low) < 3 or _is_units(low) for low in below)
+        and not any(map(date_in, under))
+    )
 
 
 def _heads_by_number(rows: list[tuple[str, ...]]) -> bool:

@@ -3,15 +3,34 @@
 import hashlib
 from pathlib import Path
 
-from wearcast.core.errors import InputError, OptionError
+import numpy as np
+
+from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.tables import delimited, files, frames, limits, workbook
+from wearcast.tables.cells import tidy
 from wearcast.tables.date_parts import join_date_parts
 from wearcast.tables.source import Source
 from wearcast.tables.table import Table
 
 
 def load(source: Source, folder: Path) -> Table:
-    """Read the table that `source` names."""
+    """Read the table that `source` names, and keep the rows that its `where` asks for."""
+    table = _read(source, folder)
+    for column, wanted in (source.where or {}).items():
+        try:
+            codes, names = table.codes(column)
+        except OptionError as error:
+            raise OptionError("where", error.problem) from None
+        folded = [name.casefold() for name in names]
+        chosen = {tidy(value).casefold(): value for value in wanted}
+        for value in sorted(chosen.keys() - set(folded)):
+            problem = f"no row of {table.place} has {chosen[value]!r} in {column!r}"
+            raise OptionError("where", f"{problem}. {suggest(value, names)}")
+        table = table.take(np.isin(codes, [i for i, name in enumerate(folded) if name in chosen]))
+    return table
+
+
+def _read(source: Source, folder: Path) -> Table:
     if source.file is None:
         sheet = frames.read_memory(source.table, "table")
         sheet.record = {"file": "table"} | sheet.record

@@ -2,14 +2,14 @@
 
 import datetime
 import re
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from wearcast.core.errors import OptionError, suggest
 from wearcast.data.columns import as_times
-from wearcast.tables.source import Column, Source
+from wearcast.tables.source import Column, Names, Source
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -19,21 +19,10 @@ if TYPE_CHECKING:
 Moment = float | datetime.date | datetime.datetime
 
 
-def _as_names(given: Any) -> Any:
-    """One name or several, of which any may have been typed as a whole number."""
-    names = [given] if isinstance(given, str | int) else given
-    if not isinstance(names, list | tuple):
-        return names
-    return [str(name) if type(name) is int else name for name in names]
-
-
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
-
-
 class Selection(Source):
     """A table in long layout, of which only some assets and times may be wanted."""
 
-    asset: Column | None = Field(None, description="the column of asset names")
+    asset: Column | None = Field(None, description="the column of asset names, or several")
     time: Column | None = Field(None, description="the column of dates or ages")
     assets: Names | None = Field(None, description="only these assets")
     since: Moment | None = Field(None, description="only readings from this date or age on")
@@ -67,19 +56,24 @@ class Selection(Source):
 
     def between(self, table: "Table", time: str | Column | None) -> "Table":
         """The rows that `since` and `until` ask for, by the column `time`. Gaps stay."""
-        limits = {
-            key: edge for key in ("since", "until") if (edge := getattr(self, key)) is not None
-        }
-        if not limits:
+        if self.since is None and self.until is None:
             return table
         if time is None:
-            raise OptionError(next(iter(limits)), "needs time, the column of dates or ages")
-        times = table.times(time)
+            raise OptionError(
+                "until" if self.since is None else "since",
+                "needs time, the column of dates or ages",
+            )
+        return table.take(self.within(table.times(time), table.place))
+
+    def within(self, times: Any, place: str) -> Any:
+        """Which of these times `since` and `until` ask for."""
+        limits = {"since": self.since, "until": self.until}
+        limits = {key: edge for key, edge in limits.items() if edge is not None}
         dated, keep = times.dtype.kind == "M", np.ones(len(times), dtype=bool)
         for key, given in limits.items():
             if dated == isinstance(given, float):
                 kind = "a date, such as 2024-03-01" if dated else "a number"
-                raise OptionError(key, f"should be {kind}, as the times in {table.place} are")
+                raise OptionError(key, f"should be {kind}, as the times in {place} are")
             edge = as_times([given], key)[0]
             if key == "until" and type(given) is datetime.date:
                 edge += np.timedelta64(1, "D") - np.timedelta64(1, "us")  # the whole of that day
@@ -90,8 +84,8 @@ class Selection(Source):
                     if known.size
                     else ""
                 )
-                raise OptionError(key, f"leaves none of the readings in {table.place}{span}")
-        return table.take(keep)
+                raise OptionError(key, f"leaves none of the readings in {place}{span}")
+        return keep
 
 
 def _bare(name: str) -> str:
@@ -109,5 +103,8 @@ class Readings(Selection):
     value: Column | None = Field(None, description="the column of degradation levels")
     in_service: Moment | str | None = Field(
         None, description="when age was zero: a date, a number or a column"
+    )
+    nominal: Column | None = Field(
+        None, description="the column of levels when new, each a reading at in_service"
     )
     layout: Literal["long", "wide"] | None = Field(None, description="wide: a column an asset")

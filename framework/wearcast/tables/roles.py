@@ -10,26 +10,33 @@ import numpy as np
 
 from wearcast.core import units
 from wearcast.core.errors import InputError, listing
-from wearcast.tables import words
-from wearcast.tables.dates import looks_like_date
+from wearcast.tables import register_words, surveys, words
+from wearcast.tables.headers import JOIN, date_in, several
 from wearcast.tables.table import Table
 
 _SAMPLE_ROWS = 5000  # from each of the start, the middle and the end
 
 
 class Roles(NamedTuple):
-    """Headers by role. A wide table has `wide`, a column for each asset, and no `value`."""
+    """Headers by role. A wide table has `wide`, a column for each asset, and no `value`.
+
+    One with several surveys in a row has `across`, and neither `time` nor `value`.
+    """
 
     time: str
     value: str | None = None
     asset: str | None = None
     wide: tuple[str, ...] = ()
+    across: tuple[surveys.Survey, ...] = ()
 
     def in_words(self) -> str:
         if self.wide:
             each = listing(map(repr, self.wide))
             return f"times from {self.time!r} and an asset from each of {each}"
         assets = f"assets from {self.asset!r}, " if self.asset else ""
+        if self.across:
+            each = listing(repr(survey.value) for survey in self.across)
+            return f"{assets}a survey from each of {each}"
         alone = "" if self.asset else ", all of one asset"
         return f"{assets}times from {self.time!r} and readings from {self.value!r}{alone}"
 
@@ -46,14 +53,20 @@ class Finder:
         self._cells = functools.cache(self._table.spelled)
         self._given = given
         headed = len(table.unnamed) < len(table.columns)
+        taken = [*given.values(), *several(given.get("asset") or "", table.columns)]
         self._free = [
             header
             for header in table.columns
-            if header not in given.values() and not (headed and self._is_index(header))
+            if header not in taken and not (headed and self._is_index(header))
             if not table.holds_units(header)
         ]
 
     def roles(self, layout: str | None) -> Roles:
+        if not (layout or {"time", "value"} & self._given.keys()) and (across := self._surveys()):
+            used = {header for survey in across for header in survey}
+            self._free = [header for header in self._free if header not in used]
+            asset = self._given["asset"] if "asset" in self._given else self._row_names()
+            return Roles("", asset=asset, across=tuple(across))
         time = self._given.get("time") or self._time()
         self._free = [header for header in self._free if header != time]
         if layout == "wide":
@@ -62,12 +75,48 @@ class Finder:
             return Roles(time, wide=each)
         value = self._given.get("value")
         asset = self._given["asset"] if "asset" in self._given else self._asset(time)
-        self._free = [header for header in self._free if header != asset]
+        taken = {asset, *several(asset or "", self._table.columns)}
+        self._free = [header for header in self._free if header not in taken]
         if not (layout or value or "asset" in self._given or asset) and self._looks_wide(time):
             return Roles(time, wide=self._asset_columns())
         if asset:
             self._check_shared_names(asset, time)
         return Roles(time, value or self._value(asset), asset)
+
+    def _surveys(self) -> list[surveys.Survey]:
+        """The surveys, if a row holds several. Other assets with their own dates are not those."""
+        pairs = surveys.in_pairs(self._table, self._free)
+        named = any(_says(header, words.ASSET) for header in self._free) or self._given.get("asset")
+        if pairs and named and not any(_says(str(survey.value), words.ASSET) for survey in pairs):
+            return pairs
+        timed = [header for header in self._free if self._is_time(header)]
+        timed = [header for header in timed if not register_words.is_installation(header)]
+        dated = surveys.headed_by_dates(self._table, self._free)
+        other = set(timed + surveys.dated_columns(self._table, self._free))
+        return dated if len(dated) > 1 and other <= {survey.value for survey in dated} else []
+
+    def _row_names(self) -> str | None:
+        """The columns that tell the rows apart, where each row is an asset."""
+        found = [header for header in self._free if _says(header, words.ASSET | words.PLACE)]
+        found = [header for header in found if not _says(header, words.LEVEL)]
+        found = found or self._of_kind("text")[:1]
+        for header in [*(h for h in found if not _says(h, words.ASSET)), *reversed(found)]:
+            rest = [other for other in found if other != header]
+            if rest and self._combinations(*rest) == self._combinations(*found):
+                found = rest
+        return self._table.find(JOIN.join(found)) if found else None
+
+    def _within_places(self, asset: str, time: str) -> str:
+        """`Circuit / CML`, where one CML has rows in several circuits, or places at one time."""
+        names = [asset]
+        for header in self._free:
+            if header != asset and _says(header, words.PLACE) and self._has_names(header):
+                split, before = self._combinations(*names, header), self._combinations(*names)
+                if before < split <= len(self._table) / 2 and all(self._cells(header)):
+                    when = (*names, time, self._table.clock_beside(time))
+                    at_once = self._combinations(*when) < 0.8 * self._combinations(*when, header)
+                    names += [header] * (at_once or _says(header, _CIRCUITS))
+        return self._table.find(JOIN.join(sorted(names, key=self._table.columns.index)))
 
     def _check_shared_names(self, asset: str, time: str) -> None:
         """Point 1 of one line is not point 1 of the next."""
@@ -77,16 +126,16 @@ class Finder:
                 if self._combinations(*when) < 0.8 * self._combinations(*when, header):
                     raise InputError(
                         f"{self._table.place}: rows with the same {asset!r} and {time!r} differ in "
-                        f"{header!r}, so they are not repeats of one reading. Give each its own "
-                        f"name in {asset!r}"
+                        f"{header!r}, so they are not repeats of one reading. Set asset (--asset) "
+                        f"to {JOIN.join([asset, header])!r}"
                     )
                 pairs = zip(self._cells(asset), self._cells(header), strict=True)
                 groups = Counter(name for name, _ in sorted({pair for pair in pairs if all(pair)}))
                 if len(groups) < groups.total() <= len(self._table) / 2:
                     self._table.warnings.append(
                         f"{self._table.place}: the rows of {groups.most_common(1)[0][0]!r} differ "
-                        f"in {header!r}, but were read as one asset. If they are several, give "
-                        f"each its own name in {asset!r}."
+                        f"in {header!r}, but were read as one asset. If they are several, set "
+                        f"asset (--asset) to {JOIN.join([header, asset])!r}."
                     )
                     return
 
@@ -119,23 +168,25 @@ class Finder:
         asset = self._given.get("asset") or next(iter(assets), None)
         # The date of installation is no time of a reading.
         found = _narrowed(dated + aged, lambda header: self._varies(header, asset))
+        found = _narrowed(found, lambda header: not register_words.is_installation(header))
         found = _narrowed(found, lambda header: self._table.kind(header) != "text")
         found = _narrowed(found, lambda header: header in dated or not _is_coded(header))
-        tops = (self._cells(h)[0] if h in self._table.unnamed else h for h in self._free)
-        if not found and sum(map(_names_a_time, tops)) > 1:
-            raise InputError(
-                f"{self._table.place} has its dates across the top. Transpose it, so that they "
-                "run down a column and each asset has a column of its own"
-            )
         if len(found) != 1:
             raise self._unclear("column holds the dates or ages", "time", found)
         return found[0]
 
     def _is_time(self, header: str) -> bool:
+        if register_words.is_limit(header) and not self._counts_minutes(header):
+            return False
         unit = self._table.unit(header)
         if unit and units.is_time_unit(unit):
             return True
         return words.is_time(header) and not _says(header, words.LEVEL | words.ASIDE)
+
+    def _counts_minutes(self, header: str) -> bool:
+        """`t_min` may be a time in minutes, but not beside dates or a wall's thickness."""
+        walls = any(_says(other, _WALLS) or date_in(other) for other in self._table.columns)
+        return words.of(header) == ["t", "min"] and not (walls or self._of_kind("date"))
 
     def _asset(self, time: str) -> str | None:
         names = [
@@ -158,7 +209,7 @@ class Finder:
         if len(found) > 1 and self._combinations(*found) > min(map(self._combinations, found)):
             raise self._unclear("column holds the assets' names", "asset", found)
         found = _narrowed(found, lambda header: self._table.kind(header) == "text")
-        return min(found, default=None)
+        return self._within_places(min(found), time) if found else None
 
     def _has_names(self, header: str) -> bool:
         """Whether a column may name the asset of each row."""
@@ -244,6 +295,7 @@ class Finder:
     def _value(self, asset: str | None) -> str:
         found = _narrowed(self._of_kind("number"), lambda header: self._varies(header, asset))
         levels = [header for header in found if _says(header, words.LEVEL) and _is_aside(header)]
+        found = _narrowed(found, lambda header: not register_words.is_limit(header))
         found = [header for header in found if not _is_aside(header) and not self._is_time(header)]
         # `Leak rate` may well be the reading, if no other header speaks of one.
         found = _narrowed(found, lambda header: _says(header, words.LEVEL))
@@ -271,6 +323,8 @@ class Finder:
 
 _KINDS = {"number": "numbers", "date": "dates", "clock": "times of day", "text": "text"}
 _KINDS["empty"] = "empty"
+_CIRCUITS = frozenset(["circuit", "line", "linje", "leitung"])
+_WALLS = frozenset(["thickness", "wall", "wt", "thk"])
 _SURE = (["asset"], ["tag"], ["id"], ["name"], ["location"], ["point"], ["asset", "id"])
 
 
@@ -281,10 +335,6 @@ def _says(header: str, vocabulary: frozenset[str]) -> bool:
 def _is_coded(header: str) -> bool:
     """Whether a header has a number or a lone capital, as the names of assets have."""
     return bool(re.search(r"\d|(?<![A-Za-z])[A-Z]\b", words.split_unit(header)[0]))
-
-
-def _names_a_time(header: str) -> bool:
-    return looks_like_date(header) or bool(re.fullmatch(r"(19|20)\d\d", header))
 
 
 def _is_aside(header: str) -> bool:

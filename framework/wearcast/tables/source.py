@@ -3,9 +3,9 @@
 import codecs
 import os
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_serializer, field_validator, model_validator
 
 from wearcast.core.errors import OptionError
 from wearcast.core.options import Options
@@ -13,8 +13,22 @@ from wearcast.core.options import Options
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
+def _as_names(given: Any) -> Any:
+    """One name or several, of which any may have been typed as a whole number."""
+    names = [given] if isinstance(given, str | int) else given
+    if not isinstance(names, list | tuple):
+        return names
+    return [str(name) if type(name) is int else name for name in names]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names), Field(min_length=1)]
+
+
 class Column(Options):
-    """A key that names a column: `"dP"`, or `{ column = "dP", unit = "mbar" }`."""
+    """A key that names a column: `"dP"`, or `{ column = "dP", unit = "mbar" }`.
+
+    A list, such as `["Circuit", "CML"]`, joins those columns' names.
+    """
 
     column: str = Field(description="the column's header")
     unit: str | None = Field(None, description="the unit of its numbers")
@@ -22,11 +36,14 @@ class Column(Options):
     @model_validator(mode="wrap")
     @classmethod
     def _spelled_out(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        if isinstance(given, list | tuple) and given and all(isinstance(x, str) for x in given):
+            given = " / ".join(given)
         return validate({"column": given} if isinstance(given, str) else given)
 
     @classmethod
     def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
-        return {"anyOf": [{"type": "string"}, handler(schema)]}
+        several = {"type": "array", "items": {"type": "string"}, "minItems": 1}
+        return {"anyOf": [{"type": "string"}, several, handler(schema)]}
 
 
 class Source(Options):
@@ -41,6 +58,9 @@ class Source(Options):
     day_first: bool | None = Field(None, description="whether 01/02/2024 is the first of February")
     header_row: int | None = Field(None, ge=0, description="the row of headers; 0 for none")
     serial_dates: bool | None = Field(None, description="whether times such as 45292 are dates")
+    where: dict[str, Names] | None = Field(
+        None, description='only rows with these values, as in { Circuit = ["P-10", "P-20"] }'
+    )
 
     @model_validator(mode="before")
     @classmethod

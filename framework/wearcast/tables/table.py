@@ -18,7 +18,7 @@ from wearcast.tables import date_codes, dates, numbers, words
 from wearcast.tables.cells import DIGIT, TYPED, CellError, Cells, Sheet, Text, parse_labels, shown
 from wearcast.tables.column_units import ColumnUnits
 from wearcast.tables.conventions import SET_ORDER, Conventions
-from wearcast.tables.headers import matching, suggestion
+from wearcast.tables.headers import JOIN, matching, several, suggestion
 from wearcast.tables.kinds import Kind, kind_of
 from wearcast.tables.plausible import implausible, placeholder, placeholder_date
 from wearcast.tables.source import Column, Source
@@ -48,13 +48,15 @@ class Table:
         return len(self._numbers)
 
     def find(self, name: str | Column) -> str:
-        """The true header of a column."""
+        """The true header of a column. `Circuit / CML` makes one, which joins those two."""
         name = name if isinstance(name, str) else name.column
         if name in self._sheet.columns and f"{name} #2" not in self._sheet.columns:
             return name
         found = matching(name, self.columns)
         if len(found) == 1:
             return found[0]
+        if parts := several(name, self.columns):
+            return self._joined(parts)
         if found:
             choices = [f"{one} #1" if f"{one} #2" in found else one for one in found]
             problem = f"has several columns {name!r}. Choose from {listing(map(repr, choices))}"
@@ -222,6 +224,15 @@ class Table:
         """As `find`, but a header that it gave stands for itself, even if it has a twin."""
         known = isinstance(column, str) and column in self._sheet.columns
         return str(column) if known else self.find(column)
+
+    def _joined(self, headers: list[str]) -> str:
+        """A row that lacks one of the names has none."""
+        whole, name = copy.copy(self), JOIN.join(headers)
+        if name not in self._sheet.columns:
+            whole._keep, whole._codes = None, {}
+            rows = zip(*(whole.labels(header).tolist() for header in headers), strict=True)
+            self._sheet.columns[name] = Text.of([JOIN.join(row) * all(row) for row in rows])
+        return name
 
     def _cells(self, header: str) -> Cells:
         cells = self._sheet.columns[header]

@@ -95,18 +95,12 @@ def test_a_likely_reading_is_not_passed_over_for_another_column(read, level):
         read(f"Date,{level},Opening\n2023-01-15,0.1,20\n2023-01-25,0.4,30\n")
 
 
-def test_one_name_on_two_lines_gets_a_warning(read):
+def test_one_name_on_two_sites_gets_a_warning(read):
     rows = [
         f"L{day % 2},{point},2023-01-{day},{day}\n" for point in (1, 2) for day in range(11, 17)
     ]
-    (warning,) = read("Line,CML,Date,Loss\n" + "".join(rows)).warnings
-    assert "rows of '1' differ in 'Line'" in warning
-
-
-@pytest.mark.parametrize("times", ["2021,2022", "2021-03-01,2022-03-01"])
-def test_dates_across_the_top_are_refused_with_the_remedy(read, times):
-    with pytest.raises(wc.InputError, match="Transpose"):
-        read(f"CML,{times}\nA,0.1,0.4\nB,0.2,0.6\n")
+    (warning,) = read("Site,CML,Date,Loss\n" + "".join(rows)).warnings
+    assert "rows of '1' differ in 'Site'" in warning
 
 
 def test_lakhs_are_thousands(read):
