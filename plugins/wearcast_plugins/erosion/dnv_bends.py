@@ -1,8 +1,8 @@
 """DNV-RP-O501: the components in which the flow turns."""
 
 import math
-from collections.abc import Mapping
-from typing import Self
+from collections.abc import Callable, Mapping
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -40,25 +40,40 @@ class _Turn(DnvComponent):
         particle_diameter: Array,
         particle_density: Array = QUARTZ,
     ) -> Array:
-        (bore, speed), (radius, factor) = self.passage(velocity), self.bend()
-        angle, lightness = math.atan(1 / math.sqrt(2 * radius)), density / particle_density
-        a = self._a(velocity, density, viscosity, lightness)
-        g = _size_factor(a, lightness, particle_diameter / bore)
-        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
+        flow = velocity, density, viscosity, particle_diameter, particle_density
+        return _in_blocks(self._loss, *flow, sand_rate)
 
     def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
-        velocity, density = inputs["velocity"], inputs["density"]
-        lightness = density / inputs.get("particle_density", QUARTZ)
-        a = self._a(velocity, density, inputs["viscosity"], lightness)
-        # In a liquid G has met its floor before it turns steep: there, fine sand follows the flow.
-        if not (fallen := (a < _STEEP_A) & (lightness < _STEEP / 10)).any():
-            return {}
-        size = inputs["particle_diameter"] / self.passage(velocity)[0]
-        a, lightness, size, fallen = np.broadcast_arrays(a, lightness, size, fallen)
-        factor = np.ones(a.shape)
-        factor[fallen] = 1 / _size_factor(a[fallen], lightness[fallen], size[fallen])
+        flow = [inputs[name] for name in ("velocity", "density", "viscosity", "particle_diameter")]
+        factor = _in_blocks(self._collapse, *flow, inputs.get("particle_density", QUARTZ))
         reason = "the size factor collapses in gas this light or slow, though tests support 1"
         return {"size_factor": (factor, reason)}
+
+    def _loss(
+        self,
+        velocity: Array,
+        density: Array,
+        viscosity: Array,
+        grain: Array,
+        grain_density: Array,
+        sand_rate: Array,
+    ) -> Array:
+        (bore, speed), (radius, factor) = self.passage(velocity), self.bend()
+        angle, lightness = math.atan(1 / math.sqrt(2 * radius)), density / grain_density
+        g = _size_factor(self._a(velocity, density, viscosity, lightness), lightness, grain / bore)
+        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
+
+    def _collapse(
+        self, velocity: Array, density: Array, viscosity: Array, grain: Array, grain_density: Array
+    ) -> Array:
+        """1 / G where it is steep or has collapsed, and elsewhere 1."""
+        lightness, factor = density / grain_density, np.ones(len(velocity))
+        a = self._a(velocity, density, viscosity, lightness)
+        # In a liquid G has met its floor before it turns steep: there, fine sand follows the flow.
+        if (rows := np.flatnonzero((a < _STEEP_A) & (lightness < _STEEP / 10))).size:
+            size = grain[rows] / self.passage(velocity)[0]
+            factor[rows] = 1 / _size_factor(a[rows], lightness[rows], size)
+        return factor
 
     def _a(self, velocity: Array, density: Array, viscosity: Array, lightness: Array) -> Array:
         bore, speed = self.passage(velocity)
@@ -68,6 +83,15 @@ class _Turn(DnvComponent):
 def _size_factor(a: Array, lightness: Array, size: Array) -> Array:
     """G: the grain's size over the critical one, which is 0.1 unless its formula gives 0 to 0.1."""
     return np.minimum(size * np.maximum((1.88 * np.log(a) - 6.04) / lightness, 10), 1)
+
+
+def _in_blocks(function: Callable[..., Array], *arrays: Array) -> Array:
+    """An elementwise function, on flat pieces that stay in the processor's cache."""
+    flags: Any = ["external_loop", "buffered", "zerosize_ok"]
+    with np.nditer([*arrays, None], flags, op_dtypes=[np.float64] * (len(arrays) + 1)) as blocks:
+        for *block, result in blocks:
+            result[...] = function(*block)
+        return blocks.operands[-1][()]
 
 
 class Bend(_Turn):

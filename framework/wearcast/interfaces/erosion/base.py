@@ -297,9 +297,11 @@ class ErosionModel(Plugin):
                 outside[key] = marked | outside[key] if key in outside else marked
                 warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
         for key, (factor, reason) in jumps.items():
-            if (marked := np.asarray((factor > 1) & (loss > 0))).any():
-                outside[key], jump = marked, jump * np.where(marked, factor, 1)[()]
-                warnings.append(jump_warning(self.name, reason, loss, factor, self.damage_unit))
+            if np.any(low := factor > 1) and (marked := np.asarray(low & (loss > 0))).any():
+                outside[key], jump = marked, np.fmax(factor, 1) * jump
+                warnings.append(
+                    jump_warning(self.name, reason, loss, jump, marked, self.damage_unit)
+                )
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
         return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)
 

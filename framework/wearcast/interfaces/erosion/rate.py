@@ -103,12 +103,17 @@ def range_warning(
     return f"{text}it spans {span(values.min(), values.max(), unit)}, outside in {cases}."
 
 
-def jump_warning(model: str, reason: str, rate: Array, factor: Number, unit: str) -> str:
-    """Two sentences on a rate that lies on the low side of a jump."""
-    marked = np.asarray((factor > 1) & (rate > 0))
-    rates, factors = (np.broadcast_to(one, marked.shape)[marked] for one in (rate, factor))
-    low, high = (one[np.argmax(rates * factors)] for one in (rates, rates * factors))
-    cases = f", in {len(rates):,} of {marked.size:,} cases" if len(rates) < marked.size else ""
+def jump_warning(
+    model: str, reason: str, rate: Array, factor: Number, marked: NDArray[np.bool_], unit: str
+) -> str:
+    """Two sentences on the rates that lie on the low side of a jump, with the worst of them."""
+    highs = np.ravel(rate * factor * marked)
+    low, high, number = (
+        np.ravel(rate)[worst := highs.argmax()],
+        highs[worst],
+        np.count_nonzero(marked),
+    )
+    cases = f", in {number:,} of {marked.size:,} cases" if number < marked.size else ""
     return (
         f"{model}: {reason}{cases}. The formula gives {low:.3g} {unit}/year where the conservative "
         f"rate is {high:.3g}; a life rests on the latter."
