@@ -85,3 +85,19 @@ def test_a_density_is_never_guessed_but_for_water():
     with pytest.raises(wc.InputError, match="oil_density: is required"):
         cv({}, oil=0.01, pressure_drop=1e5)
     assert cv({}, water=1 / 3600, pressure_drop=1e5) == pytest.approx(KV, rel=1e-5)
+
+
+def test_black_oil_gives_the_cv_of_the_volumes_at_the_inlet():
+    """From pyResToolbox's properties: 1.20212 m3 of oil and 0.99078 of gas to a Sm3 of oil."""
+    fluid = {"oil_density": 141.5 / 166.5 * 999.016, "gas_gravity": 0.75, "black_oil": True}
+    row = {"oil": 0.01, "gas": 1.5, "upstream_pressure": 100e5, "temperature": 353.15}
+    mass, y = 36 * (849.01 + 150 * 0.75 * 1.22522), 1 - 0.2 / (3 * 0.65)
+    density = mass / (36 * (1.20212 + 0.99078 / y**2))
+    expected = mass / (27.3 * (density * 20) ** 0.5)
+    assert cv(fluid, **row, pressure_drop=20e5) == pytest.approx(expected, rel=1e-4)
+
+
+def test_oil_with_all_its_gas_dissolved_still_chokes():
+    fluid = {"oil_density": 850, "gas_density": 0.9, "black_oil": True}
+    row = {"oil": 0.01, "gas": 0.5, "upstream_pressure": 300e5, "temperature": 353.15}
+    assert cv(fluid, **row, pressure_drop=280e5) == cv(fluid, **row, pressure_drop=200e5)
