@@ -7,12 +7,13 @@ and what it finds picks the next phase of the schedule, which has its own interv
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import wearcast as wc
 from wearcast_kernels import markov
+from wearcast_plugins.policies._present import annuity
 
 MOST_INTERVALS = 500_000  # that may begin within a horizon
 MOST_RECURRENT = 3000  # pairs of a phase and a state in the long run
@@ -31,19 +32,36 @@ class Inspection(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """`tally` is what each state brings in a unit of time. The chain starts in state 0."""
+    """`tally` is what each state brings in a unit of time. The chain starts in state `start`."""
 
     generator: wc.Array
     tally: wc.Array
     inspections: Sequence[Inspection]
+    start: int = 0
     #: By interval and inspection: where each entry leads, by finding, and what it brings.
     solved: dict[tuple[float, int], tuple[list[wc.Array], wc.Array]] = field(default_factory=dict)
+    _discounted: dict[float, "Chain"] = field(default_factory=dict)
+
+    def discounted(self, rate: float) -> "Chain":
+        """The chain that is also left for good at this rate, whose totals are present values."""
+        if rate not in self._discounted:
+            size, row = len(self.generator), [(0, 1), (0, 0)]
+            generator = np.pad(self.generator - rate * np.eye(size), (0, 1))
+            generator[:-1, -1] = rate
+            inspections = [
+                Inspection([np.pad(move, (0, 1)) for move in moves], np.pad(tally, row))
+                for moves, tally in self.inspections
+            ]
+            self._discounted[rate] = Chain(
+                generator, np.pad(self.tally, row), inspections, self.start
+            )
+        return self._discounted[rate]
 
     @cached_property
     def entries(self) -> wc.Array:
         """Unit rows for the states in which an interval can begin, which are often few."""
         entered = sum(move.sum(0) for kind in self.inspections for move in kind.moves)
-        states = np.union1d([0], np.flatnonzero(entered))
+        states = np.union1d([self.start], np.flatnonzero(entered))
         return np.asarray(states[:, None] == np.arange(len(self.generator)), dtype=np.float64)
 
 
@@ -65,7 +83,8 @@ class Schedule:
     """A chain under a list of phases, starting in the first. Calling it gives the PFD by time."""
 
     def __init__(self, chain: Chain, phases: Sequence[Phase]) -> None:
-        self.chain, entries = chain, chain.entries
+        self.chain, self.phases, entries = chain, phases, chain.entries
+        self.first = int(entries[:, chain.start].argmax())
         self.end = np.inf  # of the time for which the phases are laid out
         self.intervals = np.array([phase.interval for phase in phases], dtype=np.float64)
         kinds = list(dict.fromkeys((phase.interval, phase.inspection) for phase in phases))
@@ -109,6 +128,19 @@ class Schedule:
             length, tally = horizon, tally + left @ mean[:, 0] @ self.chain.tally
         return Totals(length, tally, mean_interval)
 
+    def present_values(self, horizon: float | None, rate: float) -> wc.Array:
+        """The discounted tally, within the horizon or for ever."""
+        from scipy import sparse
+        from scipy.sparse.linalg import spsolve
+
+        leaky = Schedule(self.chain.discounted(rate), self.phases)
+        if horizon is not None:
+            return leaky.totals(horizon).tally
+        steps = leaky._steps()[0]
+        staying = sparse.csc_array(sparse.identity(steps.shape[0]) - steps.T)
+        begun = np.atleast_1d(spsolve(staying, np.eye(1, steps.shape[0], leaky.first)[0]))
+        return np.asarray(np.maximum(begun @ leaky.tallies.reshape(len(begun), -1), 0))
+
     def __call__(self, times: wc.Array) -> wc.Array:
         order, failed = np.argsort(times), self.chain.tally[:, DOWNTIME]
         ordered, slack = times[order], self._slack(times.max())
@@ -145,7 +177,7 @@ class Schedule:
         size, walk = len(self.chain.entries), None
         most = min(MOST_INTERVALS, _MOST_HELD // size, 100 * _MOST_HELD // size**2)
         if end / self.intervals.max() <= most:
-            start = np.eye(1, size)[0]
+            start = np.eye(1, size, self.first)[0]
             walk = markov.walk(
                 self.intervals,
                 self.links,
@@ -164,10 +196,9 @@ class Schedule:
             )
         return walk
 
-    def _long_run(self) -> wc.Array:
-        """How often an interval begins in each phase and state."""
+    def _steps(self) -> tuple[Any, ...]:
+        """The sparse matrix between pairs of a phase and a state; and lists of its entries."""
         from scipy import sparse
-        from scipy.sparse import csgraph
 
         size = len(self.chain.entries)
         link, row, column = np.nonzero(self.matrices[self.links[:, 2]])
@@ -176,7 +207,14 @@ class Schedule:
         steps = sparse.csr_array(
             (probabilities, (source, target)), (len(self.intervals) * size,) * 2
         )
-        reached = csgraph.breadth_first_order(steps, 0, return_predecessors=False)
+        return steps, source, target, probabilities
+
+    def _long_run(self) -> wc.Array:
+        """How often an interval begins in each phase and state."""
+        from scipy.sparse import csgraph
+
+        size, (steps, source, target, probabilities) = len(self.chain.entries), self._steps()
+        reached = csgraph.breadth_first_order(steps, self.first, return_predecessors=False)
         group = csgraph.connected_components(steps, connection="strong")[1]
         closed = np.setdiff1d(group[reached], group[source[group[source] != group[target]]])
         states = np.flatnonzero(group == closed[0])
@@ -203,9 +241,20 @@ def evaluation(
     schedule: Schedule,
     assets: int = 1,
     warnings: Sequence[str] = (),
+    at_once: wc.Array | float = 0,
 ) -> wc.Evaluation:
-    """The outcome of a schedule for a group of `assets`."""
+    """The outcome of a schedule for a group of `assets`. `at_once` is the tally at time 0."""
     length, tally, mean_interval = schedule.totals(situation.horizon)
+    tally, discounted = tally + at_once if situation.horizon else tally, None
+    if rate := situation.discount_rate:
+        paid = schedule.present_values(situation.horizon, rate) + at_once
+        discounted = {
+            "length": annuity(rate, situation.horizon),
+            "downtime": paid[DOWNTIME],
+            "inspections": paid[INSPECTIONS],
+            "failures": paid[FAILURES],
+            "preventive": paid[REPAIRS:-1].sum(),
+        }
     repairs = tally[REPAIRS:]
     lives = repairs.sum() + (assets if situation.horizon else 0)
     return wc.Evaluation(
@@ -221,4 +270,5 @@ def evaluation(
         mean_interval=mean_interval,
         curve=schedule,
         warnings=warnings,
+        discounted=discounted,
     )

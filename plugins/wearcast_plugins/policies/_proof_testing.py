@@ -10,13 +10,14 @@ from pydantic import Field, model_validator
 
 import wearcast as wc
 from wearcast.inference import Levels, MarkovChain
-from wearcast_plugins.policies._phases import MOST_RECURRENT, Phase, Schedule, evaluation
-from wearcast_plugins.policies._voting_group import OVERHAUL, VotingGroup
+from wearcast_plugins.policies._layout import SAME_DATE, resumed, with_overhauls
+from wearcast_plugins.policies._phases import Phase, Schedule, evaluation
+from wearcast_plugins.policies._present import present_level, starts_in_service
+from wearcast_plugins.policies._voting_group import SOUND, WORN, VotingGroup
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Duration = Annotated[float, Field(ge=0)]
 Interval = Annotated[float, Field(gt=0)]
-_SAME_DATE = 1e-9  # of the overhaul interval, so that 3 × 0.1 falls on an overhaul at 0.3
 
 
 def markov_chain(situation: wc.Situation) -> MarkovChain:
@@ -40,6 +41,13 @@ def wear_rates(situation: wc.Situation) -> tuple[float, ...]:
     return tuple(chain.rates[: chain.levels(limit.exact_level)].tolist())
 
 
+def start_level(situation: wc.Situation) -> int:
+    """The level of the valve now in service. Its age alone serves if it has one working level."""
+    if not starts_in_service(situation) or len(wear_rates(situation)) == 1:
+        return 0
+    return int(markov_chain(situation).levels(present_level(situation)))
+
+
 def example_valve() -> dict[str, Any]:
     return {"process": wc.degradation("markov").with_params(rates=[1 / 350, 1 / 200, 1 / 70])}
 
@@ -55,7 +63,7 @@ def require_stochastic_rows(matrix: Any, key: str) -> None:
 class ProofTesting(wc.MaintenancePolicy):
     """A schedule gives `phases`. Wear is hidden between inspections, and goes on during repair."""
 
-    takes_horizon = True
+    takes_horizon = takes_start = True
 
     repair_from: int | None = Field(
         default=None,
@@ -154,6 +162,8 @@ class ProofTesting(wc.MaintenancePolicy):
                 "If the valves are never overhauled, give their time in service as the horizon",
             )
         valves = self._valves(situation.keep("rates", lambda: wear_rates(situation)))
+        level, age = start_level(situation), situation.start_age or 0.0
+        valves, at_once = valves.found_at(level)
         # A search over repair times or chances would otherwise keep a chain for every trial.
         chains = situation.keep("chains", dict[VotingGroup, Any])
         if valves not in chains:
@@ -161,10 +171,12 @@ class ProofTesting(wc.MaintenancePolicy):
                 chains.clear()
             chains[valves] = valves.chain()
         phases = self.phases(situation)
+        if age or level:
+            phases = resumed(phases, age, WORN if level else SOUND)
         if self.overhaul_interval:
-            phases = _with_overhauls(phases, self.overhaul_interval)
+            phases = with_overhauls(phases, self.overhaul_interval, age)
         schedule = Schedule(chains[valves], phases)
-        return evaluation(self, situation, schedule, self.valves, self.warnings(situation))
+        return evaluation(self, situation, schedule, self.valves, self.warnings(situation), at_once)
 
     def next_action(
         self, situation: wc.Situation, age: wc.Array, level: wc.Array, life: wc.Lifetime
@@ -173,7 +185,7 @@ class ProofTesting(wc.MaintenancePolicy):
         repair = found >= self._valves(wear_rates(situation)).repair_from
         wait = self.wait(situation, age, found)
         if period := self.overhaul_interval:
-            wait = np.minimum(wait, period * np.floor(age / period + 1 + _SAME_DATE) - age)
+            wait = np.minimum(wait, period * np.floor(age / period + 1 + SAME_DATE) - age)
         return np.where(repair, 0, wait), repair
 
     def _valves(self, rates: tuple[float, ...]) -> VotingGroup:
@@ -213,25 +225,3 @@ class ProofTesting(wc.MaintenancePolicy):
             proof_test_coverage=self.proof_test_coverage,
             overhauled=self.overhaul_interval is not None,
         )
-
-
-def _with_overhauls(phases: list[Phase], period: float) -> list[Phase]:
-    """The schedule laid out over one period. An overhaul takes the place of the test next due."""
-    places, index, laid = [(0, 0.0)], {(0, 0): 0}, []
-    for at, elapsed in places:  # which grows as dates are reached
-        interval, following, inspection = phases[at]
-        end = elapsed + interval
-        if end > period * (1 - _SAME_DATE):
-            interval, end, inspection = period - elapsed, 0.0, OVERHAUL
-        keys = [(then, round(end / period / _SAME_DATE)) for then in following]
-        for key in keys:
-            if index.setdefault(key, len(places)) == len(places):
-                places.append((key[0], end))
-        laid.append(Phase(interval, [index[key] for key in keys], inspection))
-        if len(places) > MOST_RECURRENT:
-            raise wc.OptionError(
-                "overhaul_interval",
-                f"tests could fall on over {MOST_RECURRENT:,} dates between two overhauls. Use "
-                "longer intervals, or ones that are multiples of one another",
-            )
-    return laid

@@ -11,32 +11,38 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wearcast as wc
+from wearcast.interfaces.policy.situation import is_member
 from wearcast_plugins.policies._failure_table import FailureTable
 
 _ORDER = 16
 _TOLERANCE = 1e-4  # of the rule of half the order; the error of the full rule is far smaller
+_MEMBER_TOLERANCE = 1e-2  # the same, for one member of an ensemble
 _MOST_POINTS = 3_000_000
 
 
 class Cycle(NamedTuple):
-    """The means of one cycle from new to renewal."""
+    """The means of one cycle from new to renewal, which may be discounted."""
 
     length: float
     inspections: float
     failures: float
     downtime: float
 
-    def evaluation(self, policy: wc.MaintenancePolicy, situation: wc.Situation) -> wc.Evaluation:
-        failures = min(max(self.failures, 0), 1)
-        return wc.Evaluation(
-            policy,
-            situation,
-            length=self.length,
-            inspections=self.inspections,
-            failures=failures,
-            preventive=1 - failures,
-            downtime=max(self.downtime, 0),
-        )
+    def totals(self, rate: float) -> dict[str, Any]:
+        renewals = max(1 - rate * self.length, 0)
+        failures = min(max(self.failures, 0), renewals)
+        ends = {"failures": failures, "preventive": renewals - failures}
+        return self._asdict() | ends | {"downtime": max(self.downtime, 0)}
+
+
+def evaluation(
+    policy: wc.MaintenancePolicy, situation: wc.Situation, solve: Callable[[float], Cycle | None]
+) -> wc.Evaluation | None:
+    """From the cycle at a discount rate. A failure is paid for when it is found."""
+    rate = situation.discount_rate
+    if not (plain := solve(0.0)) or not (paid := solve(rate) if rate else plain):
+        return None
+    return wc.Evaluation(policy, situation, **plain.totals(0), discounted=paid.totals(rate))
 
 
 class Toward:
@@ -47,6 +53,7 @@ class Toward:
         self.new, self.sign = situation.new_level, self.threshold.sign
         self.exact = self.threshold.exact_level
         self.averaged = self.exact is None and situation.life_is_averaged
+        self.tolerance = _MEMBER_TOLERANCE if is_member(situation) else _TOLERANCE
         far = self.exact
         if far is None:
             far = float(self.threshold.isf(1e-12) if self.sign > 0 else self.threshold.ppf(1e-12))
@@ -88,13 +95,17 @@ class Toward:
         ahead = self.threshold.ahead
         return ahead(self.new + self.sign * wear) / ahead(np.asarray(self.new))
 
-    def pace(self, distance: float) -> tuple[float, bool]:
-        """A time by which the wear has surely gained `distance`, and whether age is irrelevant."""
-        median, latest = self.gaining(np.asarray(distance)).ppf(np.array([0.5, 1 - 1e-12]))
-        if not np.isfinite(latest):
-            return np.inf, False
-        later = self.gaining(np.asarray(distance), np.array([median, latest])).cdf(median)
-        return float(latest), bool(np.abs(later - 0.5).max() < 1e-8)
+    def latest(self, distance: float) -> float:
+        """A time by which the wear has surely gained `distance`."""
+        return float(self.gaining(np.asarray(distance)).ppf(1 - 1e-12))
+
+    @cached_property
+    def steady(self) -> bool:
+        """Whether age is irrelevant to the wear."""
+        most = np.asarray(self.most)
+        if not np.isfinite(ages := self.gaining(most).ppf(np.array([0.5, 1 - 1e-12]))).all():
+            return False
+        return bool(np.abs(self.gaining(most, ages).cdf(ages[0]) - 0.5).max() < 1e-8)
 
 
 class _Averaged(wc.Lifetime):
@@ -131,14 +142,14 @@ def _rules() -> tuple[wc.Array, wc.Array, wc.Array]:
     return shares, matrices, matrices @ shares
 
 
-def periodic(toward: Toward, interval: float, limit: float) -> Cycle | None:
+def periodic(toward: Toward, interval: float, limit: float, rate: float) -> Cycle | None:
     """Inspect at every `interval`, and replace at a wear of `limit`.
 
     A cycle goes on after inspection n if the wear, with distribution G_n, is below the limit. So
     its failures are the sum over n of the integral of P(failure within the interval) dG_n, and
     likewise its downtime. Panels in wear and in time are halved until the rules agree.
     """
-    latest, steady = toward.pace(limit)
+    latest, steady = toward.latest(limit), toward.steady
     if not latest / interval < _MOST_POINTS / 100:
         return None
     shares, matrices, weights = _rules()
@@ -154,6 +165,7 @@ def periodic(toward: Toward, interval: float, limit: float) -> Cycle | None:
         if wear.size * max(len(ages), len(starts) * times.size) > _MOST_POINTS:
             return None
         below, working = toward.gaining(wear).sf(ages), toward.working(wear)
+        below = below * np.exp(-rate * ages)
         # By rule, inspection, panel and node; the first cycle's interval starts at no wear.
         mass = (below.sum(0)[None] if steady else below) @ matrices[:, None].swapaxes(-1, -2)
         if not steady:
@@ -162,25 +174,33 @@ def periodic(toward: Toward, interval: float, limit: float) -> Cycle | None:
         mass *= working
         failed = np.einsum("rnpx,ntpx->rpt", mass, toward.failing(wear, starts, times.ravel()))
         failed = failed.reshape(2, len(wear), *times.shape)
-        downtime = (failed @ weights.T) * lengths[:, None]  # by rule, panel, time panel, its rule
+        # By rule, panel, panel of time, and its rule.
+        downtime = (failed * np.exp(-rate * times) @ weights.T) * lengths[:, None]
         parts = np.array([mass.sum((1, 3)), failed[:, :, -1, -1], downtime[..., 0].sum(-1)])
         totals = parts[:, 0].sum(1)
-        allowed = _TOLERANCE * np.abs(totals) + (0, 1e-16, 1e-16 * interval)
+        allowed = toward.tolerance * np.abs(totals) + (0, 1e-16, 1e-16 * interval)
         rough_wear = (np.abs(parts[:, 0] - parts[:, 1]) > allowed[:, None]).any(0)
         rough_time = np.abs((downtime[0, ..., 0] - downtime[0, ..., 1]).sum(0)) > allowed[2]
         if not (rough_wear.any() or rough_time.any()):
-            inspections, failures, down = totals.tolist()
-            failures = 1 if limit >= toward.most else failures
-            return Cycle(interval * inspections, inspections, failures, down)
+            begun, failures, down = totals.tolist()
+            length, paid = begun * float(_annuity(interval, rate)), np.exp(-rate * interval)
+            failures = 1 if limit >= toward.most else failures * paid
+            return Cycle(length, begun * paid, failures, down)
         wear_edges, time_edges = _halved(wear_edges, rough_wear), _halved(time_edges, rough_time)
     return None
+
+
+def _annuity(time: Any, rate: float) -> wc.Array:
+    return np.asarray(-np.expm1(-rate * time) / rate if rate else time)
 
 
 def _halved(edges: wc.Array, rough: Any) -> wc.Array:
     return np.sort(np.concatenate([edges, ((edges[:-1] + edges[1:]) / 2)[rough]]))
 
 
-def by_level(toward: Toward, wait: Callable[[wc.Array], wc.Array], limit: float) -> Cycle | None:
+def by_level(
+    toward: Toward, wait: Callable[[wc.Array], wc.Array], limit: float, rate: float
+) -> Cycle | None:
     """Inspect `wait(wear)` after each inspection, and replace at a wear of `limit`.
 
     What is still to come from a wear x is that of the next interval, and of the wear then found.
@@ -188,7 +208,7 @@ def by_level(toward: Toward, wait: Callable[[wc.Array], wc.Array], limit: float)
     """
     from scipy.linalg import solve_triangular
 
-    if not toward.pace(limit)[1]:
+    if not toward.steady:
         return None
     points, weights = np.polynomial.legendre.leggauss(12)
     points, weights = (points + 1) / 2, weights / 2
@@ -204,11 +224,12 @@ def by_level(toward: Toward, wait: Callable[[wc.Array], wc.Array], limit: float)
         below[range(cells), range(1, cells + 1)] = (3 * weights * points**2) @ first
         below[:, -1] = toward.gaining(limit - wear).sf(waits)
         failed = toward.life(wear).cdf(waits * np.r_[points, 1][:, None])
-        next_interval = np.c_[
-            waits, np.ones(cells + 1), failed[-1], waits * (weights @ failed[:-1])
-        ]
+        worth = np.exp(-rate * waits * np.r_[points, 1][:, None])
+        down, paid = waits * (weights @ (failed * worth)[:-1]), worth[-1]
+        next_interval = np.c_[_annuity(waits, rate), paid, paid * failed[-1], down]
         to_come = solve_triangular(
-            np.eye(cells + 1) - np.diff(below), toward.working(wear)[:, None] * next_interval
+            np.eye(cells + 1) - paid[:, None] * np.diff(below),
+            toward.working(wear)[:, None] * next_interval,
         )[0]
         if earlier is not None and (np.abs(to_come - earlier) <= 3e-3 * to_come + 1e-25).all():
             length, inspections, failures, down = (to_come + (to_come - earlier) / 3).tolist()

@@ -62,12 +62,14 @@ class VotingGroup:
     detected_repair_time: float
     proof_test_coverage: float
     overhauled: bool
+    #: The state in which every valve starts.
+    start: Valve = _NEW
 
     def chain(self) -> Chain:
         if self.valves > 1:
             states = len(replace(self, valves=1, required=1).chain().generator)
             self._check_size(math.comb(states + self.valves - 1, self.valves))
-        groups, kinds = [(_NEW,) * self.valves], (False, True)[: 1 + self.overhauled]
+        groups, kinds = [(self.start,) * self.valves], (False, True)[: 1 + self.overhauled]
         index, moves, tests = {groups[0]: 0}, [], []
         for i, group in enumerate(groups):  # which grows as states are reached
             changes = list(self._changes(group))
@@ -94,6 +96,14 @@ class VotingGroup:
             for kind, found in zip(kinds, findings, strict=True)
         ]
         return Chain(generator, np.array([self._running(group) for group in groups]), inspections)
+
+    def found_at(self, level: int) -> tuple["VotingGroup", wc.Array]:
+        """The group with its valves just found at this level, and the repairs made at once."""
+        due, tally = level if level >= self.repair_from else 0, np.zeros(REPAIRS + len(self.rates))
+        if due and not self._repair_time(due):
+            tally[REPAIRS + due - 1] = self.valves
+            return self, tally
+        return replace(self, start=(level, due)), tally
 
     def _check_size(self, states: int) -> None:
         if states > MOST_STATES:

@@ -18,6 +18,7 @@ from wearcast_plugins.policies._proof_testing import (
     Probability,
     example_valve,
     require_stochastic_rows,
+    start_level,
     wear_rates,
 )
 
@@ -46,7 +47,7 @@ class InspectionMatrices(wc.MaintenancePolicy):
     """
 
     name = "inspection-matrices"
-    takes_horizon = True
+    takes_horizon = takes_start = True
     examples = (
         {
             "generator": [[-0.01, 0.01], [0, 0]],
@@ -98,7 +99,9 @@ class InspectionMatrices(wc.MaintenancePolicy):
         intervals = [grid.interval for grid in self.grids]
         by_level = np.c_[~failed, failed]
         rates = np.array(self.generator)
-        return _evaluation(self, situation, rates, failed, by_level, grids, intervals)
+        if (start := situation.start_level or 0) not in states:
+            raise wc.OptionError("start_level", f"should be a state, from 0 to {states[-1]}")
+        return _evaluation(self, situation, rates, failed, by_level, grids, intervals, int(start))
 
 
 class Calendar(wc.MaintenancePolicy):
@@ -109,7 +112,7 @@ class Calendar(wc.MaintenancePolicy):
     """
 
     name = "calendar"
-    takes_horizon = True
+    takes_horizon = takes_start = True
     examples = ({"long": 180, "short": 30, "repair_times": {"1/1": 1, "2/2": 5, "3/3": 10}},)
 
     long: Annotated[float | None, wc.Searched("time")] = Field(
@@ -154,7 +157,8 @@ class Calendar(wc.MaintenancePolicy):
         grids = [(revealed, known == 0), (revealed, known > 0)]
         intervals = [self.chosen("long"), self.chosen("short")]
         by_level = known[:, None] == np.arange(1, last + 1)
-        return _evaluation(self, situation, rates, level == last, by_level, grids, intervals)
+        start = state[(start_level(situation),) * 2]
+        return _evaluation(self, situation, rates, level == last, by_level, grids, intervals, start)
 
 
 def _evaluation(
@@ -165,8 +169,13 @@ def _evaluation(
     by_level: Any,
     grids: Sequence[tuple[wc.Array, Any]],
     intervals: Sequence[float],
+    start: int,
 ) -> wc.Evaluation:
     """`by_level` says as what a repair from each state counts; a grid is (matrix, its states)."""
+    if situation.start_age:
+        raise wc.OptionError(
+            "start_age", "does not apply, as the grids count from now. Give start_level alone"
+        )
     n = len(rates)
 
     def tally(moves: wc.Array) -> wc.Array:
@@ -188,7 +197,9 @@ def _evaluation(
     running[:, _phases.DOWNTIME] = failed
     gaps, due, repeats = _dates(intervals, situation.horizon)
     kinds = list(dict.fromkeys(due))
-    chain = Chain(rates - np.diag(rates.sum(1)), running, [inspection(kind) for kind in kinds])
+    chain = Chain(
+        rates - np.diag(rates.sum(1)), running, [inspection(kind) for kind in kinds], start
+    )
     phases = [
         Phase(gap, [(i + 1) % len(gaps)], kinds.index(kind))
         for i, (gap, kind) in enumerate(zip(gaps, due, strict=True))

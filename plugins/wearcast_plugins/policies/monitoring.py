@@ -1,8 +1,10 @@
 """Policies that measure the wear. A failure stays hidden until the next inspection.
 
-An inspection reads the true level, and a replacement is instant and as good as new.
+An inspection reads the level with the model's `noise`, and never misses a failure. A replacement
+is instant and as good as new.
 """
 
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,12 +12,16 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
+from wearcast.interfaces.policy.situation import is_ensemble, is_member, members_of
 from wearcast_plugins.policies import _renewal, _simulation
 from wearcast_plugins.policies._interval_table import SOONEST, IntervalTable
+from wearcast_plugins.policies._present import starts_in_service
+from wearcast_plugins.policies._proof_testing import wear_rates
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._simulation import MOST_INSPECTIONS, Wear
+from wearcast_plugins.policies._wear import MOST_INSPECTIONS, Rule, inspected, is_coarse, noise_of
+from wearcast_plugins.policies.proof_tests import FixedInterval
 
-_SLIGHT_NOISE = 0.15  # of the margin: in a trial, it raised the risk by a third
+_MEMBERS_LOOKED_AT = 200
 
 
 def _check_reached(situation: wc.Situation, replace_at: float) -> None:
@@ -36,14 +42,8 @@ def _beyond(situation: wc.Situation, replace_at: float) -> str:
 
 def _warnings(situation: wc.Situation, replace_at: float) -> tuple[str, ...]:
     middle = float(situation.threshold.ppf(0.5))
-    margin = situation.threshold.sign * (middle - replace_at)
-    if margin < -1e-9 * abs(middle):
+    if situation.threshold.sign * (middle - replace_at) < -1e-9 * abs(middle):
         return (f"A replace_at of {_beyond(situation, replace_at)}.",)
-    if (noise := situation.process.params.get("noise") or 0) > _SLIGHT_NOISE * margin > 0:
-        return (
-            f"An inspection is taken to read the true level, but readings scatter by {noise:.2g}, "
-            f"against {margin:.2g} from replace_at to the threshold. The risk is understated.",
-        )
     return ()
 
 
@@ -65,8 +65,23 @@ def _toward(situation: wc.Situation) -> Toward:
 
 
 def _by_quadrature(situation: wc.Situation) -> bool:
-    suits = situation.process.independent_wear and situation.horizon is None
-    return suits and not _toward(situation).averaged
+    """Whether that suits the process, or every member of its ensemble."""
+
+    def suits() -> bool:
+        if situation.horizon is not None or starts_in_service(situation):
+            return False
+        members = [member for _, member in members_of(situation, _MEMBERS_LOOKED_AT)]
+        if not all(one.process.independent_wear and not noise_of(one.process) for one in members):
+            return False
+        return not any(_toward(one).averaged for one in members)
+
+    return situation.keep("by quadrature", suits)
+
+
+def _simulated(
+    policy: wc.MaintenancePolicy, situation: wc.Situation, rule: Rule, limit: float
+) -> wc.Evaluation:
+    return _simulation.evaluation(policy, situation, *inspected(situation, rule, limit))
 
 
 def _past(situation: wc.Situation, level: wc.Array, limit: float) -> NDArray[np.bool_]:
@@ -81,7 +96,7 @@ class ControlLimit(wc.MaintenancePolicy):
     """
 
     name = "control-limit"
-    takes_horizon = True
+    takes_horizon = takes_start = True
     examples = ({"interval": 2, "replace_at": 7},)
 
     interval: Annotated[float | None, wc.Searched("time")] = Field(
@@ -97,20 +112,40 @@ class ControlLimit(wc.MaintenancePolicy):
         found.warnings += _warnings(situation, self.chosen("replace_at"))
         return found
 
+    def _takes_ensemble(self, situation: wc.Situation) -> bool:
+        return not (_by_quadrature(situation) or self._as_proof_test(situation))
+
+    def _as_proof_test(self, situation: wc.Situation) -> FixedInterval | None:
+        """The same policy on Markov levels, where it is exact, if a simulation would be coarse."""
+        chain, interval = situation.process.markov_chain, self.chosen("interval")
+        if chain is None or noise_of(situation.process):
+            return None
+        if not (is_member(situation) or is_coarse(situation, interval)):
+            return None
+        try:
+            last = len(wear_rates(situation))
+        except wc.OptionError:  # the threshold or a new asset lies within a level
+            return None
+        limit = _limit(situation, self.chosen("replace_at"))
+        short = np.abs(np.array(chain.bins) - situation.new_level) < limit * (1 - 1e-6)
+        return FixedInterval(interval=interval, repair_from=min(int(short.sum()) + 1, last))
+
     def _evaluate(self, situation: wc.Situation) -> wc.Evaluation:
         interval, limit = self.chosen("interval"), _limit(situation, self.chosen("replace_at"))
-        if _by_quadrature(situation) and (
-            cycle := _renewal.periodic(_toward(situation), interval, limit)
-        ):
-            return cycle.evaluation(self, situation)
+        solve = partial(_renewal.periodic, _toward(situation), interval, limit)
+        if _by_quadrature(situation) and (found := _renewal.evaluation(self, situation, solve)):
+            return found
+        if exact := self._as_proof_test(situation):
+            found = exact.evaluate(situation.equipment, **situation.terms)
+            found.policy, found.repairs = self, (found.preventive, found.repairs[-1])
+            return found
         if min(situation.median_life, situation.horizon or np.inf) > MOST_INSPECTIONS * interval:
             raise wc.OptionError(
                 "interval",
                 f"{interval:g} gives more than {MOST_INSPECTIONS:,} inspections in a median life "
                 f"of {situation.median_life:.4g}, which is too many steps. Check its unit",
             )
-        cycles = Wear.of(situation).inspect(lambda age, wear: interval, limit)
-        return _simulation.evaluation(self, situation, cycles)
+        return _simulated(self, situation, lambda age, wear: interval, limit)
 
     def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         best = super().optimize(process, **terms)
@@ -141,7 +176,7 @@ class RiskBased(wc.MaintenancePolicy):
     """
 
     name = "risk-based"
-    takes_horizon = True
+    takes_horizon = takes_start = True
     examples = ({"risk": 0.02, "replace_at": 7},)
 
     risk: Annotated[float | None, wc.Searched("probability")] = Field(
@@ -151,21 +186,26 @@ class RiskBased(wc.MaintenancePolicy):
         default=None, description="the level at which a working asset is replaced"
     )
 
+    def _takes_ensemble(self, situation: wc.Situation) -> bool:
+        return True  # one rule serves all the members: nobody knows which of them is true
+
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
         risk, limit = self.chosen("risk"), _limit(situation, self.chosen("replace_at"))
         toward, soonest = _toward(situation), SOONEST * situation.median_life
-        cycle = None
-        if _by_quadrature(situation):
-            cycle = _renewal.by_level(
-                toward, lambda wear: np.maximum(toward.life(wear).ppf(risk), soonest), limit
-            )
-        if cycle:
-            found = cycle.evaluation(self, situation)
+        found = None
+        if _by_quadrature(situation) and not is_ensemble(situation):
+
+            def wait(wear: wc.Array) -> wc.Array:
+                return np.maximum(toward.life(wear).ppf(risk), soonest)
+
+            solve = partial(_renewal.by_level, toward, wait, limit)
+            found = _renewal.evaluation(self, situation, solve)
+        if found:
             hurried = toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk
         else:
             rule = situation.keep("waits", lambda: IntervalTable(situation)).rule(risk)
-            found = _simulation.evaluation(self, situation, Wear.of(situation).inspect(rule, limit))
+            found = _simulated(self, situation, rule, limit)
             hurried = rule(np.r_[situation.median_life], np.r_[limit])[0] <= soonest
         if hurried:
             found.warnings += (

@@ -4,7 +4,7 @@ from scipy import special
 
 import wearcast as wc
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._simulation import _peaks
+from wearcast_plugins.policies._wear import _peaks
 
 COSTS = wc.Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
 TEN = wc.threshold("fixed", level=10)
@@ -226,17 +226,31 @@ def test_a_process_that_only_simulates_serves(name, option):
     assert found.cost_rate == pytest.approx(policy.evaluate(gamma(), **terms).cost_rate, rel=0.06)
 
 
-@pytest.mark.parametrize(("interval", "coarse"), [(180, True), (3000, False)])
-def test_a_simulation_agrees_with_the_exact_policy_or_warns_of_its_steps(interval, coarse):
+@pytest.mark.parametrize(("interval", "exact_route"), [(30, True), (180, True), (4000, False)])
+def test_close_inspections_of_markov_levels_are_solved_exactly(interval, exact_route):
     valve = wc.degradation("markov").with_params(rates=[1 / 35000, 1 / 20000, 1 / 7050])
     exact = wc.policy("fixed-interval", interval=interval, repair_from=2).evaluate(valve)
     found = wc.policy("control-limit", interval=interval, replace_at=2).evaluate(valve, draws=3000)
-    assert (found.pfd_avg != pytest.approx(exact.pfd_avg, rel=0.25)) == coarse
-    assert ("too coarse" in str(found.warnings)) == coarse
+    assert found.pfd_avg == pytest.approx(exact.pfd_avg, rel=1e-9 if exact_route else 0.15)
+    assert (found.simulated, found.policy.name) == (not exact_route, "control-limit")
 
 
-@pytest.mark.parametrize(("noise", "warned"), [(0.1, False), (1, True)])
-def test_noise_that_matters_beside_the_margin_is_warned_of(noise, warned):
-    process = wc.degradation("gamma", noise=True).with_params(coefficient=2, rate=4, noise=noise)
+def test_close_inspections_are_simulated_in_finer_steps():
+    # The usual steps, of 0.07, would give three times this PFD.
+    policy, process = wc.policy("control-limit", interval=0.03, replace_at=9.98), gamma(100, 200)
+    exact = policy.evaluate(process, threshold=TEN)
+    process.independent_wear = False
+    found = policy.evaluate(process, threshold=TEN, draws=1500)
+    assert (exact.simulated, found.simulated, found.warnings) == (False, True, ())
+    assert (found.risk, found.pfd_avg) == pytest.approx((exact.risk, exact.pfd_avg), rel=0.2)
+
+
+def test_inspections_read_the_level_with_its_measurement_error():
+    rng = np.random.default_rng(0)
+    wear = rng.gamma(4, 1 / 4, (40_000, 25)).cumsum(1)
+    last = ((wear >= 10) | (wear + rng.normal(0, 1, wear.shape) >= 8)).argmax(1)
+    process = wc.degradation("gamma", noise=True).with_params(coefficient=2, rate=4, noise=1)
     result = wc.policy("control-limit", interval=2, replace_at=8).evaluate(process, threshold=TEN)
-    assert ("readings scatter" in str(result.warnings)) == warned
+    assert result.risk == pytest.approx(np.mean(wear[range(len(wear)), last] >= 10), rel=0.15)
+    assert result.risk > 2 * result.policy.evaluate(gamma(), threshold=TEN).risk
+    assert 1 / sum(result.repairs) == pytest.approx(2 * (last + 1).mean(), rel=0.01)

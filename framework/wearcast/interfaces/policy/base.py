@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError
+from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.plugin import Plugin
-from wearcast.interfaces.policy import search
+from wearcast.interfaces.policy import optimum
+from wearcast.interfaces.policy.averaging import averaged
 from wearcast.interfaces.policy.evaluation import Evaluation
-from wearcast.interfaces.policy.situation import Situation
+from wearcast.interfaces.policy.situation import TERMS, Situation, is_ensemble
 from wearcast.interfaces.policy.space import Goal, searchable
 from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.life.lifetime import Lifetime
@@ -38,6 +40,8 @@ class MaintenancePolicy(Plugin):
     interface: ClassVar[str] = "policy"
     #: Whether `evaluate` takes a horizon. If not, it gives the long run, and a horizon is refused.
     takes_horizon: ClassVar[bool] = False
+    #: Whether it takes `start_age` and `start_level`. If not, they are refused.
+    takes_start: ClassVar[bool] = False
     #: The options that hold a time such as "6 month". A plugin's methods see them as numbers.
     _timed: tuple[str, ...] = ()
 
@@ -56,16 +60,22 @@ class MaintenancePolicy(Plugin):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
+        if "evaluate" in vars(cls):
+            cls.evaluate = _over_the_ensemble(vars(cls)["evaluate"])  # type: ignore[method-assign]
         for name in {"evaluate", "next_action"} & vars(cls).keys():
             setattr(cls, name, _with_plain_times(vars(cls)[name]))
 
     @abstractmethod
     def evaluate(self, process: Any = None, **terms: Any) -> Evaluation:
-        """What this policy is expected to bring, for an asset that starts new.
+        """What this policy is expected to bring.
 
         `process` is a degradation process or, where age alone matters, a lifetime distribution.
         The terms are `threshold`, `costs`, `horizon` (left out, the long run), `time_unit`,
-        `new_level` (the level of a new asset), and for simulation `seed` and `draws`.
+        `new_level` (the level of a new asset), `start_age` and `start_level` (of the asset now in
+        service; left out, it is new), and for simulation `seed` and `draws`.
+
+        On a fit, the figures are means over its ensemble, unless the term `point_estimate` is
+        true. The framework does that by calling this method on one member at a time.
         """
 
     def optimize(self, process: Any = None, **terms: Any) -> Evaluation:
@@ -79,7 +89,7 @@ class MaintenancePolicy(Plugin):
         aims = {key: terms.pop(key) for key in Goal.model_fields if key in terms}
         situation = self._checked(Situation(process, terms))
         goal = Goal(**in_time_unit(aims, situation.time_unit))
-        return search.optimize(self._in_unit(situation.time_unit), situation, goal)
+        return optimum.optimize(self._in_unit(situation.time_unit), situation, goal)
 
     def next_action(
         self, situation: Situation, age: Array, level: Array, life: Lifetime
@@ -126,7 +136,46 @@ class MaintenancePolicy(Plugin):
             raise OptionError(
                 "horizon", f"the {self.name} policy is evaluated in the long run: leave it out"
             )
+        for key in ("start_age", "start_level"):
+            if getattr(situation, key) is None:
+                continue
+            if not self.takes_start:
+                raise OptionError(key, f"the {self.name} policy starts from new: leave it out")
+            if not (situation.horizon or situation.discount_rate):
+                raise OptionError(
+                    key, "changes nothing in the long run. Give a horizon, or a discount_rate"
+                )
+        if (level := situation.start_level) is not None and situation.equipment is not None:
+            if not isinstance(situation.equipment, Process):
+                raise OptionError("start_level", "does not apply to a plain lifetime distribution")
+            if situation.threshold.reached(np.asarray(level)):
+                raise OptionError(
+                    "start_level",
+                    f"at {level:g} the asset has failed. Evaluate the new one that replaces it",
+                )
         return situation
+
+    def _takes_ensemble(self, situation: Situation) -> bool:
+        """Whether `evaluate` averages over the members itself, as by simulating them together."""
+        return False
+
+
+def _over_the_ensemble(method: Callable[..., Evaluation]) -> Callable[..., Evaluation]:
+    """Run `evaluate` on each member of a fit, and average."""
+
+    @functools.wraps(method)
+    def run(self: MaintenancePolicy, /, *given: Any, **terms: Any) -> Evaluation:
+        # A plugin may name its first argument as it likes, and take arguments of its own.
+        process, rest = (given[0] if given else terms.get("process")), given[1:]
+        own = {key: terms[key] for key in terms if key not in (*TERMS, "process")}
+        common = {key: terms[key] for key in terms if key in TERMS}
+        situation = Situation.of(process, common)
+        if not is_ensemble(situation) or self._takes_ensemble(self._checked(situation)):
+            with situation.shared():
+                return method(self, *given, **terms)
+        return averaged(lambda one, **its: method(self, one, *rest, **own, **its), situation)
+
+    return run
 
 
 def _with_plain_times(method: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,7 +1,7 @@
 """What a policy is expected to bring: its risk, its work and its cost."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
@@ -9,12 +9,25 @@ from pydantic.fields import FieldInfo
 
 from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError
+from wearcast.core.units import SECONDS
 from wearcast.interfaces.degradation.base import Process
-from wearcast.interfaces.policy.situation import Situation
+from wearcast.interfaces.policy.situation import Situation, is_ensemble, is_member
 
 Status = Literal["evaluated", "optimal", "at-bound", "run-to-failure", "infeasible"]
 FEWEST_FAILURES = 5  # among simulated lives, for their risk to mean anything
 _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508-1, low demand
+INTERVAL = (0.05, 0.95)
+_CONFIDENCE = 2  # standard errors, by which a simulated figure must clear its limit
+#: Each cost, and what it is paid for.
+_EVENTS = {
+    "inspection": "inspections",
+    "preventive": "preventive",
+    "corrective": "failures",
+    "downtime": "downtime",
+}
+_UNDISCOUNTED = (
+    "The {} policy does not say when its costs fall, so they are discounted as if spread evenly."
+)
 
 
 class Policy(Protocol):
@@ -35,6 +48,8 @@ class Evaluation:
     A policy passes what it expects within a time `length`: the horizon, or in the long run one
     cycle from new to renewal. `downtime` is the time spent failed, and is left out where a failure
     shows at once and is mended at once. `curve(times)` is the probability of being failed.
+    `discounted` holds `length`, `failures`, `preventive`, `inspections` and `downtime` again, with
+    each moment t counted as exp(-`situation.discount_rate` t).
 
     On the result, counts are over the horizon, or in the long run per unit of time.
 
@@ -43,10 +58,12 @@ class Evaluation:
     repairs                 finished repairs by the level found; the last is the failed level
     pfd_avg, sil            the share of time spent failed, and its band (0 is below SIL 1)
     risk                    the share of lives that end in failure
+    risk_interval           for a fit, q05 and q95 of the risk; and likewise pfd_interval
     failure_rate            failures per unit of time
     mean_interval           the mean time between inspections
     cost_rate, cost_parts   cost per unit of time, and the same by the names of `Costs`
-    standard_error          of the cost rate, if it was simulated
+    present_value           of all costs, if they are discounted; cost_rate is then its annuity
+    standard_error          of the cost rate, if it was simulated or solved on a lattice
     status                  "evaluated", or what `optimize` found
     """
 
@@ -67,6 +84,7 @@ class Evaluation:
         simulated: bool = False,
         standard_error: float | None = None,
         warnings: Iterable[str] = (),
+        discounted: Mapping[str, float] | None = None,
     ) -> None:
         length, self.horizon = float(length), situation.horizon
         scale = (self.horizon or 1.0) / length
@@ -100,17 +118,31 @@ class Evaluation:
                 "failure_rate": rate,
                 "pfd_avg": rate * unfound,
             }
+        self.risk_interval: tuple[float, float] | None = None
+        self.pfd_interval: tuple[float, float] | None = None
         self.cost_rate: float | None = None
         self.cost_parts: dict[str, float] = {}
+        self.currency = situation.costs.currency if situation.costs else None
+        self._draws, self._discount_rate = situation.draws, situation.discount_rate
         if costs := situation.costs:
+            paid: Mapping[str, float] = {
+                "length": length,
+                "inspections": inspections,
+                "preventive": preventive,
+                "failures": failures,
+                "downtime": min(downtime or 0, length),
+            }
+            if costs.discount_rate and discounted is None:
+                warnings = [*warnings, _UNDISCOUNTED.format(policy.name)]
+            elif costs.discount_rate and discounted is not None:
+                paid = discounted
             self.cost_parts = {
-                "inspection": costs.inspection * float(inspections) / length,
-                "preventive": costs.preventive * float(preventive) / length,
-                "corrective": costs.corrective * self.failure_rate,
-                "downtime": costs.downtime * (self.pfd_avg or 0.0),
+                part: float(getattr(costs, part) * paid.get(event, 0) / paid["length"])
+                for part, event in _EVENTS.items()
             }
             self.cost_rate = math.fsum(self.cost_parts.values())
-        self.warnings = tuple(dict.fromkeys([*_warnings(self, situation), *warnings]))
+        general = () if is_member(situation) else _warnings(self, situation)
+        self.warnings = tuple(dict.fromkeys([*general, *warnings]))
 
     def __repr__(self) -> str:
         shown = {"cost_rate": self.cost_rate, "pfd_avg": self.pfd_avg, "risk": self.risk}
@@ -125,6 +157,13 @@ class Evaluation:
         """
         pfd = self.pfd_avg if self._saw_failures else None
         return None if pfd is None else sum(pfd < limit for limit in _SIL_LIMITS)
+
+    @property
+    def present_value(self) -> float | None:
+        """That of all costs within the horizon, or for ever; None without a discount rate."""
+        if self.cost_rate is None or not (rate := self._discount_rate):
+            return None
+        return self.cost_rate * -math.expm1(-rate * (self.horizon or math.inf)) / rate
 
     @property
     def has_curve(self) -> bool:
@@ -144,6 +183,7 @@ class Evaluation:
         """The figures as plain data, as a study's summary holds them."""
         names = "status pfd_avg sil risk failure_rate inspections failures preventive repairs"
         names += " mean_interval cost_rate cost_parts simulated standard_error"
+        names += " risk_interval pfd_interval present_value currency"
         figures = {name: getattr(self, name) for name in names.split()}
         return {"policy": self.policy.as_table(), **figures}
 
@@ -153,6 +193,13 @@ def resolution_limit(found: Evaluation, figure: str) -> float:
     return found._resolution_limits.get(figure, 0.0)
 
 
+def upper_bound(found: Evaluation, figure: str) -> float:
+    """The figure, plus the error that a count of so many failures may have if it is simulated."""
+    failures = found.risk * found._draws if found.simulated else 0
+    margin = _CONFIDENCE / math.sqrt(max(failures, 1)) if failures else 0
+    return float(getattr(found, figure) * (1 + margin))
+
+
 def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
     """The warnings of the model, and then those of the terms."""
     equipment, costs = situation.equipment, situation.costs
@@ -160,11 +207,13 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
     if isinstance(equipment, Process):
         if "threshold" in vars(situation):  # a policy that never asked for one may have none
             yield from situation.life.warnings
-        if equipment.log_likelihood is not None:
+        if equipment.log_likelihood is not None and not is_ensemble(situation):
             yield (
                 "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
                 "the model's tail, and can be several times higher: leave a margin to any ceiling."
             )
+    if rate := situation.discount_rate:
+        yield from _steep_discount(found, rate, situation.time_unit)
     if found.pfd_avg is None and costs and costs.downtime:
         yield (
             "The downtime cost does not count, since a failure shows and is mended at once under "
@@ -174,4 +223,20 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
         yield (
             f"No inspection falls within the horizon of {found.horizon:g}, so the figures say "
             "nothing of the schedule."
+        )
+
+
+def _steep_discount(found: Evaluation, rate: float, unit: str | None) -> Iterator[str]:
+    """A yearly rate on times in days or hours makes every later cost vanish."""
+    if unit is not None:
+        years = SECONDS[unit] / SECONDS["year"]
+        if rate > years / 2:
+            yield (
+                f"The discount_rate counts per {unit}, so it is {rate / years:,.0%} a year. For "
+                f"4 % a year, give {0.04 * years:.4g}."
+            )
+    elif rate * (found.horizon or 1) > 20 * (sum(found.repairs) + bool(found.horizon)):
+        yield (
+            "At this discount_rate, costs at the end of one life count for nothing. It is a "
+            "fraction per unit of the data's time, which may not be a year."
         )

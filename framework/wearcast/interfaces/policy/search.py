@@ -1,50 +1,56 @@
 """The cheapest policy: a scan of the whole range, then a descent from each of its best valleys."""
 
-import copy
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from wearcast.core.errors import InputError, OptionError
 from wearcast.core.work import note
-from wearcast.interfaces.policy.evaluation import Evaluation, Policy, resolution_limit
-from wearcast.interfaces.policy.situation import Situation
-from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, in_order
+from wearcast.interfaces.policy.evaluation import Evaluation, Policy, upper_bound
+from wearcast.interfaces.policy.situation import Situation, is_ensemble
+from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, in_order
 
 Point = tuple[float, ...]
 _SCAN = 600  # trials
 _LOCAL_MINIMA = 5
+#: Where a trial is costly, a policy is hopeless if its cost is this much above the best's.
+_HOPELESS = math.log(1.5)
 _FEW = 12  # an option with no more values than this has them all tried
 _PENALTY = 30  # on the log of the cost, for each unit of log by which a ceiling is passed
 _WIDENINGS = 9
 
 
-def optimize(policy: Policy, situation: Situation, goal: Goal) -> Evaluation:
-    """See `MaintenancePolicy.optimize`."""
-    costs = situation.costs
-    if not (costs and (costs.inspection or costs.preventive or costs.corrective or costs.downtime)):
-        raise OptionError("costs", "are required to find the cheapest policy")
-    with situation.shared():
-        search = _Search(policy, situation, goal)
-        if not search.axes:  # nothing to choose, but the ceilings may still be missed
-            if search.evaluate(()) is None:
-                raise search.refusals[0]
-            return search.verdict()
-        for start in search.minima():
-            search.descend(start)
-        search.widen()
-        return search.verdict()
+class Search:
+    """If `cautious`, a simulated figure counts at its upper confidence bound."""
 
-
-class _Search:
-    def __init__(self, policy: Policy, situation: Situation, goal: Goal) -> None:
+    def __init__(
+        self,
+        policy: Policy,
+        situation: Situation,
+        goal: Goal,
+        axes: Sequence[Axis],
+        cautious: bool = False,
+    ) -> None:
         self.policy, self.situation, self.goal = policy, situation, goal
-        self.axes = axes(policy, situation, goal)
+        self.axes, self.cautious = list(axes), cautious
         self.tried: dict[Point, Evaluation | None] = {}
         self.refusals: list[InputError] = []
         self.spacing = 0.0  # of the scan, as a share of a range
+        #: By limit, a factor on its figure.
+        self.scales = dict.fromkeys(goal.limits(), 1.0)
+
+    def run(self) -> None:
+        for start in self.minima():
+            self.descend(start)
+        self.widen()
+
+    def is_rough(self, point: Point) -> bool:
+        """Whether the figures are simulated or come from a few members, and are also costly."""
+        found = self.evaluate(point)
+        return is_ensemble(self.situation) or bool(found and found.simulated)
 
     def evaluate(self, point: Point) -> Evaluation | None:
         """None where the policy refuses the point, such as an interval that is far too short."""
@@ -55,26 +61,33 @@ class _Search:
             if in_order(self.policy, options):
                 try:
                     trial = self.policy.replace(**options)
-                    found = trial.evaluate(self.situation.equipment, **self.situation.terms)
+                    with self.situation.shared():
+                        found = trial.evaluate(self.situation.equipment, **self.situation.terms)
                     self.tried[point] = found
                 except InputError as error:
                     self.refusals.append(error)
         return self.tried[point]
+
+    def figure(self, found: Evaluation, limit: str) -> float:
+        """That which the named limit applies to."""
+        if (figure := getattr(found, LIMITS[limit])) is None:
+            raise OptionError(
+                limit,
+                f"under the {self.policy.name} policy a failure shows at once, so there is "
+                "no PFD to limit. Use max_risk or max_failure_rate",
+            )
+        figure = upper_bound(found, LIMITS[limit]) if self.cautious else figure
+        return float(self.scales[limit] * figure)
 
     def rank(self, point: Point) -> tuple[float, float]:
         """By how much the ceilings are passed, and the cost, both as logarithms."""
         found = self.evaluate(point)
         if found is None or found.cost_rate is None or not math.isfinite(found.cost_rate):
             return math.inf, math.inf
-        excess = 0.0
-        for name, limit in self.goal.limits().items():
-            if (figure := getattr(found, LIMITS[name])) is None:
-                raise OptionError(
-                    name,
-                    f"under the {self.policy.name} policy a failure shows at once, so there is "
-                    "no PFD to limit. Use max_risk or max_failure_rate",
-                )
-            excess += math.log(max(figure / limit, 1))
+        excess = sum(
+            math.log(max(self.figure(found, name) / limit, 1))
+            for name, limit in self.goal.limits().items()
+        )
         return excess, math.log(max(found.cost_rate, 1e-300))
 
     def merit(self, point: Point) -> float:
@@ -90,29 +103,52 @@ class _Search:
 
         few = [int(axis.count) for axis in self.axes if axis.count <= _FEW]
         free = max(len(self.axes) - len(few), 1)
-        middle = self.evaluate(tuple(axis.middle for axis in self.axes))
-        trials = _SCAN // 3 if middle and middle.simulated else _SCAN
-        points = min(max(round((trials / math.prod(few)) ** (1 / free)), _FEW), 150)
+        rough = self.is_rough(tuple(axis.middle for axis in self.axes))
+        trials = _SCAN // 3 if rough else _SCAN
+        most = 50 if is_ensemble(self.situation) else 150  # an average has no narrow minimum
+        points = min(max(round((trials / math.prod(few)) ** (1 / free)), _FEW), most)
         if math.prod(axis.count for axis in self.axes) <= 3 * trials:
             points = 3 * trials
         values = [axis.values(points) for axis in self.axes]
         grid = list(itertools.product(*values))
-        merit = np.reshape([self.merit(point) for point in grid], [len(v) for v in values])
+        scanned = self.pruned(grid) if rough else [self.merit(point) for point in grid]
+        merit = np.reshape(scanned, [len(v) for v in values])
         if all(found is None for found in self.tried.values()):
             raise self.refusals[-1] if self.refusals else OptionError("bounds", "leave no policy")
         reach = [1 if axis.count <= _FEW else 3 for axis in self.axes]
         lowest = np.flatnonzero((merit == minimum_filter(merit, reach, mode="nearest")).ravel())
         # A plateau counts once.
         _, first = np.unique(np.round(merit.ravel()[lowest], 7), return_index=True)
-        self.spacing = 1 / min(points, 150)
-        return [grid[i] for i in lowest[first][:_LOCAL_MINIMA] if merit.flat[i] < 1e300]
+        self.spacing = 1 / min(points, most)
+        worst = min(merit.min() + _HOPELESS, 1e300) if is_ensemble(self.situation) else 1e300
+        count = 3 if is_ensemble(self.situation) else _LOCAL_MINIMA
+        return [grid[i] for i in lowest[first][:count] if merit.flat[i] < worst]
 
-    def descend(self, start: Point) -> None:
+    def pruned(self, grid: Sequence[Point]) -> list[float]:
+        """The merits, but for times shorter than one that meets the limits and is far too costly.
+
+        Close inspections are what takes a simulation its time.
+        """
+        if not (self.axes[0].log and len(self.axes) > 1):
+            return [self.merit(point) for point in grid]
+        merits, least = dict.fromkeys(grid, 1e300), math.inf
+        earlier: dict[Point, float] = {}
+        closed: set[Point] = set()
+        for point in reversed(grid):
+            if (line := point[1:]) not in closed:
+                merits[point] = merit = self.merit(point)
+                rising = merit > max(earlier.get(line, math.inf), least + _HOPELESS)
+                if rising and self.rank(point)[0] == 0:
+                    closed.add(line)
+                earlier[line], least = merit, min(least, merit)
+        return list(merits.values())
+
+    def descend(self, start: Point, close: float | None = None) -> None:
         """Nelder and Mead's simplex, which needs no gradient, then single steps on any grid."""
         from scipy.optimize import minimize
 
         moving = [i for i, axis in enumerate(self.axes) if axis.count > _FEW]
-        ends = [[self.axes[i].position(getattr(self.axes[i], e)) for i in moving] for e in _ENDS]
+        ends = [[self.axes[i].position(getattr(self.axes[i], e)) for i in moving] for e in ENDS]
         low, high = np.array(ends)
 
         def point_at(shares: np.ndarray) -> Point:
@@ -126,8 +162,8 @@ class _Search:
                 high - low
             )
             sides = np.diag(np.where(here > 0.5, -self.spacing, self.spacing))
-            found = self.evaluate(start)
-            close = 1e-3 if found and found.simulated else 1e-9 if len(moving) == 1 else 1e-5
+            if close is None:
+                close = 2e-3 if self.is_rough(start) else 1e-9 if len(moving) == 1 else 1e-5
             settings = {"xatol": close, "fatol": math.inf, "maxfev": 100 * len(moving)}
             settings["initial_simplex"] = np.vstack([here, here + sides])  # type: ignore[assignment]
             start = point_at(
@@ -153,7 +189,7 @@ class _Search:
             if axis.step and axis.count > _FEW:
                 steps = (max(value - axis.step, axis.low), value + axis.step)
                 near += [axis.value(axis.position(other)) for other in steps]
-            elif not axis.step and (end := _end_at(axis, value)):
+            elif not axis.step and (end := end_at(axis, value)):
                 near.append(getattr(axis, end))
             choices.append(near)
         return list(itertools.product(*choices))
@@ -164,7 +200,7 @@ class _Search:
             best = self.best()
             widened = [
                 replace(axis, low=axis.low / 10)
-                if axis.open_below and _end_at(axis, value) == "low"
+                if axis.open_below and end_at(axis, value) == "low"
                 else axis
                 for axis, value in zip(self.axes, best, strict=True)
             ]
@@ -180,103 +216,14 @@ class _Search:
             ):
                 return
 
-    def verdict(self) -> Evaluation:
-        point = self.best()
-        idle = self.running_to_failure(point)
-        point = idle or point
-        found = copy.copy(self.tried[point])
-        assert found is not None
-        for name, limit in self.goal.limits().items():
-            if limit < (least := resolution_limit(found, LIMITS[name])):
-                raise OptionError(
-                    name,
-                    f"{self.situation.draws:,} simulated lives cannot show a {LIMITS[name]} "
-                    f"below {least:.2g}. Raise draws, or use a model that is evaluated by "
-                    "quadrature",
-                )
-        ends = [
-            f"The best {axis.name}, {value:.6g}, is at the {_ENDS[end]} end of the range searched "
-            f"({axis.low:.6g} to {axis.high:.6g}). A better policy may lie beyond it."
-            for axis, value in zip(self.axes, point, strict=True)
-            if axis.clipped and axis.count > 1 and (end := _end_at(axis, value))
-        ]
-        ends += self.brinks(point)
-        notes = []
-        if self.rank(point)[0] > 0:
-            found.status, notes = "infeasible", [self.shortfall(found), *ends]
-        elif idle:
-            found.status = "run-to-failure"
-            notes = ["It is best to run to failure: no preventive repair or replacement pays."]
-            notes += ends if found.inspections else []
-        else:
-            found.status, notes = "at-bound" if ends else "optimal", ends
-            if not self.axes:
-                found.status, notes = "evaluated", ["No option was left open to search."]
-        if len(self.refusals) > len(self.tried) / 20:
-            notes.append(
-                f"{len(self.refusals):,} of the {len(self.tried):,} policies tried could not be "
-                f"evaluated, and one of them may be better. The last: {self.refusals[-1]}."
-            )
-        costs = self.situation.costs
-        if found.pfd_avg and costs and not costs.downtime and self.goal.max_pfd is None:
-            notes.append(
-                "Time spent failed costs nothing here, so the cheapest policy may leave a failure "
-                f"unfound (PFDavg is {found.pfd_avg:.2g}). Give a downtime cost, or max_pfd."
-            )
-        if costs and costs.corrective < costs.preventive:
-            notes.append(
-                "A failure costs less than a preventive repair here. The corrective cost is that "
-                "of the whole failure, with its repair."
-            )
-        found.warnings = (*notes, *found.warnings)
-        return found
 
-    def brinks(self, point: Point) -> list[str]:
-        """Where the policy refuses times just below the best, the range ends in effect."""
-        found = []
-        for i, (axis, value) in enumerate(zip(self.axes, point, strict=True)):
-            lower, refused = (*point[:i], 0.98 * value, *point[i + 1 :]), len(self.refusals)
-            if axis.is_time and not axis.step and lower[i] > axis.low:
-                self.evaluate(lower)
-            if len(self.refusals) > refused:
-                found.append(
-                    f"The best {axis.name}, {value:.6g}, is the least that can be evaluated. A "
-                    "better policy may lie below it."
-                )
-        return found
-
-    def running_to_failure(self, best: Point) -> Point | None:
-        """A point as good as the best that prevents nothing, where others do prevent."""
-        shares = {
-            point: found.preventive / ((found.preventive + found.failures) or 1)
-            for point, found in self.tried.items()
-            if found is not None
-        }
-        idle = [point for point, share in shares.items() if share < 1e-6]
-        if not idle or max(shares.values()) < 1e-3:
-            return None
-        point = min(idle, key=self.rank)
-        excess, cost = self.rank(point)
-        return point if excess == 0 and cost < self.rank(best)[1] + 1e-6 else None
-
-    def shortfall(self, closest: Evaluation) -> str:
-        missed = [
-            f"{LIMITS[name]} is {figure:.3g} against a {name} of {limit:.3g}"
-            for name, limit in self.goal.limits().items()
-            if (figure := getattr(closest, LIMITS[name])) > limit
-        ]
-        return (
-            "No policy in the range searched meets the ceiling. This is the closest: its "
-            f"{', and its '.join(missed)}."
-        )
+ENDS = {"low": "lower", "high": "upper"}
 
 
-_ENDS = {"low": "lower", "high": "upper"}
-
-
-def _end_at(axis: Axis, value: float) -> str | None:
+def end_at(axis: Axis, value: float) -> str | None:
+    """The end of its range at which a value lies, if any."""
     span = axis.position(axis.high) - axis.position(axis.low)
-    for end in _ENDS:
+    for end in ENDS:
         gap = abs(axis.position(value) - axis.position(getattr(axis, end)))
         if gap <= (0 if axis.step else 2e-3 * span):
             return end

@@ -1,10 +1,11 @@
 """All that a policy is evaluated on: the equipment, the costs and the period."""
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterator, Mapping
+import copy
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from functools import cached_property
-from typing import Any, TypeVar
+from functools import cached_property, partial
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -14,11 +15,22 @@ from wearcast.core.errors import InputError, OptionError
 from wearcast.core.options import Options
 from wearcast.core.units import duration, time_unit_named
 from wearcast.interfaces.degradation.base import DegradationModel, Process
+from wearcast.interfaces.policy.thinning import Member, Ranked, quick_life
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.adapter import as_lifetime
 from wearcast.life.lifetime import Lifetime
+from wearcast.life.mixture import Pool
 
 Kept = TypeVar("Kept")
+DRAWS, MOST_DRAWS = 10_000, 200_000
+_MEMBERS_IN_A_LIFE = 24
+
+
+@runtime_checkable
+class _Fit(Protocol):
+    """A process, or a lifetime distribution that was fitted."""
+
+    def ensemble(self) -> Sequence[Member]: ...
 
 
 class Costs(Options):
@@ -44,19 +56,25 @@ class _Terms(Options):
     time_unit: str | None = None
     horizon: float | None = Field(default=None, gt=0)
     new_level: float | None = None
+    start_age: float | None = Field(default=None, ge=0)
+    start_level: float | None = None
     seed: int = Field(default=0, ge=0)
-    draws: int = Field(default=10_000, ge=100, le=200_000)
+    draws: int = Field(default=DRAWS, ge=100, le=MOST_DRAWS)
+    point_estimate: bool = False
 
     @field_validator("time_unit")
     @classmethod
     def _named(cls, unit: str | None) -> str | None:
         return None if unit is None else time_unit_named(unit)
 
-    @field_validator("horizon", mode="before")
+    @field_validator("horizon", "start_age", mode="before")
     @classmethod
-    def _in_time_unit(cls, horizon: Any, known: Any) -> Any:
+    def _in_time_unit(cls, time: Any, known: Any) -> Any:
         unit = known.data.get("time_unit")
-        return duration(horizon, unit) if isinstance(horizon, str) else horizon
+        return duration(time, unit) if isinstance(time, str) else time
+
+
+TERMS = frozenset(_Terms.model_fields)
 
 
 class _ExactLevel(Threshold):
@@ -82,6 +100,7 @@ class Situation:
 
     `process`, `threshold` and `life` refuse, in plain words, when the caller has not given what
     they need. `horizon` is None for the long run. `new_level` is the level of a new asset.
+    `start_age` and `start_level` describe the asset now in service; both are None if it is new.
     A policy that simulates takes `draws` lives from `seed`.
     """
 
@@ -94,15 +113,28 @@ class Situation:
         self.terms = dict(terms)
         self.costs, self.horizon, self.time_unit = known.costs, known.horizon, known.time_unit
         self.seed, self.draws = known.seed, known.draws
+        self.discount_rate = known.costs.discount_rate if known.costs else 0.0
+        self.start_age, self.start_level = known.start_age, known.start_level
         self.new_level = known.new_level or 0.0
         if known.new_level is None and isinstance(equipment, Process):
             self.new_level = equipment.new_level
         self._threshold = known.threshold
         self._kept: dict[Hashable, Any] = {}
+        self._point_estimate = known.point_estimate
+        #: Whether this is one member of an ensemble; and in a search, the members of a trial.
+        self._is_member, self._trial_members = False, 0
+        #: What the variants of this situation have in common, whatever their seed.
+        self._common: dict[str, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         known = {key: held for key, held in vars(self).items() if key != "life"}
         return known | {"_kept": {}}  # which may be large, and is soon worked out again
+
+    def _varied(self, **terms: int) -> "Situation":
+        """A copy that keeps nothing but the ensemble, with another `seed` or other `draws`."""
+        other = copy.copy(self)
+        vars(other).update(terms, terms=self.terms | terms)
+        return other
 
     @classmethod
     def of(cls, equipment: Any, terms: Mapping[str, Any]) -> "Situation":
@@ -174,6 +206,9 @@ class Situation:
     @cached_property
     def life(self) -> Lifetime:
         """The life of a new asset that is left alone."""
+        if is_ensemble(self):
+            weights, members = zip(*members_of(self, _MEMBERS_IN_A_LIFE), strict=True)
+            return Pool([member.life for member in members], list(map(np.asarray, weights)))
         if isinstance(self.equipment, Process):
             return self.equipment.remaining_life(self.threshold, level=self.new_level)
         if self._threshold is not None and self.equipment is not None:
@@ -193,6 +228,52 @@ class Situation:
             what = "fail at once" if median == 0 else "never fail"
             raise InputError(f"most new assets {what}, so there is no maintenance to plan")
         return median
+
+
+def is_ensemble(situation: Situation) -> bool:
+    """Whether the equipment is a fit, whose parameter sets are to be averaged over."""
+    common, equipment = situation._common, situation.equipment
+    if "members" not in common:
+        fitted = not situation._point_estimate and isinstance(equipment, _Fit)
+        common["members"] = equipment.ensemble() if fitted else ()
+    return len(common["members"]) > 1
+
+
+def is_member(situation: Situation) -> bool:
+    """Whether its figures go into an average, so that three digits suffice."""
+    return situation._is_member
+
+
+def is_trial(situation: Situation) -> bool:
+    """Whether it serves a search, whose choice is checked afterwards if it was simulated."""
+    return situation._trial_members > 0
+
+
+def members_of(situation: Situation, count: int) -> list[tuple[float, Situation]]:
+    """At most `count` situations of exact parameters, after their weights; short lives first."""
+    if not is_ensemble(situation):
+        return [(1.0, situation)]
+    return situation.keep(("members", count), partial(_members, situation, count))
+
+
+def _members(whole: Situation, count: int) -> list[tuple[float, Situation]]:
+    terms, equipment = dict(whole.terms), whole.equipment
+    life: Callable[[Any], Lifetime] | None = as_lifetime
+    if isinstance(equipment, Process):
+        terms["new_level"], life = whole.new_level, None
+        if whole._threshold is not None or equipment.failed_level is not None:
+            terms["threshold"] = whole.threshold
+            distance = float(whole.threshold.distance(np.asarray(whole.new_level), np.asarray(0.5)))
+            life = partial(quick_life, distance=distance, level=whole.new_level)
+    if "ranked" not in whole._common:
+        whole._common["ranked"] = Ranked(whole._common["members"], life)
+    chosen, found = whole._common["ranked"].thinned(count), []
+    terms |= {"point_estimate": True, "draws": max(whole.draws // len(chosen), 100)}
+    for number, (weight, member) in enumerate(chosen):
+        one = Situation(member, terms | {"seed": whole.seed * count + number})
+        one._is_member, one._trial_members = True, whole._trial_members
+        found.append((weight, one))
+    return found
 
 
 _shared: ContextVar[Situation | None] = ContextVar("wearcast_situation", default=None)

@@ -12,7 +12,7 @@ from wearcast.core.arrays import Array
 from wearcast.core.errors import OptionError, suggest
 from wearcast.core.options import Options
 from wearcast.interfaces.policy.evaluation import Policy
-from wearcast.interfaces.policy.situation import Situation
+from wearcast.interfaces.policy.situation import Situation, is_ensemble
 
 Positive = Annotated[float, Field(gt=0)]
 #: Each ceiling, and the figure of an evaluation that it bounds.
@@ -168,8 +168,9 @@ def _range(mark: Searched, situation: Situation) -> tuple[float, float]:
         far = float(threshold.isf(1e-9) if threshold.sign > 0 else threshold.ppf(1e-9))
         near = new + 1e-3 * (float(threshold.ppf(0.5)) - new)
         return min(near, far), max(near, far)
-    median = situation.median_life
-    longest = min(max(float(situation.life.ppf(1 - 1e-9)), 1.5 * median), 1e3 * median)
+    # The last quantiles of an ensemble are those of members that hardly wear.
+    median, most = situation.median_life, 30 if is_ensemble(situation) else 1e3
+    longest = min(max(float(situation.life.ppf(1 - 1e-9)), 1.5 * median), most * median)
     if situation.horizon is not None:
         longest = min(longest, 1.001 * situation.horizon)
     return min(median, longest) / 100, longest

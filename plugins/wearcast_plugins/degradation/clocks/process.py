@@ -46,18 +46,50 @@ class ClockedProcess(wc.Process):
         )
         self._fits, self._inner, self._time_unit = fits, inner, time_unit
         self._finding = finding
+        self._from_new_clock: Clocks | None = None
         self.explanation = self._explained()
         self.new_level, self.failed_level = inner.new_level, inner.failed_level
         self.independent_wear = inner.independent_wear and model.plan is None
         self.exact_passage = inner.exact_passage
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
-        """Those of the inner process at the clock's best parameters, and those of the latter."""
+        """The inner process's, widened by what the clock's own parameters do to them."""
         found, best = self._inner.intervals(probability), self._fits[0].own
+        score = NormalDist().inv_cdf((1 + probability) / 2)
+        for name in found if len(self._fits) > 1 else ():
+            found[name] = self._widened(name, found[name], score)
         for name, value in best.items() if len(self._fits) > 1 else ():
             error = np.sqrt(sum(fit.weight * (fit.own[name] - value) ** 2 for fit in self._fits))
-            margin = float(error * NormalDist().inv_cdf((1 + probability) / 2))
+            margin = float(error * score)
             found[name] = (value - margin, value + margin)
+        return found
+
+    def _widened(self, name: str, ends: Any, score: float) -> Any:
+        """The two uncertainties add in quadrature, on a log scale for a positive parameter."""
+        alike = [fit for fit in self._fits if fit.process.model.name == self._inner.model.name]
+        values = np.array([fit.process.params.get(name, self._params[name]) for fit in alike])
+        positive = min(np.min(ends), values.min()) > 0
+        ends, values = (np.log(ends), np.log(values)) if positive else (np.array(ends), values)
+        weights = np.array([fit.weight for fit in alike])
+        variance = weights @ (values - values[0]) ** 2 / weights.sum()
+        reach = np.sqrt(((ends[1] - ends[0]) / 2) ** 2 + score**2 * variance)
+        wider = np.array([ends.mean(0) - reach, ends.mean(0) + reach])
+        return tuple((np.exp(wider) if positive else wider).tolist())
+
+    def ensemble(self) -> Sequence[tuple[float, wc.Process]]:
+        members = [
+            (fit.weight * weight, fit._replace(weight=1, process=member))
+            for fit in self._fits
+            for weight, member in fit.process.ensemble()
+        ]
+        if len(members) == 1:
+            return super().ensemble()
+        clocks = {fit.reference: self._clock(fit) for fit in self._fits}
+        found = []
+        for weight, fit in members:
+            member = ClockedProcess(self.model, [fit], self._time_unit)
+            member._from_new_clock = clocks[fit.reference]
+            found.append((weight, member))
         return found
 
     def under(self, **plan: Any) -> Self:
@@ -67,6 +99,7 @@ class ClockedProcess(wc.Process):
             plan={name: np.asarray(v, dtype=object).tolist() for name, v in plan.items()} or None
         )
         other.independent_wear = self._inner.independent_wear and not plan
+        other._from_new_clock = None
         other.explanation = other._explained()
         return other
 
@@ -141,10 +174,14 @@ class ClockedProcess(wc.Process):
         return " ".join(filter(None, [self._finding, self._inner.explanation, plan]))
 
     def _from_new(self) -> Clocks:
+        self._from_new_clock = self._from_new_clock or self._clock(self._fits[0])
+        return self._from_new_clock
+
+    def _clock(self, fit: Fit) -> Clocks:
         if self.model.plan is None:
             return Clocks([(np.zeros(1), np.ones(1))])
-        (starts, speeds), _ = self._plan(self._fits[0], self._time_unit)
-        return Clocks([(starts, speeds / self._fits[0].reference)])
+        (starts, speeds), _ = self._plan(fit, self._time_unit)
+        return Clocks([(starts, speeds / fit.reference)])
 
     def _forecast(self, fit: Fit, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
         history, warnings = self.model.history(paths, fit.own)

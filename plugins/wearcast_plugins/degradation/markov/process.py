@@ -47,6 +47,20 @@ class MarkovProcess(wc.Process):
             **fitted,
         )
 
+    def intervals(self, probability: float = 0.9) -> dict[str, Any]:
+        """For `rates`, a list of the lower ends and a list of the upper ends."""
+        found: dict[str, Any] = super().intervals(probability)
+        if self.draws is not None:
+            ends = np.quantile(self.draws, [0.5 - probability / 2, 0.5 + probability / 2], axis=0)
+            found["rates"] = tuple(ends.tolist())
+        return found
+
+    def ensemble(self) -> Sequence[tuple[float, wc.Process]]:
+        if self.draws is None:
+            return super().ensemble()
+        weight = 1 / len(self.draws)
+        return [(weight, MarkovProcess(self.model, rates, self.bins)) for rates in self.draws]
+
     def advance(self, ages: wc.Array, level: wc.Array, rng: np.random.Generator) -> wc.Array:
         start = levels_of(level, self.bins)[:, None]
         ahead = np.arange(len(self.rates)) >= start

@@ -23,6 +23,9 @@ def test_doubtful_terms_are_warned_of(policy, terms, warning):
 def test_a_fit_is_not_passed_off_as_exact_nor_as_starting_at_zero():
     fitted = wc.degradation("gamma").fit(LINER.simulate(range(9), 12, level=10, seed=1))
     policy = wc.policy("control-limit", interval=2, replace_at=13)
-    told, untold = (policy.evaluate(fitted, threshold=15, new_level=new) for new in (10, None))
+    told, untold = (
+        policy.evaluate(fitted, threshold=15, new_level=new, point_estimate=True)
+        for new in (10, None)
+    )
     assert ["take the fitted model as exact" in text for text in told.warnings] == [True]
     assert untold.pfd_avg == told.pfd_avg
