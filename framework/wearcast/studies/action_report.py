@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wearcast.core.errors import count, listing
-from wearcast.report.page import Brief, Cell, Section, Table, span
+from wearcast.report.page import Brief, Cell, Section, Table, number, span
 from wearcast.store.record import Run
 
 
@@ -17,7 +17,16 @@ def with_actions(run: Run, brief: Brief) -> Brief:
     table = brief.table
     rows = [[*row[:2], _action(by_name[row[0]], unit), *row[2:]] for row in table.rows]
     header = [*table.header[:2], "action", *table.header[2:]]
-    return Brief(f"{brief.headline} {_sentence(assets, unit)}", Table(header, rows, table.caption))
+    headline = f"{brief.headline} {_sentence(assets, unit)}"
+    headline += advice(run.summary.get("maintenance") or {})
+    return Brief(headline, Table(header, rows, table.caption))
+
+
+def advice(found: Mapping[str, Any]) -> str:
+    """A sentence, after a space, on a policy that was not asked for and would cost less."""
+    if not (other := found.get("alternative")):
+        return ""
+    return f" The policy {other['label']} would cost {100 * other['saving']:.0f} % less."
 
 
 def _when(asset: Mapping[str, Any], unit: str | None) -> str:
@@ -69,7 +78,9 @@ def figures_table(found: Mapping[str, Any], summary: Mapping[str, Any]) -> Table
     names = [f"repairs from level {i}" for i in range(1, len(before) + 1)]
     rows: list[list[Cell]] = [
         ["PFDavg, the share of time spent failed", found["pfd_avg"]],
+        ["its q05 to q95, from the fit", _range(found.get("pfd_interval"))],
         ["share of lives that end in failure", found["risk"]],
+        ["its q05 to q95, from the fit", _range(found.get("risk_interval"))],
         [f"inspections {period}", found["inspections"]],
         [f"mean time between inspections{f' [{unit}]' if unit else ''}", found["mean_interval"]],
         [f"failures {period}", found["failures"]],
@@ -79,6 +90,16 @@ def figures_table(found: Mapping[str, Any], summary: Mapping[str, Any]) -> Table
     ):
         rows.append([f"{name} {period}", value])
     rows.append([f"repairs of a failure {period}", last])
+    currency = f" [{found['currency']}]" if found.get("currency") else ""
+    per += currency
     rows += [[f"cost {per}: {part}", cost] for part, cost in found["cost_parts"].items()]
     rows += [[f"cost {per}", found["cost_rate"]], ["its standard error", found["standard_error"]]]
+    rows.append([f"present value of all costs{currency}", found.get("present_value")])
     return Table(["expected", "value"], [row for row in rows if row[1] is not None])
+
+
+def _range(ends: Sequence[float] | None) -> str | None:
+    """A lower end that is far below any risk that matters reads as 0."""
+    if not ends:
+        return None
+    return f"{number(ends[0] if ends[0] > 1e-6 * ends[1] else 0, 2)} to {number(ends[1], 2)}"

@@ -55,7 +55,7 @@ def plan_assets(
 ) -> None:
     """Add the policy and each asset's action to what `forecast_assets` found."""
     if keys.policy is not None:
-        plan = next_steps(keys, forecasts, seed)
+        plan = next_steps(keys, forecasts, seed, advise=True)
         outcome.summary["maintenance"] = plan.figures
         outcome.warnings += plan.warnings
         outcome.assumptions += plan.assumptions
@@ -68,8 +68,11 @@ def plan_assets(
         add_actions(outcome, plan.steps, read)
 
 
-def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int) -> Plan:
-    """The policy, as it is given or the cheapest of its kind, and each asset's next step."""
+def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int, advise: bool = False) -> Plan:
+    """The policy, as it is given or the cheapest of its kind, and each asset's next step.
+
+    With `advise`, a search also looks whether another kind of policy would cost less.
+    """
     assert keys.policy is not None
     (process, limit, _), paths = forecasts.forecaster, forecasts.paths
     new = level_when_new(process, limit, paths, seed) if keys.new_level is None else keys.new_level
@@ -77,7 +80,7 @@ def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int) -> Plan:
     with faults_of("policy", keys.policy):
         policy = keys.policy.build(paths.time_unit)
     figures: dict[str, Any] = {"policy": policy.as_table()}
-    most_risk, latest = 1.0, None
+    most_risk, latest = (1.0, 1.0), None
     warnings: list[str] = []
     assumptions: list[str] = []
     if keys.costs is not None:
@@ -87,11 +90,15 @@ def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int) -> Plan:
         warnings += chosen.warnings
         assumptions += assumptions_of(chosen, new)
         if chosen.status not in ("evaluated", "run-to-failure"):
-            most_risk = keys.goal(paths.time_unit).max_risk or _HIGH_RISK
+            stated = keys.goal(paths.time_unit).max_risk
+            most_risk = stated or _HIGH_RISK, stated or 1.0
             assumptions.append(
                 "The search is for a new asset. Where an asset's own chance of failure would pass "
-                f"{100 * most_risk:.3g} % before its next inspection, that is brought forward."
+                f"{100 * most_risk[0]:.3g} % before its next {'step' if stated else 'inspection'}, "
+                "that is brought forward."
             )
+            if advise:
+                figures["alternative"] = keys.alternative(process, terms, [chosen])
         if by_age:
             latest = chosen.mean_interval or 0.0, chosen.risk
             assumptions.append(
@@ -131,18 +138,22 @@ def _steps(
     forecaster: Forecaster,
     policy: MaintenancePolicy,
     situation: Situation,
-    most_risk: float,
+    most_risk: tuple[float, float],
     latest: tuple[float, float] | None,
     paths: Paths,
 ) -> Array:
-    """`latest` is the age, and the chance of failure, until which a replacement may wait."""
+    """`most_risk` is that before an inspection, and before a replacement.
+
+    `latest` is the age, and the chance of failure, until which a replacement may wait.
+    """
     life = forecaster.life(paths)
     due, replaces = policy.next_action(situation, *paths.latest(), life)
     if latest:
         wait = np.minimum(latest[0] - paths.latest()[0], life.ppf(latest[1]))
         due = np.where(replaces, np.maximum(wait, 0), due)
-    if most_risk < 1:
-        due = np.where(replaces, due, np.minimum(due, life.ppf(most_risk)))
+    if most_risk[0] < 1:
+        allowed = life.ppf(np.where(replaces, most_risk[1], most_risk[0]))
+        due = np.minimum(due, allowed)
     due = np.nan_to_num(due, nan=0.0, posinf=np.inf)
     return np.column_stack([due, replaces, life.cdf(due)])
 

@@ -1,24 +1,29 @@
 """The `[policy]`, `[costs]` and `[optimize]` tables, for any study that has them."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
-from wearcast.core.errors import OptionError
+from wearcast.core.errors import InputError, OptionError
 from wearcast.core.options import Options
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.policy.base import MaintenancePolicy
-from wearcast.interfaces.policy.evaluation import Evaluation
-from wearcast.interfaces.policy.situation import Costs
-from wearcast.interfaces.policy.space import Goal, searchable
+from wearcast.interfaces.policy.evaluation import Evaluation, resolution_limit
+from wearcast.interfaces.policy.optimum import optimize
+from wearcast.interfaces.policy.situation import Costs, Situation
+from wearcast.interfaces.policy.space import LIMITS, Goal, searchable
 from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.interfaces.threshold import Threshold
 from wearcast.registry.lookup import ByName
+from wearcast.registry.lookup import policy as policy_named
+
+_WORTH_SAYING = 0.02  # a share of the cost that another policy would save
 
 
 class PolicyTable(NamedTuple):
@@ -90,6 +95,10 @@ class Deciding(Options):
         default=None, ge=100, le=200_000, description="the lives simulated for a policy, if any"
     )
 
+    point_estimate: bool | None = Field(
+        default=None, description="take a fit's estimates as exact, which understates the risk"
+    )
+
     @model_validator(mode="after")
     def _has_a_policy(self) -> Any:
         for key in Deciding.model_fields:
@@ -106,6 +115,7 @@ class Deciding(Options):
     def terms(self, **more: Any) -> dict[str, Any]:
         """The terms of `evaluate`."""
         given = {"costs": self.costs, "new_level": self.new_level, "draws": self.draws}
+        given["point_estimate"] = self.point_estimate
         return {key: value for key, value in (given | more).items() if value is not None}
 
     def goal(self, time_unit: str | None) -> Goal:
@@ -127,6 +137,44 @@ class Deciding(Options):
             if self.costs is None:
                 return policy.evaluate(equipment, **terms)  # which names what is missing
             return policy.optimize(equipment, **terms, **goal.model_dump())
+
+    def alternative(
+        self, equipment: Any, terms: Mapping[str, Any], shown: Sequence[Evaluation]
+    ) -> dict[str, Any] | None:
+        """The risk-based policy, if it costs less than any shown that inspects measured wear.
+
+        With known parameters it comes within 1 % of the cheapest possible policy, and a fixed
+        interval does not.
+        """
+        kinds = [{mark.kind for mark in searchable(one.policy).values()} for one in shown]
+        rivals = [one for one, kind in zip(shown, kinds, strict=True) if "level" in kind]
+        if self.costs is None or not rivals or any("probability" in kind for kind in kinds):
+            return None
+        goal = Goal(**self.goal(terms.get("time_unit")).limits())
+        try:
+            situation = Situation(equipment, terms)
+            found = optimize(policy_named("risk-based"), situation, goal, quick=True)
+        except InputError:
+            return None
+        rivals = [one for one in rivals if meets(one, goal) is not False] or rivals
+        best = min(rivals, key=lambda one: one.cost_rate or 0)
+        if found.status != "optimal" or found.cost_rate is None or not best.cost_rate:
+            return None
+        saving = 1 - found.cost_rate / best.cost_rate
+        noise = math.hypot(found.standard_error or 0, best.standard_error or 0) / best.cost_rate
+        if saving < max(_WORTH_SAYING, 2 * noise):
+            return None
+        return {"label": label_of(found.policy), **found.as_table(), "saving": saving}
+
+
+def meets(found: Evaluation, goal: Goal) -> bool | None:
+    """Whether it keeps the limits; None if there are none, or if its figures cannot tell."""
+    limits = {LIMITS[name]: most for name, most in goal.limits().items()}
+    known = limits and all(
+        getattr(found, name) is not None and resolution_limit(found, name) <= most
+        for name, most in limits.items()
+    )
+    return all(getattr(found, name) <= most for name, most in limits.items()) if known else None
 
 
 @contextlib.contextmanager
@@ -167,8 +215,17 @@ def assumptions_of(evaluation: Evaluation, new_level: float | None) -> list[str]
     if new_level is not None:
         lines.append(f"A new asset starts at a level of {new_level:.4g}.")
     lines.append(
-        "A policy's figures take the model's parameters as exact. Costs are not discounted."
+        "A policy's figures are means over the uncertainty of the fit, and a limit applies to them."
+        if evaluation._averaged
+        else "A policy's figures take the model's parameters as exact."
     )
+    if rate := evaluation._discount_rate:
+        lines.append(
+            f"Costs are discounted continuously, at {rate:.4g} per unit of time. A cost rate is "
+            "the steady payment that has the same present value."
+        )
+    elif evaluation.cost_rate is not None:
+        lines.append("Costs are not discounted.")
     if evaluation.simulated:
         lines.append("The policy's figures come from simulated lives, with the study's seed.")
     return lines

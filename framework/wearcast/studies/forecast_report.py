@@ -113,10 +113,7 @@ def lives_section(run: Run) -> list[Section]:
 
 def life_sections(run: Run) -> list[Section]:
     """The distribution of the remaining life, and the model behind it."""
-    rows = [
-        [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
-        for name, value in run.summary["params"].items()
-    ]
+    rows = [[name, _listed(value, 6)] for name, value in run.summary["params"].items()]
     header, caption = ["parameter", "value"], "Parameters are in the units of the data."
     if run.summary["log_likelihood"] is not None:
         rows.append(["log-likelihood", number(run.summary["log_likelihood"], 6)])
@@ -127,9 +124,13 @@ def life_sections(run: Run) -> list[Section]:
             caption += " The best single value may lie outside, as near the end of its range."
         for row in rows:
             ends = intervals.get(row[0])
-            row += [number(ends[end], 4) if ends else "" for end in ("q05", "q95")]
+            row += [_listed(ends[end], 4) if ends else "" for end in ("q05", "q95")]
     table = Table(header, rows, caption)
     return [*lives_section(run), Section(f"Model: {run.summary['model']}", [table])]
+
+
+def _listed(value: Any, digits: int) -> str:
+    return ", ".join(number(x, digits) for x in np.ravel(value).tolist()[:20])
 
 
 def _is_outside(value: Any, ends: Mapping[str, float | None]) -> bool:

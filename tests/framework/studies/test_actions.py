@@ -144,3 +144,15 @@ def test_a_search_that_amounts_to_replacement_by_age_does_not_replace_the_young_
     assert [young["due"], worn["due"], fast["due"]] == pytest.approx([10, 0, soon])
     given = plan(policy={"model": "control-limit", "replace_at": 1}, costs=COSTS)
     assert given.summary["assets"][0]["due"] == 0
+
+
+def test_no_action_passes_the_limit_under_the_forecast_of_the_same_run(plan):
+    keys = {"policy": "age-replacement", "costs": COSTS, "optimize": {"max_risk": 0.01}}
+    run = plan(degradation={"model": "gamma", "direction": "rising"}, **keys)
+    low, high = run.summary["maintenance"]["risk_interval"]
+    assert low < run.summary["maintenance"]["risk"] <= 0.01 < high
+    assert run.summary["assets"][0]["due_risk"] <= 0.01 * (1 + 1e-5)
+    # These assets have worn more than the policy expects by their age, so they are replaced sooner.
+    young, worn, *_ = plan(**keys | {"new_level": -3}).summary["assets"]
+    assert young["due"] == pytest.approx(special.gdtrib(1, 0.99, 32) / 2)
+    assert max(young["due_risk"], worn["due_risk"]) == pytest.approx(0.01)

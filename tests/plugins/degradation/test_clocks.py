@@ -100,6 +100,19 @@ def test_arrhenius_finds_the_activation_energy_and_carries_its_uncertainty():
     assert wide[0] < narrow[0] < narrow[1] < wide[1] and wide[0] < truth < wide[1]
 
 
+def test_a_policy_and_the_intervals_carry_the_uncertainty_of_the_clock():
+    paths = heated(np.repeat([343.15, 353.15, 363.15], 3), np.random.default_rng(0))
+    model = wc.degradation("arrhenius-clock", process="gamma", plan={"temperature": "20 degC"})
+    process = model.fit(paths)
+    new = wc.Paths([0], [0]).with_conditions({"temperature": [293.15]}, [0])
+    policy = wc.policy("age-replacement", age=process.forecast(new, TEN).ppf(0.05)[0])
+    assert policy.evaluate(process, threshold=TEN).risk == pytest.approx(0.05, rel=0.05)
+    assert policy.evaluate(process, threshold=TEN, point_estimate=True).risk < 0.005
+    exact = model.replace(activation_energy_ev=process.params["activation_energy_ev"]).fit(paths)
+    wide, narrow = (fit.intervals()["coefficient"] for fit in (process, exact))
+    assert wide[0] < narrow[0] < narrow[1] < wide[1]
+
+
 def test_arrhenius_refuses_to_guess_from_one_temperature():
     paths = heated(np.full(4, 353.15), np.random.default_rng(0))
     with pytest.raises(wc.InputError, match="activation_energy_ev: is required"):

@@ -124,3 +124,13 @@ def test_readings_that_cannot_be_fitted_are_refused(model, values, message):
 def test_invalid_parameters_are_refused_by_name(params, message):
     with pytest.raises(wc.InputError, match=message):
         LEAKS.with_params(**params)
+
+
+def test_fitted_rates_have_intervals_that_hold_the_truth():
+    truth, inside = LEAKS.with_params(rates=RATES), []
+    for seed in range(30):
+        fit = LEAKS.fit(truth.simulate(range(0, 1200, 60), 12, seed=seed))
+        low, high = fit.intervals(0.9)["rates"]
+        inside.append((np.array(low) < RATES) & (np.array(high) > RATES))
+    assert np.mean(inside) == pytest.approx(0.9, abs=0.09)
+    assert (truth.intervals(), truth.ensemble()) == ({}, [(1, truth)])

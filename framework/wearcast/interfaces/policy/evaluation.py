@@ -124,6 +124,7 @@ class Evaluation:
         self.cost_parts: dict[str, float] = {}
         self.currency = situation.costs.currency if situation.costs else None
         self._draws, self._discount_rate = situation.draws, situation.discount_rate
+        self._averaged = is_ensemble(situation)
         if costs := situation.costs:
             paid: Mapping[str, float] = {
                 "length": length,

@@ -13,8 +13,8 @@ _FRESH = 4  # lives in the check, for each one in the search
 _FAILURES_AT_THE_LIMIT = 20  # that the default number of lives is raised to show
 
 
-def optimize(policy: Policy, situation: Situation, goal: Goal) -> Evaluation:
-    """See `MaintenancePolicy.optimize`."""
+def optimize(policy: Policy, situation: Situation, goal: Goal, quick: bool = False) -> Evaluation:
+    """See `MaintenancePolicy.optimize`. A `quick` search may miss the least cost by a percent."""
     costs = situation.costs
     if not (costs and (costs.inspection or costs.preventive or costs.corrective or costs.downtime)):
         raise OptionError("costs", "are required to find the cheapest policy")
@@ -28,6 +28,7 @@ def optimize(policy: Policy, situation: Situation, goal: Goal) -> Evaluation:
         _require_resolution(search)
         return _verdict(search, search)
     search = Search(policy, for_trials(situation, len(ranges)), goal, ranges)
+    search.quick = quick
     search.run()
     _require_resolution(search)
     if not search.is_rough(search.best()):

@@ -26,6 +26,9 @@ _WIDENINGS = 9
 class Search:
     """If `cautious`, a simulated figure counts at its upper confidence bound."""
 
+    #: Whether to search as coarsely as if trials were costly, even where they are exact.
+    quick = False
+
     def __init__(
         self,
         policy: Policy,
@@ -50,7 +53,7 @@ class Search:
     def is_rough(self, point: Point) -> bool:
         """Whether the figures are simulated or come from a few members, and are also costly."""
         found = self.evaluate(point)
-        return is_ensemble(self.situation) or bool(found and found.simulated)
+        return self.quick or is_ensemble(self.situation) or bool(found and found.simulated)
 
     def evaluate(self, point: Point) -> Evaluation | None:
         """None where the policy refuses the point, such as an interval that is far too short."""

@@ -33,6 +33,11 @@ class _Fit(Protocol):
     def ensemble(self) -> Sequence[Member]: ...
 
 
+@runtime_checkable
+class _FittedLife(Protocol):
+    def at_estimate(self) -> Lifetime: ...
+
+
 class Costs(Options):
     """What each event costs, in any one currency, and how later costs are discounted."""
 
@@ -213,6 +218,8 @@ class Situation:
             return self.equipment.remaining_life(self.threshold, level=self.new_level)
         if self._threshold is not None and self.equipment is not None:
             raise OptionError("threshold", "does not apply to a plain lifetime distribution")
+        if self._point_estimate and isinstance(self.equipment, _FittedLife):
+            return self.equipment.at_estimate()
         return as_lifetime(self.equipment)
 
     @property

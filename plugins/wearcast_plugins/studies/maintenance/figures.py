@@ -1,5 +1,6 @@
 """The figures of a maintenance study."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,6 +38,9 @@ def _marked(run: wc.Run) -> list[tuple[dict[str, Any], dict[str, Any]]]:
     """The study's policy and the present one, each with its style."""
     status, present = run.summary["status"], run.summary["present"]
     name = {"evaluated": "this policy", "infeasible": "closest"}.get(status, "cheapest")
+    overall = run.summary.get("cheapest") or run.summary
+    if name == "cheapest" and overall["policy"] != run.summary["policy"]:
+        name = "cheapest of its kind"
     edge = {"markeredgecolor": "white", "linestyle": "", "zorder": 5, "clip_on": False}
     star = {"marker": "*", "markersize": 17, "color": DANGER, "label": name} | edge
     square = {"marker": "s", "markersize": 9, "color": "black", "label": "today"} | edge
@@ -44,7 +48,13 @@ def _marked(run: wc.Run) -> list[tuple[dict[str, Any], dict[str, Any]]]:
 
 
 def _cost_label(run: wc.Run) -> str:
-    return f"cost per {run.summary['time_unit'] or 'time unit'}"
+    per = f"cost per {run.summary['time_unit'] or 'time unit'}"
+    return literal(titled(per, run.summary.get("currency")))
+
+
+def origin(summary: Mapping[str, Any]) -> str:
+    """From when the times count."""
+    return "now" if summary.get("start_age") or summary.get("start_level") is not None else "new"
 
 
 def _plain_log(axis: Any) -> None:
@@ -76,7 +86,7 @@ def draw_pfd(run: wc.Run, figure: "Figure") -> None:
         axes.set(yscale="log", ylim=(min(peaks) / 300, 3 * max(peaks)))
     else:
         axes.set_ylim(bottom=0)
-    axes.set(xlabel=titled("time from new", run.summary["time_unit"]), ylabel="PFD")
+    axes.set(xlabel=titled(f"time from {origin(run.summary)}", run.summary["time_unit"]), ylabel="PFD")
     axes.set_xlim(0, time[-1])
     figure.legend(loc="outside right upper")
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Axis, Goal, Outcome, axes, each, searchable
+from wearcast.studies import Axis, Goal, Outcome, axes, each, for_trials, searchable
 
 FIGURES = ("cost_rate", "pfd_avg", "risk", "failure_rate")
 _REACH = 5  # the surface spans times from a fifth of the policy's to five times
@@ -64,7 +64,9 @@ def add_surface(
     varied = [axis for axis in ranges if axis.count > 1][:2]
     if not varied:
         return
-    sizes = (40, 1) if len(varied) == 1 else (11, 9) if near[0].simulated else (21, 17)
+    costly = near[0].simulated or near[0].risk_interval is not None
+    sizes = (40, 1) if len(varied) == 1 else (11, 9) if costly else (21, 17)
+    situation = for_trials(situation, 1)
     values = [
         _around(axis, [getattr(policy, axis.name) for policy in kin], size)
         for axis, size in zip(varied, sizes, strict=False)
@@ -72,6 +74,10 @@ def add_surface(
     second = [{varied[1].name: value} for value in values[1]] if len(varied) > 1 else [{}]
     rows = [[{varied[0].name: value} | other for other in second] for value in values[0]]
     figures = np.concatenate(each(partial(_evaluate, centre, situation), rows, "surveying"))
+    if costly and centre is near[0].policy:  # rough figures are scaled to agree with the policy's
+        exact = np.array([getattr(near[0], name) for name in FIGURES], dtype=np.float64)
+        rough = _evaluate(centre, situation, [{}])[0]
+        figures *= np.divide(exact, rough, out=np.ones(len(exact)), where=exact * rough > 0)
     outcome.summary["surface"] = [{"option": axis.name, "log": axis.log} for axis in varied]
     for column, axis in zip("xy", varied, strict=False):
         points = [options[axis.name] for row in rows for options in row]

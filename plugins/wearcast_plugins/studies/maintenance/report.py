@@ -13,6 +13,7 @@ from wearcast.studies import (
     Figure,
     Section,
     Table,
+    advice,
     figures_table,
     number,
     span,
@@ -33,31 +34,57 @@ def brief(run: wc.Run) -> Brief:
     return Brief(_headline(run.summary), _policies(run.summary))
 
 
-def _headline(found: Mapping[str, Any]) -> str:
-    unit = found["time_unit"] or "time unit"
+def _headline(summary: Mapping[str, Any]) -> str:
+    """It leads with the cheapest of all the policies shown that meets the limits."""
+    found, present = summary.get("cheapest") or summary, summary["present"]
     within = " under the ceiling" if found["meets_ceilings"] else ""
-    opening = _OPENINGS[found["status"]].format(label=found["label"], within=within)
+    if asked := all(found[key] == summary[key] for key in ("policy", "label")):
+        opening = _OPENINGS[found["status"]].format(label=found["label"], within=within)
+    if not asked or (found["status"] == "evaluated" and found is not summary and _rivals(summary)):
+        name = f"today's, {found['label']}" if found == present else found["label"]
+        opening = f"The cheapest policy shown{within} is {name}. Under it"
+    text = f"{opening} {_facts(found, summary['time_unit'] or 'time unit')}."
+    if present and present["cost_rate"] and present["policy"] != found["policy"]:
+        text += f" That is {_change(found, present)} than today"
+        text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."
+    if not asked and summary["meets_ceilings"] is False:
+        text += f" The study's own, {summary['label']}, misses the ceiling."
+    elif not asked and found["cost_rate"]:
+        text += f" The study's own, {summary['label']}, costs {_change(summary, found)}."
+    if (found["pfd_avg"] is None) != (summary["pfd_avg"] is None):
+        text += " But only one of the two takes a failure to stay hidden."
+    return text + advice(summary)
+
+
+def _rivals(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["compared"] or summary["present"])
+
+
+def _change(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    change = one["cost_rate"] / other["cost_rate"] - 1
+    return f"{100 * abs(change):.0f} % {'more' if change > 0 else 'less'}"
+
+
+def _facts(found: Mapping[str, Any], unit: str) -> str:
     facts = [f"{number(100 * found['risk'])} % of lives end in failure"]
+    if (ends := found.get("risk_interval")) and ends[1] > found["risk"]:
+        facts[0] += f" (q95 {number(100 * ends[1], 2)} %)"
     if found["pfd_avg"] is not None:
         bands = {None: "too few simulated failures for a SIL band", 0: "short of SIL 1"}
         band = bands.get(found["sil"], f"SIL {found['sil']} band")
+        ends = found.get("pfd_interval")
+        band += f"; q95 {number(ends[1], 2)}" if ends and ends[1] > found["pfd_avg"] else ""
         facts = [f"PFDavg is {number(found['pfd_avg'])} ({band})"]
     if found["mean_interval"]:
         facts.append(f"inspections are {span(found['mean_interval'], unit)} apart on average")
     if found["cost_rate"] is not None:
-        error = f" ± {number(found['standard_error'], 2)}" if found["standard_error"] else ""
-        facts.append(f"the cost is {number(found['cost_rate'])}{error} per {unit}")
-    listed = ", ".join(facts[:-1]) + f", and {facts[-1]}" if len(facts) > 1 else facts[0]
-    text = f"{opening} {listed}."
-    if (
-        (present := found["present"])
-        and present["cost_rate"]
-        and present["policy"] != found["policy"]
-    ):
-        change = found["cost_rate"] / present["cost_rate"] - 1
-        text += f" That is {100 * abs(change):.0f} % {'more' if change > 0 else 'less'} than today"
-        text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."
-    return text
+        money = f" {found['currency']}" if found.get("currency") else ""
+        shaky = found["simulated"] and found["standard_error"]
+        error = f" ± {number(found['standard_error'], 2)}" if shaky else ""
+        facts.append(f"the cost is {number(found['cost_rate'])}{error}{money} per {unit}")
+        if found.get("present_value") is not None:
+            facts[-1] += f", or {number(found['present_value'])}{money} in present value"
+    return ", ".join(facts[:-1]) + f", and {facts[-1]}" if len(facts) > 1 else facts[0]
 
 
 def _policies(found: Mapping[str, Any]) -> Table:
@@ -86,7 +113,7 @@ def _policies(found: Mapping[str, Any]) -> Table:
         for row in rows
     ]
     per = f"per {unit or 'time unit'}"
-    period = f"over {span(horizon, unit)} from new" if horizon else f"{per} in the long run"
+    period = f"over {span(horizon, unit)} from {figures.origin(found)}" if horizon else f"{per} in the long run"
     caption = (
         f"Inspections and failures are {period}. Risk is the share of lives that end in failure."
     )
@@ -103,6 +130,8 @@ def sections(run: wc.Run) -> list[Section]:
     if np.isfinite(results.get("surface/cost_rate", np.nan)).any():
         names = " and ".join(axis["option"] for axis in run.summary["surface"])
         caption = f"The cost as {names} vary, with the other options held."
+        if run.summary.get("risk_interval"):
+            caption += " It is approximate, from a few of the fit's parameter sets."
         if figures.too_risky(run).any():
             caption += " Crosses mark the policies that miss the ceiling."
         blocks.append(Figure(caption, partial(figures.draw_surface, run), 4.0))

@@ -9,7 +9,6 @@ from pydantic import Field, model_validator
 
 import wearcast as wc
 from wearcast.studies import (
-    LIMITS,
     Brief,
     Deciding,
     Degradation,
@@ -30,7 +29,7 @@ from wearcast.studies import (
     level_when_new,
     load_paths,
     note,
-    resolution_limit,
+    meets,
 )
 from wearcast_plugins.studies.maintenance import plot_data, report
 
@@ -59,7 +58,11 @@ class Maintenance(Deciding, Study):
 
     kind: Literal["maintenance"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
-    horizon: Time | None = Field(default=None, description="from new; left out, the long run")
+    horizon: Time | None = Field(default=None, description="from now; left out, the long run")
+    start_age: Annotated[float, Field(ge=0)] | str | None = Field(
+        default=None, description="the age of the asset now in service; left out, it is new"
+    )
+    start_level: float | None = Field(default=None, description="and its level")
     data: Readings | None = None
     degradation: Degradation | None = None
     threshold: ThresholdTable | None = None
@@ -119,6 +122,10 @@ class Maintenance(Deciding, Study):
             "horizon": terms.get("horizon"),
             "present": rows[-1] if present else None,
             "compared": rows[1 : 1 + len(self.compare)],
+            "cheapest": _cheapest(rows, goal),
+            "alternative": self.alternative(equipment, terms, [chosen, *found]),
+            "start_age": terms.get("start_age"),
+            "start_level": self.start_level,
         }
         outcome.warnings[:0] = chosen.warnings
         if len({one.pfd_avg is None for one in (chosen, *found)}) > 1:
@@ -155,6 +162,9 @@ class Maintenance(Deciding, Study):
         outcome.warnings += limit.warnings if limit else ()
         horizon = None if self.horizon is None else _time(self.horizon, unit, "horizon")
         terms = self.terms(threshold=limit, horizon=horizon, time_unit=unit, seed=self.seed)
+        age = in_time_unit(self.start_age, unit, "start_age")
+        start = {"start_age": age, "start_level": self.start_level}
+        terms |= {key: value for key, value in start.items() if value is not None}
         return equipment, terms if new is None else terms | {"new_level": new}
 
 
@@ -189,10 +199,15 @@ def _assess(
 
 
 def _row(found: wc.Evaluation, label: str | None, goal: Goal) -> dict[str, Any]:
-    limits = {LIMITS[name]: most for name, most in goal.limits().items()}
-    known = limits and all(
-        getattr(found, name) is not None and resolution_limit(found, name) <= most
-        for name, most in limits.items()
-    )
-    meets = all(getattr(found, name) <= most for name, most in limits.items()) if known else None
-    return {"label": label or label_of(found.policy), **found.as_table(), "meets_ceilings": meets}
+    name = label or label_of(found.policy)
+    return {"label": name, **found.as_table(), "meets_ceilings": meets(found, goal)}
+
+
+def _cheapest(rows: list[dict[str, Any]], goal: Goal) -> dict[str, Any] | None:
+    """Of those that are known to meet the limits; the first, among equals."""
+    able = [row for row in rows if row["meets_ceilings"] or not goal.limits()]
+    return min((row for row in able if row["cost_rate"] is not None), key=_cost, default=None)
+
+
+def _cost(row: Mapping[str, Any]) -> float:
+    return float(f"{row['cost_rate']:.6g}")

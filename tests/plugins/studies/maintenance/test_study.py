@@ -131,3 +131,42 @@ def test_a_simulation_without_failures_does_not_claim_to_meet_a_ceiling():
         STUDY | goal | {"policy": {"model": "norsok-d010"}, "present": present}
     ).summary
     assert (summary["present"]["pfd_avg"], summary["present"]["meets_ceilings"]) == (0, None)
+
+
+LINER = {"kind": "maintenance", "threshold": {"level": 10}}
+LINER |= {"degradation": {"model": "gamma", "params": {"coefficient": 2, "rate": 4}}}
+LINER |= {"costs": {"inspection": 0.1, "preventive": 1, "corrective": 5, "downtime": 2}}
+CLOSE = {"model": "control-limit", "interval": 2, "replace_at": 7, "label": "close"}
+
+
+def test_the_headline_names_the_cheapest_policy_shown_that_meets_the_ceiling():
+    ages = [{"model": "age-replacement", "age": age, "label": f"at {age}"} for age in (490, 300)]
+    own = {"model": "age-replacement", "label": "own"}
+    goal = {"max_risk": 0.1, "bounds": {"age": [100, 200]}}
+    run = wc.run(WEIBULL | {"policy": own, "optimize": goal, "compare": ages})
+    assert [row["meets_ceilings"] for row in run.summary["compared"]] == [False, True]
+    assert run.summary["cheapest"]["label"] == "at 300"
+    headline = reports.brief(run).headline
+    assert headline.startswith("The cheapest policy shown under the ceiling is at 300.")
+    assert "The study's own, own, costs" in headline
+
+
+def test_the_headline_points_to_the_risk_based_policy_where_it_saves_money():
+    run = wc.run(LINER | {"policy": CLOSE})
+    # By dynamic programming, no policy costs less than 0.07710; this one costs 0.115794.
+    assert run.summary["alternative"]["cost_rate"] == pytest.approx(0.07710, rel=0.01)
+    assert "would cost 33 % less" in reports.brief(run).headline
+    shown = {"model": "risk-based", "risk": 0.01, "replace_at": 7}
+    assert wc.run(LINER | {"policy": CLOSE, "compare": [shown]}).summary["alternative"] is None
+
+
+def test_a_study_discounts_from_the_present_age_in_its_currency():
+    costs = {"preventive": 1, "corrective": 5, "discount_rate": 1e-4, "currency": "MNOK"}
+    policy = {"model": "age-replacement", "age": 500}
+    new, due = (
+        wc.run(WEIBULL | {"policy": policy, "costs": costs} | start)
+        for start in ({}, {"start_age": "12000 h"})
+    )
+    assert due.summary["present_value"] == pytest.approx(new.summary["present_value"] + 1)
+    assert "MNOK in present value" in reports.brief(due).headline
+    assert "discounted continuously" in render(due)
