@@ -28,8 +28,8 @@ def inspected(situation: wc.Situation, rule: Rule, limit: float) -> tuple[Cycles
 
 
 def is_coarse(situation: wc.Situation, interval: float) -> bool:
-    """Whether inspections at this interval would need finer paths than usual."""
-    return bool(interval < _FEWEST_STEPS * situation.keep("ages", lambda: _ages(situation))[1])
+    """Whether inspections at this interval are far too close for the usual paths."""
+    return bool(interval < _FEWEST_STEPS / 2 * situation.keep("ages", lambda: _ages(situation))[1])
 
 
 def _resolved(situation: wc.Situation, rule: Rule, limit: float, in_service: bool) -> Cycles:
