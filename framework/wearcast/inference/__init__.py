@@ -34,6 +34,8 @@ from wearcast.inference.screening import Screening, Screens
 from wearcast.inference.trend_names import TrendName, installed_trends
 from wearcast.interfaces.degradation.markov_chain import Levels, MarkovChain, levels_of
 from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
+from wearcast.interfaces.policy.optimum import for_trials
+from wearcast.interfaces.policy.situation import is_ensemble, is_member, is_trial, members_of
 from wearcast.interfaces.threshold import Direction
 from wearcast.interfaces.trend import Curve, Range, Trend
 from wearcast.life.mixture import Pool
@@ -70,12 +72,17 @@ __all__ = [
     "by_repeat",
     "direction_of",
     "exact_levels",
+    "for_trials",
     "in_rows",
     "installed_trends",
+    "is_ensemble",
+    "is_member",
+    "is_trial",
     "lattice_of",
     "levels_of",
     "listed",
     "measurement_variance",
+    "members_of",
     "moves_clearly",
     "note",
     "settled",

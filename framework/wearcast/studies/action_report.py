@@ -18,15 +18,9 @@ def with_actions(run: Run, brief: Brief) -> Brief:
     rows = [[*row[:2], _action(by_name[row[0]], unit), *row[2:]] for row in table.rows]
     header = [*table.header[:2], "action", *table.header[2:]]
     headline = f"{brief.headline} {_sentence(assets, unit)}"
-    headline += advice(run.summary.get("maintenance") or {})
+    if other := (run.summary.get("maintenance") or {}).get("alternative"):
+        headline += f" The policy {other['label']} would cost {100 * other['saving']:.0f} % less."
     return Brief(headline, Table(header, rows, table.caption))
-
-
-def advice(found: Mapping[str, Any]) -> str:
-    """A sentence, after a space, on a policy that was not asked for and would cost less."""
-    if not (other := found.get("alternative")):
-        return ""
-    return f" The policy {other['label']} would cost {100 * other['saving']:.0f} % less."
 
 
 def _when(asset: Mapping[str, Any], unit: str | None) -> str:

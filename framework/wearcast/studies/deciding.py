@@ -14,10 +14,10 @@ from wearcast.core.options import Options
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.policy.base import MaintenancePolicy
-from wearcast.interfaces.policy.evaluation import Evaluation, resolution_limit
+from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.optimum import optimize
 from wearcast.interfaces.policy.situation import Costs, Situation
-from wearcast.interfaces.policy.space import LIMITS, Goal, searchable
+from wearcast.interfaces.policy.space import Goal, searchable
 from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.interfaces.threshold import Threshold
 from wearcast.registry.lookup import ByName
@@ -156,7 +156,7 @@ class Deciding(Options):
             found = optimize(policy_named("risk-based"), situation, goal, quick=True)
         except InputError:
             return None
-        rivals = [one for one in rivals if meets(one, goal) is not False] or rivals
+        rivals = [one for one in rivals if goal.is_met(one) is not False] or rivals
         best = min(rivals, key=lambda one: one.cost_rate or 0)
         if found.status != "optimal" or found.cost_rate is None or not best.cost_rate:
             return None
@@ -165,16 +165,6 @@ class Deciding(Options):
         if saving < max(_WORTH_SAYING, 2 * noise):
             return None
         return {"label": label_of(found.policy), **found.as_table(), "saving": saving}
-
-
-def meets(found: Evaluation, goal: Goal) -> bool | None:
-    """Whether it keeps the limits; None if there are none, or if its figures cannot tell."""
-    limits = {LIMITS[name]: most for name, most in goal.limits().items()}
-    known = limits and all(
-        getattr(found, name) is not None and resolution_limit(found, name) <= most
-        for name, most in limits.items()
-    )
-    return all(getattr(found, name) <= most for name, most in limits.items()) if known else None
 
 
 @contextlib.contextmanager

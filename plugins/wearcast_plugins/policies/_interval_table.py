@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import is_ensemble, members_of
+from wearcast.inference import is_ensemble, members_of
 from wearcast_plugins.policies._renewal import Toward
 from wearcast_plugins.policies._wear import Rule
 

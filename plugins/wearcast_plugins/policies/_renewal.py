@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import is_member
+from wearcast.inference import is_member
 from wearcast_plugins.policies._failure_table import FailureTable
 
 _ORDER = 16

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import is_ensemble, is_trial, members_of
+from wearcast.inference import is_ensemble, is_trial, members_of
 from wearcast_plugins.policies._present import present_level, starts_in_service
 from wearcast_plugins.policies._simulation import Cycles
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import is_ensemble, is_member, members_of
+from wearcast.inference import is_ensemble, is_member, members_of
 from wearcast_plugins.policies import _renewal, _simulation
 from wearcast_plugins.policies._interval_table import SOONEST, IntervalTable
 from wearcast_plugins.policies._present import starts_in_service

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import is_member
+from wearcast.inference import is_member
 from wearcast_plugins.policies import _renewal_function
 from wearcast_plugins.policies._present import Totals, for_ever, present_life, starts_in_service
 

@@ -11,7 +11,7 @@ from pydantic import Field
 from wearcast.core.arrays import Array
 from wearcast.core.errors import OptionError, suggest
 from wearcast.core.options import Options
-from wearcast.interfaces.policy.evaluation import Policy
+from wearcast.interfaces.policy.evaluation import Evaluation, Policy, resolution_limit
 from wearcast.interfaces.policy.situation import Situation, is_ensemble
 
 Positive = Annotated[float, Field(gt=0)]
@@ -53,6 +53,15 @@ class Goal(Options):
     def limits(self) -> dict[str, float]:
         """The ceilings that are set, by their names."""
         return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
+
+    def is_met(self, found: Evaluation) -> bool | None:
+        """Whether it keeps the ceilings; None if there are none, or if its figures cannot tell."""
+        limits = {LIMITS[name]: most for name, most in self.limits().items()}
+        known = limits and all(
+            getattr(found, name) is not None and resolution_limit(found, name) <= most
+            for name, most in limits.items()
+        )
+        return all(getattr(found, name) <= most for name, most in limits.items()) if known else None
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,9 @@ def draw_pfd(run: wc.Run, figure: "Figure") -> None:
         axes.set(yscale="log", ylim=(min(peaks) / 300, 3 * max(peaks)))
     else:
         axes.set_ylim(bottom=0)
-    axes.set(xlabel=titled(f"time from {origin(run.summary)}", run.summary["time_unit"]), ylabel="PFD")
+    axes.set(
+        xlabel=titled(f"time from {origin(run.summary)}", run.summary["time_unit"]), ylabel="PFD"
+    )
     axes.set_xlim(0, time[-1])
     figure.legend(loc="outside right upper")
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Axis, Goal, Outcome, axes, each, for_trials, searchable
+from wearcast.inference import for_trials
+from wearcast.studies import Axis, Goal, Outcome, axes, each, searchable
 
 FIGURES = ("cost_rate", "pfd_avg", "risk", "failure_rate")
 _REACH = 5  # the surface spans times from a fifth of the policy's to five times

@@ -13,7 +13,6 @@ from wearcast.studies import (
     Figure,
     Section,
     Table,
-    advice,
     figures_table,
     number,
     span,
@@ -53,7 +52,10 @@ def _headline(summary: Mapping[str, Any]) -> str:
         text += f" The study's own, {summary['label']}, costs {_change(summary, found)}."
     if (found["pfd_avg"] is None) != (summary["pfd_avg"] is None):
         text += " But only one of the two takes a failure to stay hidden."
-    return text + advice(summary)
+    if other := summary.get("alternative"):
+        text += f" Not shown, {other['label']} would cost {100 * other['saving']:.0f} % less"
+        text += " than the best control limit here." if found["pfd_avg"] is None else "."
+    return text
 
 
 def _rivals(summary: Mapping[str, Any]) -> bool:
@@ -113,7 +115,11 @@ def _policies(found: Mapping[str, Any]) -> Table:
         for row in rows
     ]
     per = f"per {unit or 'time unit'}"
-    period = f"over {span(horizon, unit)} from {figures.origin(found)}" if horizon else f"{per} in the long run"
+    period = (
+        f"over {span(horizon, unit)} from {figures.origin(found)}"
+        if horizon
+        else f"{per} in the long run"
+    )
     caption = (
         f"Inspections and failures are {period}. Risk is the share of lives that end in failure."
     )

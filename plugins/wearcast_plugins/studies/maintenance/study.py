@@ -29,7 +29,6 @@ from wearcast.studies import (
     level_when_new,
     load_paths,
     note,
-    meets,
 )
 from wearcast_plugins.studies.maintenance import plot_data, report
 
@@ -200,7 +199,7 @@ def _assess(
 
 def _row(found: wc.Evaluation, label: str | None, goal: Goal) -> dict[str, Any]:
     name = label or label_of(found.policy)
-    return {"label": name, **found.as_table(), "meets_ceilings": meets(found, goal)}
+    return {"label": name, **found.as_table(), "meets_ceilings": goal.is_met(found)}
 
 
 def _cheapest(rows: list[dict[str, Any]], goal: Goal) -> dict[str, Any] | None:
