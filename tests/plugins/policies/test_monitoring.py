@@ -152,8 +152,10 @@ def test_every_model_serves_with_an_uncertain_threshold(model):
     # With no preventive replacement, a cycle is a life and then half an interval.
     result = wc.policy("control-limit", interval=0.5, replace_at=14).evaluate(process, **terms)
     assert "14 lies past the threshold" in result.warnings[-1]
-    mean = process.remaining_life(terms["threshold"], level=1).mean()
-    assert 1 / result.failure_rate == pytest.approx(mean + 0.25, rel=0.05)
+    life = process.remaining_life(terms["threshold"], level=1)
+    times = np.linspace(0, life.ppf(0.998), 400)  # 1,000 lives may show nothing beyond
+    assert 0.95 * np.trapezoid(life.sf(times), times) < 1 / result.failure_rate - 0.25
+    assert 1 / result.failure_rate - 0.25 < 1.05 * life.mean()
 
 
 @pytest.mark.parametrize("name", ["control-limit", "risk-based"])
