@@ -70,10 +70,16 @@ def _text(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
 
 
+def _no_study(file: Path) -> Path:
+    if file.suffix.lower() == ".toml":
+        raise InputError(f"{file} is a study file, not a table. Use: wearcast run {file}")
+    return file
+
+
 def rul(
-    file: Annotated[Path, typer.Argument(help="A table of readings.")],
-    threshold: Annotated[float, _text("X", "The level at which an asset fails.")],
-    threshold_sd: Annotated[float, _text("SD", "Its standard deviation, if it is uncertain.")] = 0,
+    file: Annotated[Path, typer.Argument(help="A table of readings.", callback=_no_study)],
+    threshold: Annotated[str, _text("X", "The level at which an asset fails: 7, or 7mm.")],
+    threshold_sd: Annotated[str, _text("SD", "Its standard deviation, if it is uncertain.")] = "0",
     asset: Annotated[str | None, _text("COL", "The column of asset names.")] = None,
     time: Annotated[str | None, _text("COL", "The column of ages or dates.")] = None,
     value: Annotated[str | None, _text("COL", "The column of readings.")] = None,
@@ -82,6 +88,7 @@ def rul(
     direction: Annotated[str | None, _text("D", "rising or falling, to the threshold.")] = None,
     time_unit: Annotated[str | None, _text("UNIT", "The unit of the times, such as hour.")] = None,
     in_service: Annotated[str | None, _text("WHEN", "Age zero: a date, number or column.")] = None,
+    outliers: Annotated[str | None, _text("WHAT", "drop (the default) or keep.")] = None,
     layout: Annotated[str | None, _text("NAME", "long, or wide: a column for each asset.")] = None,
     sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1252.")] = None,
@@ -101,14 +108,15 @@ def rul(
     columns = _given(asset=asset, time=time, value=value, in_service=_number_or_text(in_service))
     reading = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal)
     reading |= _given(layout=layout, header_row=header_row, serial_dates=serial_dates)
-    limit = {"model": "gamma", "mean": threshold, "sd": threshold_sd}
+    level, spread = _number_or_text(threshold), _number_or_text(threshold_sd)
+    limit = {"model": "gamma", "mean": level, "sd": spread} if spread else {"level": level}
     study = _given(
         kind="prognosis",
         title=f"Remaining life from {file.name}",
         time_unit=time_unit,
-        data=_given(file=str(file), day_first=day_first) | columns | reading,
+        data=_given(file=str(file), day_first=day_first, outliers=outliers) | columns | reading,
         degradation=_given(model=model, trend=trend),
-        threshold=(limit if threshold_sd else {"level": threshold}) | _given(direction=direction),
+        threshold=limit | _given(direction=direction),
     )
     try:
         carry_out(study, out, as_json)

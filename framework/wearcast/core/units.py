@@ -137,6 +137,8 @@ def convert(values: Any, unit: str, to: str) -> Array:
 
 def in_words(unit: str) -> str:
     """A unit spelled out, as it is understood: `mt/yr` is `metric ton / year`."""
+    if is_time_unit(unit):  # without the time that it takes to load pint
+        return time_unit_named(unit)
     words = str(_meanings(unit)[0]).replace("_", " ").replace(" ** ", "^")
     return words.replace("turn", "cycle").replace("kgcm2", "kgf/cm2")
 

@@ -9,10 +9,11 @@ from pydantic import Field
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import OptionError
+from wearcast.data.direction import Direction as Direction
+from wearcast.data.direction import direction_to
 from wearcast.data.paths import Paths
 from wearcast.interfaces.plugin import Plugin
 
-Direction = Literal["rising", "falling"]
 Family = Literal["gamma", "lognormal", "weibull"]
 
 
@@ -91,15 +92,14 @@ class Threshold(Plugin):
         return np.where(ahead > 0, np.maximum(self.sign * (limit - level), 0), 0.0)
 
     def facing(self, paths: Paths) -> Self:
-        """This threshold with its direction settled by where the assets' first readings lie."""
+        """This threshold with its direction settled by how the readings move and what they are."""
         if self.direction is not None:
             return self
-        start, middle = paths.first()[1], float(self.ppf(0.5))
-        below, above = int(np.sum(start < middle)), int(np.sum(start > middle))
-        if below == above:
+        middle = float(self.ppf(0.5))
+        if (direction := direction_to(middle, paths)) is None:
             raise OptionError(
                 "threshold.direction",
-                f"the first readings do not show whether the level rises or falls to {middle:g}. "
+                f"the readings do not show whether the level rises or falls to {middle:g}. "
                 "Give 'rising' or 'falling'",
             )
-        return self.replace(direction="rising" if below > above else "falling")
+        return self.replace(direction=direction)

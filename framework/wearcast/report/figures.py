@@ -2,18 +2,16 @@
 
 import base64
 import io
-import threading
 import warnings
 from typing import Any
 
 from wearcast.report.page import Figure
+from wearcast.report.settings import own_settings
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6b4c9a")
 DANGER = "#d5350b"
 MUTED = "#9aa3ad"
-
-_lock = threading.Lock()  # matplotlib's settings are global
 
 
 def literal(name: str) -> str:
@@ -26,9 +24,6 @@ def literal(name: str) -> str:
 
 def as_image(figure: Figure) -> str:
     """The figure as an SVG data URL. Draw many points with `rasterized=True` to keep it small."""
-    import matplotlib.figure
-    import matplotlib.style
-
     style: dict[str, Any] = {
         "axes.prop_cycle": f"cycler('color', {list(COLOURS)})",
         "axes.spines.top": False,
@@ -42,7 +37,9 @@ def as_image(figure: Figure) -> str:
         "svg.hashsalt": "wearcast",
     }
     buffer = io.BytesIO()
-    with _lock, matplotlib.style.context(["default", style]), warnings.catch_warnings():
+    with own_settings(style), warnings.catch_warnings():
+        import matplotlib.figure
+
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the font
         canvas = matplotlib.figure.Figure(figsize=(8.5, figure.height), layout="constrained")
         figure.draw(canvas)

@@ -19,7 +19,8 @@ _PACKAGES = ("wearcast", "numpy", "scipy", "pydantic")
 
 def plugins_in(value: Any) -> list[type[Plugin]]:
     """The class of each plugin in a study, or in a list of plugins, at any depth."""
-    return list(dict.fromkeys(type(plugin) for plugin in _instances(value)))
+    kinds = dict.fromkeys(type(plugin) for plugin in _instances(value))
+    return [kind for kind in kinds if hasattr(kind, "name")]  # a mere stand-in has none
 
 
 def versions(plugins: list[type[Plugin]]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from wearcast.core.errors import InputError, OptionError
 from wearcast.core.work import Cancelled, Progress, Signal, Supervisor, note
 from wearcast.interfaces.study import Inputs, Outcome, Study
 from wearcast.registry.registry import Registry, current_registry
-from wearcast.runner import reports
+from wearcast.runner import quantities, reports
 from wearcast.runner.kinds import parse
 from wearcast.runner.provenance import edit_times, plugins_in, versions
 from wearcast.runner.study_file import read_study
@@ -56,12 +56,12 @@ def run(
     registry = current_registry() if registry is None else registry
     with registry.active(), Supervisor(progress, cancel).active(), contextlib.ExitStack() as stack:
         note("reading")
-        parsed, inputs = stack.enter_context(_read(study))
+        parsed, inputs, typed = stack.enter_context(_read(study))
         journal = None if out is None else stack.enter_context(_journal(parsed, inputs, Path(out)))
         workers = None if executor is None else Workers(executor, registry, plugins_in(parsed))
         with Supervisor(progress, cancel, workers, journal).active():
             note("computing")
-            result = _record(parsed, inputs, parsed.compute(inputs))
+            result = _record(parsed, inputs, parsed.compute(inputs), typed)
         if isinstance(study, Run):
             warnings = [*result.warnings, *rerun_warnings(study, result)]
             result = dataclasses.replace(result, summary=result.summary | {"warnings": warnings})
@@ -69,24 +69,31 @@ def run(
 
 
 @contextlib.contextmanager
-def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[Study, Inputs]]:
-    """The study and its inputs. Within the block, a fault in a key is traced to the study file."""
+def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[Study, Inputs, list[str]]]:
+    """The study, its inputs, and how its quantities were understood.
+
+    Within the block, a fault in a key is traced to the study file.
+    """
     if isinstance(study, Run):
         units = {name: study.units.get(f"inputs/{name}", "") for name in study.inputs}
         known = {name: unit for name, unit in units.items() if unit}
-        yield parse(study.study), Inputs(dict(study.inputs), known, study.sources)
+        typed = [line for line in study.assumptions if line.startswith(quantities.LEAD)]
+        yield parse(study.study), Inputs(dict(study.inputs), known, study.sources), typed
     elif isinstance(study, Mapping):
-        parsed = parse(study)
-        yield parsed, parsed.read(Path())
+        yield _parsed(study, Path())
     elif isinstance(study, str | os.PathLike):
         file = read_study(Path(study))
         try:
-            parsed = parse(file.table)
-            yield parsed, parsed.read(file.path.parent)
+            yield _parsed(file.table, file.path.parent)
         except OptionError as error:
             raise file.place(error) from None
     else:
         raise InputError(f"a study is a file's path, a dict or a run, not {study!r:.60}")
+
+
+def _parsed(table: Mapping[str, Any], folder: Path) -> tuple[Study, Inputs, list[str]]:
+    study = parse(table)
+    return study, study.read(folder), list(quantities.understood(table, study.as_table()))
 
 
 @contextlib.contextmanager
@@ -118,7 +125,7 @@ def _store(result: Run, out: Location, report: bool) -> Run:
     return store(result, out, html)
 
 
-def _record(study: Study, inputs: Inputs, outcome: Outcome) -> Run:
+def _record(study: Study, inputs: Inputs, outcome: Outcome, typed: list[str]) -> Run:
     from_files = [warning for source in inputs.sources for warning in source.get("warnings", [])]
     warnings = list(dict.fromkeys([*from_files, *outcome.warnings, *current_registry().problems]))
     summary = {"kind": study.kind, "title": study.title, **outcome.summary}
@@ -133,6 +140,6 @@ def _record(study: Study, inputs: Inputs, outcome: Outcome) -> Run:
         results=outcome.arrays,
         units=units | {f"results/{name}": unit for name, unit in outcome.units.items()},
         sources=plain(inputs.sources),
-        assumptions=list(dict.fromkeys(outcome.assumptions)),
+        assumptions=list(dict.fromkeys([*outcome.assumptions, *typed])),
         versions=versions(plugins_in([study, *outcome.plugins])),
     )

@@ -24,6 +24,7 @@ _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}=,\n]|[^\s\[\]{{}}=,#\"']+", r
 # In double quotes, the backslashes of data\new\table.csv would stand for other characters.
 _WINDOWS_PATH = re.compile(r"""(\bfile[ \t]*=[ \t]*)"([^"\n]*+)\"""")
 _TYPESET_SPACE = re.compile(rf"({_STRING}|#[^\n]*)|[\u00a0\u2007\u202f\u3000]", re.S)
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,13 @@ def _is_quoted_in(line: str, problem: str) -> bool:
 def read_study(path: Path) -> StudyFile:
     """Read a study file as an editor on any system saves it."""
     path = locate(str(path), Path())
+    if path.suffix.lower() in _TABLES:
+        raise InputError(
+            f"{path} is a table, not a study file. For the remaining life from its readings: "
+            f"wearcast rul {path} --threshold X"
+        )
+    if path.suffix.lower() == ".h5":
+        raise InputError(f"{path} is a stored run. To run it again: wearcast runs rerun {path}")
     data = read_bytes(path, limits.STUDY_BYTES)
     remedy = "Save it as UTF-8"
     encoding, doubts = find_encoding(data, None, str(path), remedy)

@@ -65,7 +65,8 @@ def opened(path: Path) -> Iterator[Any]:
             raise Refusal(f"is larger than the limit of {MAX_BYTES / 1e9:g} GB")
         if not h5py.is_hdf5(path):
             raise Refusal("is not a wearcast run: it is not an HDF5 file")
-        with h5py.File(path, "r", locking=False) as file:
+        # By name, HDF5 would take a lock, or refuse a file that it has open with other settings.
+        with path.open("rb") as stream, h5py.File(stream, "r") as file:
             yield file
     except Refusal as refusal:
         raise InputError(f"{path} {refusal}") from None

@@ -16,6 +16,7 @@ from wearcast.store.tabular import Sheet
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[^\S\t\r\n]{0,255}\"?[=+\-@＝＋－＠])")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _ROWS_IN_A_SHEET = 2**20
+_IN_A_CELL = 32_767  # characters, as UTF-16 counts them
 
 
 def as_csv(sheet: Sheet) -> bytes:
@@ -69,6 +70,9 @@ def _defused(text: str) -> str:
 def _for_a_worksheet(cell: Any) -> Any:
     if isinstance(cell, float) and math.isinf(cell):
         return str(cell)
+    if isinstance(cell, str) and len(held := cell.encode("utf-16-le", "replace")) > 2 * _IN_A_CELL:
+        note = f" … [cut from {len(cell):,} characters; the run and its CSV export have them all]"
+        return held[: 2 * (_IN_A_CELL - len(note))].decode("utf-16-le", "ignore") + note
     if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
         return f"{cell} "  # XlsxWriter would take it for rich text, and write it unescaped
     return None if cell == "" else cell

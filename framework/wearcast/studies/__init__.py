@@ -9,6 +9,7 @@ from wearcast.core.arrays import Arrays
 from wearcast.core.errors import count, listing, suggest
 from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
 from wearcast.core.work import each, note
+from wearcast.data.repeats import second_series
 from wearcast.inference.lifetimes.prior import rate_in
 from wearcast.interfaces.conditions import (
     FORMULAS,
@@ -65,6 +66,8 @@ from wearcast.studies.lifetime_report import lifetime_sections
 from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
 from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
+from wearcast.studies.stored_readings import store_readings, stored_readings
+from wearcast.studies.typed_threshold import in_unit
 from wearcast.tables.gather import load_paths
 from wearcast.tables.load import load
 from wearcast.tables.readings import Moment, Readings, Selection
@@ -133,6 +136,7 @@ __all__ = [
     "figures_table",
     "forecast_assets",
     "in_time_unit",
+    "in_unit",
     "isolated",
     "label_of",
     "level_when_new",
@@ -160,10 +164,13 @@ __all__ = [
     "resolution_limit",
     "scatter",
     "searchable",
+    "second_series",
     "span",
     "split",
     "step_without_a_model",
+    "store_readings",
     "stored_conditions",
+    "stored_readings",
     "suggest",
     "time_unit_named",
     "titled",

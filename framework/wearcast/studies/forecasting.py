@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array, Arrays
-from wearcast.core.errors import InputError, count
+from wearcast.core.errors import InputError, count, listing
 from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.data.paths import Paths
@@ -100,6 +100,9 @@ def forecast_assets(
     failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
     life[:, failed] = 0
     status, reason = _verdicts(life, failed, unanswered, process, limit)
+    returned = {i: why for i, why in _returned(paths, limit).items() if not failed[i]}
+    for i, why in returned.items():
+        reason[i] = f"{reason[i]} {why}".strip()
     if (status == "skipped").all():
         raise InputError(f"No asset could be forecast. {reason[0]}")
 
@@ -113,6 +116,19 @@ def forecast_assets(
     _add_band(plot_data, process, limit, kept, life[1][status == "ok"], seed, level_unit)
 
     warnings = [*limit.warnings, *process.warnings, *of_lives]
+    if returned:
+        names = listing((repr(paths.assets[i]) for i in returned), 8)
+        warnings.insert(
+            0,
+            f"{count(len(returned), 'asset')} had been past the threshold and came back: {names}. "
+            "The life counts from the last reading, so it holds only if the earlier ones were "
+            "wrong or the asset was repaired.",
+        )
+    if threshold.direction is None and limit.reached(paths.first()[1])[paths.counts > 0].all():
+        warnings.append(
+            f"Every asset was past the threshold from its first reading, as the level is taken to "
+            f"fail by {limit.direction}. If that is wrong, give the threshold a direction."
+        )
     if aside:
         first = min(aside)
         warnings.insert(
@@ -122,6 +138,16 @@ def forecast_assets(
         )
     assumptions = _assumptions(process, limit, threshold, degradation, kept)
     return AssetForecasts(forecaster, kept, table, plot_data, level_unit, warnings, assumptions)
+
+
+def _returned(paths: Paths, limit: Threshold) -> dict[int, str]:
+    """The assets whose worst reading is at or past the threshold, each with a sentence on it."""
+    read, worst = paths.counts > 0, np.zeros(len(paths.assets))
+    worst[read] = limit.sign * np.maximum.reduceat(
+        limit.sign * paths.value, paths.offsets[:-1][read]
+    )
+    past = np.flatnonzero(read & limit.reached(worst)).tolist()
+    return {i: f"It has been past the threshold, at {worst[i]:.6g}, and came back." for i in past}
 
 
 def urgency(status: NDArray[np.str_], earliest: Array) -> NDArray[np.intp]:
@@ -220,7 +246,7 @@ def _assumptions(
         f"{low:g}" if low == high else f"a level that is between {low:.3g} and {high:.3g} (90 %)"
     )
     moves = "rises" if limit.sign > 0 else "falls"
-    why = "" if given.direction else " The direction follows from the first readings."
+    why = "" if given.direction else " The direction follows from the readings."
     lines = [
         f"{process.model.summary()} Its parameters {origin}.",
         f"An asset fails when its level {moves} to {where}.{why}",

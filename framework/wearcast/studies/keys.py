@@ -13,11 +13,12 @@ from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.registry.lookup import ByName
 from wearcast.store.record import plain
+from wearcast.studies.typed_threshold import WithUnits
 
 DEFAULT_MODEL = "auto"
 
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
-ThresholdTable = Annotated[Threshold, ByName(default="fixed")]
+ThresholdTable = Annotated[Threshold, WithUnits(default="fixed")]
 
 
 class Degradation(NamedTuple):

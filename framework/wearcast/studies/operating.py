@@ -44,7 +44,10 @@ class ConditionsTable(Source):
                     "impossible. Correct it, or give the column's unit",
                 )
         assets = table.labels(self.asset) if self.asset else None
-        joined = paths.with_conditions(values, table.times(self.time), assets)
+        times = table.times(self.time)
+        if times.dtype.kind != "M":
+            times = times * table.time_scale(self.time, paths.time_unit)[0]
+        joined = paths.with_conditions(values, times, assets)
         assert joined.conditions is not None
         notes = [*table.warnings, *joined.warnings[len(paths.warnings) :]]
         inputs.sources.append(table.record() | {"warnings": notes})

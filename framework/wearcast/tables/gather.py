@@ -10,6 +10,7 @@ import numpy as np
 from wearcast.core import units
 from wearcast.core.errors import InputError, OptionError, listing
 from wearcast.data.columns import Labels, as_times
+from wearcast.data.outliers import without_outliers
 from wearcast.data.paths import Paths
 from wearcast.tables import diagnostics, words
 from wearcast.tables.dates import looks_like_date
@@ -43,6 +44,9 @@ def gather(
         found = _down(keys, table, roles, given, time_unit)
     if not complete:
         found["source"]["found"] = f"Took {roles.in_words()}."
+    headers = [roles.value, *(survey.value for survey in roles.across)]
+    if len(worsens := {words.worsens_by(header) for header in headers if header} - {None}) == 1:
+        found["source"]["worsens_by"] = worsens.pop()
     used = {*given.values(), roles.time, roles.value, *roles.wide}
     warn_of_unused_limits(table, used | {survey.value for survey in roles.across})
     if (beside or keys.nominal) and roles.wide:
@@ -252,6 +256,9 @@ def read_paths(
 
     `asset`, `time` and `value` name its columns; those left out are found if they are obvious.
     The other options are the keys of a study's `[data]` table, such as `sheet` and `decimal`.
+    Outliers stay, unless `outliers` is "drop".
     """
     keys = {"file": file, "asset": asset, "time": time, "value": value, "in_service": in_service}
-    return load_paths(Readings(**keys, **reading_options), Path(), time_unit)
+    readings = Readings(**keys, **reading_options)
+    paths = load_paths(readings, Path(), time_unit)
+    return without_outliers(paths, paths._rows) if readings.outliers == "drop" else paths

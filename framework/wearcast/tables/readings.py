@@ -27,6 +27,9 @@ class Selection(Source):
     assets: Names | None = Field(None, description="only these assets")
     since: Moment | None = Field(None, description="only readings from this date or age on")
     until: Moment | None = Field(None, description="only readings up to this date or age")
+    outliers: Literal["drop", "keep"] | None = Field(
+        None, description="of a reading far from both its neighbours; a study drops it by default"
+    )
 
     def select(self, table: "Table") -> "Table":
         """The rows that `assets`, `since` and `until` ask for."""

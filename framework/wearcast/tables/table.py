@@ -189,6 +189,10 @@ class Table:
         """A cell's place, as the user sees it."""
         return self.locator()(row, self._header(column))
 
+    def row_numbers(self) -> NDArray[np.int32]:
+        """The number of each row, as `where` gives it."""
+        return self._numbers
+
     def locator(self) -> Callable[[int, str], str]:
         """`where` for true headers, which does not keep the cells in memory."""
         counted = "index" if self._sheet.record["format"] == "memory" else "row"

@@ -68,6 +68,19 @@ _TIME_UNITS = {
     "month": _set("month months maned maneder monat monate mois mes meses mese mesi maand maanden"),
     "year": _set("y yr yrs year years ar jahr jahre annee annees ans ano anos anno anni jaar"),
 }
+_LEFT = _set("remaining residual left allowance rest restwanddicke gjenvaerende")
+_LOST = _set(
+    "loss lost wear depth crack erosion corrosion damage degradation thinning increase leak "
+    "leakage slitasje tap verschleiss abtrag usure perte desgaste usura slijtage"
+)
+_WALL = _set(
+    "wall thickness thk thick wt tykkelse veggtykkelse dicke wanddicke wandstarke epaisseur "
+    "espesor espessura spessore dikte wanddikte"
+)
+_OF_A_WALL = _set(
+    "measured actual current last previous min minimum mean avg average reading value ut pipe steel shell "
+    "tube plate liner mm in inch mil mils"
+)
 #: Of ages that count use, and cannot be converted to a time.
 USES = _set("cycle cycles kilocycles megacycles sykluser zyklen strokes revolutions")
 
@@ -127,6 +140,17 @@ def trailing_unit(header: str) -> str | None:
     pattern = rf"[ _,/]+({lengths}|mpy)(?:(?:/|[ _]per[ _]|_)(y|yr|year|a|month|d|day))?$"
     match = re.search(pattern, header[:200], re.I)
     return "/".join(filter(None, match.groups())).lower() if match else None
+
+
+def worsens_by(header: str) -> str | None:
+    """`falling` for what is left, such as a wall; `rising` for what is lost; None if unknown."""
+    found = {word for word in of(header) if not word.isdecimal()}
+    if found & _LEFT:
+        return "falling"
+    if found & _LOST:
+        return "rising"
+    # A wall has a temperature, and a deposit has a thickness that grows.
+    return "falling" if found & _WALL and found <= _WALL | _OF_A_WALL else None
 
 
 def is_wear_rate(header: str) -> bool:

@@ -26,6 +26,27 @@ Strength = Annotated[Pressure, AfterValidator(_of_steel)]
 METRES = {"m": 1.0, "mm": 1e-3, "in": 0.0254}
 
 
+class _Length(wc.Options):
+    metres: Length
+
+
+def check_unit(unit: str, paths: wc.Paths) -> None:
+    """Refuse readings that state another unit than `unit`, in which a threshold gives its level."""
+    if not (stated := paths.source.get("value_unit")):
+        return
+    try:
+        size = _Length(metres=f"1 {stated}").metres
+    except wc.InputError:
+        fitting = ["%"] if stated.casefold().startswith(("%", "pct", "percent")) else [unit]
+    else:
+        fitting = [name for name, metres in METRES.items() if abs(size / metres - 1) < 1e-9]
+    if unit not in fitting:
+        advice = f'Set it to "{fitting[0]}"' if fitting else f"Give them in {', '.join(METRES)}"
+        raise wc.OptionError(
+            "threshold.unit", f"is {unit}, but the readings are in {stated}. {advice}"
+        )
+
+
 class Burst(wc.Threshold):
     """A pipe with one defect holds p0 (1 - x) / (1 - x / M), where x grows with its depth.
 
@@ -110,6 +131,7 @@ class Burst(wc.Threshold):
         return np.full(np.shape(probability), self.exact_level)
 
     def facing(self, paths: wc.Paths) -> Self:
+        check_unit(self.unit, paths)
         start, end = (paths.first()[1] / self._whole_wall, paths.latest()[1] / self._whole_wall)
         first, last = float(np.nanmedian(start)), float(np.nanmedian(end))
         # Readings in another unit would put the threshold out by a factor of 25 or more.

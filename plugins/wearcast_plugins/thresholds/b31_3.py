@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 import wearcast as wc
-from wearcast_plugins.thresholds._burst import METRES, Length, Pressure
+from wearcast_plugins.thresholds._burst import METRES, Length, Pressure, check_unit
 
 _ATMOSPHERE = 101325.0
 _PIPE: dict[str, Any] = {
@@ -102,6 +102,7 @@ class AsmeB313(wc.Threshold):
         return np.full(np.shape(probability), self.exact_level)
 
     def facing(self, paths: wc.Paths) -> Self:
+        check_unit(self.unit, paths)
         typical = float(np.nanmedian(paths.first()[1]))
         if self.unit != "%" and 2 * typical * METRES[self.unit] > self.outer_diameter:
             raise wc.OptionError(

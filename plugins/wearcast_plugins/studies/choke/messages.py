@@ -5,18 +5,34 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import listing
+from wearcast.studies import count, listing
 from wearcast_plugins.studies.choke.bias_correction import Corrected
 from wearcast_plugins.studies.choke.level import LevelEstimate
 from wearcast_plugins.studies.choke.screening import (
     EARLIER_LIFE,
     EXCLUDED,
     NOT_BEGUN,
+    REPEATED,
     SHUT_IN,
     Rows,
 )
 
-_EXPECTED = (SHUT_IN, NOT_BEGUN, EARLIER_LIFE, EXCLUDED)
+_EXPECTED = (SHUT_IN, NOT_BEGUN, EARLIER_LIFE, EXCLUDED, REPEATED)
+
+
+def screened(rows: Rows) -> Iterator[str]:
+    if not rows.outliers:
+        return
+    yield (
+        f"Left out {count(len(rows.outliers), 'outlier')}, whose Cv is far from that of the rows "
+        f"around: {listing(map(rows.place, rows.outliers), 8)}. If they are true, set "
+        'data.outliers to "keep".'
+    )
+    if not rows.kept[rows.outliers[-1] :].any():
+        yield (
+            f"The last usable row, {rows.place(rows.outliers[-1])}, is among the outliers. It may "
+            "be the start of a true step, which the next row will show."
+        )
 
 
 def warnings(

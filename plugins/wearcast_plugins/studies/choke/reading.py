@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Column, DataTable, Inputs, count, load, suggest, units
+from wearcast.studies import Column, DataTable, Inputs, count, load, second_series, suggest, units
 from wearcast_plugins.studies._valve_curve import Curve
 from wearcast_plugins.studies.choke.keys import PHASES, CurveFile, Record, WellTests
+from wearcast_plugins.studies.choke.level import FEWEST_READINGS
 
 _ONE_ASSET = "asset"
 
@@ -32,12 +33,18 @@ def add_record(inputs: Inputs, data: Record, folder: Path) -> None:
         )
     rows = np.flatnonzero(placed)
     rows = rows[np.lexsort((time[rows], owner[rows]))]
-    _refuse_conflicts(table, data, rows, owner, time, list(columns.values()))
+    _check_repeats(table, data, rows, owner, time, list(columns.values()))
+    rows = _without_strays(table, data, rows, owner, time)
     inputs.add("assets", names or [_ONE_ASSET])
-    for name, values in {"asset": owner, "time": time, **columns}.items():
+    for name, values in {
+        "asset": owner,
+        "time": time,
+        "row": table.row_numbers(),
+        **columns,
+    }.items():
         inputs.add(f"record/{name}", values[rows], unit_of.get(name))
-    if time.dtype.kind != "M" and (stated := table.unit(data.time)) and units.is_time_unit(stated):
-        inputs.units["record/time"] = units.time_unit_named(stated)
+    if time.dtype.kind != "M" and (stated := table.time_scale(data.time, None)[1]):
+        inputs.units["record/time"] = stated
     _add_source(inputs, table)
 
 
@@ -70,6 +77,8 @@ def add_well_tests(inputs: Inputs, tests: WellTests, folder: Path) -> None:
         raise wc.OptionError(
             "well_tests.time", "must be dates if the record's times are, else numbers"
         )
+    if time.dtype.kind != "M":
+        time = time * table.time_scale(tests.time, inputs.units.get("record/time"))[0]
     if tests.asset is None and len(names) > 1:
         raise wc.OptionError("well_tests.asset", "is required, since the record has several assets")
     owner = np.zeros(len(cv), dtype=np.intp)
@@ -166,17 +175,38 @@ def _flow(table: DataTable, column: Column, phase: str) -> tuple[wc.Array, str]:
     raise wc.OptionError(f"data.{phase}", f"must be {kinds} or a rate of one, not {unit!r}")
 
 
-def _refuse_conflicts(
+def _check_repeats(
     table: DataTable, data: Record, rows: Any, owner: Any, time: Any, columns: list[wc.Array]
 ) -> None:
-    """Two rows of an asset may share a time only if one repeats the other."""
+    """Rows of an asset that share a time are averaged, unless they are plainly of two wells."""
     same = (np.diff(owner[rows]) == 0) & (time[rows[1:]] == time[rows[:-1]])
-    one, other = rows[:-1][same], rows[1:][same]
-    for values in columns:
-        differs = (values[one] != values[other]) & ~(
-            np.isnan(values[one]) & np.isnan(values[other])
+    starts, differing = np.flatnonzero(np.r_[True, ~same]), np.zeros(len(same), dtype=bool)
+    for column in columns if same.any() else ():
+        values = np.nan_to_num(column[rows])
+        differing |= same & (np.diff(values) != 0)
+        if (run := second_series(values, starts, owner[rows])) is not None:
+            one, other = (table.where(int(row), data.time) for row in rows[starts[run] :][:2])
+            raise wc.InputError(
+                f"{other} has the time of another row ({one}), and such pairs differ in the same "
+                "way throughout. If they are of two wells, name the asset column"
+            )
+    if differing.any():
+        table.warnings.append(
+            f"Averaged {count(int(differing.sum()), 'row')} with another of the same time, the "
+            f"first at {table.where(int(rows[differing.argmax() + 1]), data.time)}."
         )
-        if differs.any():
-            places = [table.where(int(row[differs.argmax()]), data.time) for row in (other, one)]
-            advice = "Remove one" if data.asset else "Remove one, or name the asset column"
-            raise wc.InputError(f"{places[0]} has the time of another row ({places[1]}). {advice}")
+
+
+def _without_strays(table: DataTable, data: Record, rows: Any, owner: Any, time: Any) -> Any:
+    """Leave out a first or last row that lies further from all others than they span."""
+    edges = np.flatnonzero(np.r_[True, np.diff(owner[rows]) != 0, True])
+    long, when = np.diff(edges) > FEWEST_READINGS, time[rows]
+    first, last = edges[:-1][long], edges[1:][long] - 1
+    span = when[last - 1] - when[first + 1]
+    strays = np.r_[
+        first[when[first + 1] - when[first] > span], last[when[last] - when[last - 1] > span]
+    ]
+    for row in rows[strays]:
+        place = table.where(int(row), data.time)
+        table.warnings.append(f"Left out {place}: its time lies far from all others of its well.")
+    return np.delete(rows, strays)

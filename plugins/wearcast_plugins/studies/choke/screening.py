@@ -15,14 +15,19 @@ Mask = NDArray[np.bool_]
 
 SHUT_IN, NOT_BEGUN = "shut in", "no flow recorded yet"
 EARLIER_LIFE, EXCLUDED = "before the last replacement", "excluded by the study"
+REPEATED, OUTLIER = "repeated row", "outlier"
 
 
 class Rows:
     """One asset's record in time order, from which rows are struck, each for its first reason."""
 
-    def __init__(self, columns: Mapping[str, NDArray[Any]], time_unit: str | None) -> None:
-        self.columns = {name: held for name, held in columns.items() if name != "time"}
-        self.when, self.time_unit = columns["time"], time_unit
+    def __init__(
+        self, columns: Mapping[str, NDArray[Any]], time_unit: str | None, scale: float = 1.0
+    ) -> None:
+        """`scale` brings numbers in the column of times, and in the study, to `time_unit`."""
+        self.columns = {name: held for name, held in columns.items() if name not in ("time", "row")}
+        self.when, self.time_unit, self._scale = columns["time"], time_unit, scale
+        self._numbers = columns.get("row")
         self.dated = self.when.dtype.kind == "M"
         self.clock = self.on_clock(self.when)
         gaps = np.diff(np.unique(self.clock))
@@ -31,6 +36,7 @@ class Rows:
         self.age = self.clock
         self.kept = np.ones(len(self.when), dtype=bool)
         self.left_out: dict[str, int] = {}
+        self.outliers: list[int] = []
 
     @property
     def hour(self) -> float:
@@ -40,8 +46,8 @@ class Rows:
     def on_clock(self, when: Any) -> wc.Array:
         """Times as numbers in the record's unit."""
         if self.dated:
-            when = (when - self.when[0]) / np.timedelta64(1, "h") * self.hour
-        return np.asarray(when, dtype=np.float64)
+            return np.asarray((when - self.when[0]) / np.timedelta64(1, "h") * self.hour)
+        return np.asarray(when, dtype=np.float64) * self._scale
 
     def moment(self, given: Moment, key: str, *, end_of_day: bool = False) -> float:
         """A date or a time from the study, on the record's clock."""
@@ -49,7 +55,7 @@ class Rows:
             kind = "a date" if self.dated else "a number"
             raise wc.OptionError(key, f"should be {kind}, as the record's times are, not {given}")
         if not isinstance(given, datetime.date):
-            return float(given)
+            return float(given) * self._scale
         if not isinstance(given, datetime.datetime):
             given = datetime.datetime.combine(
                 given, datetime.time.max if end_of_day else datetime.time.min
@@ -62,6 +68,16 @@ class Rows:
         """A row's date or time, for a message."""
         when = self.when[row]
         return str(np.datetime_as_string(when, unit="auto")) if self.dated else f"{when:g}"
+
+    def place(self, row: int) -> str:
+        """As `label`, with the row's number in its table."""
+        number = "" if self._numbers is None else f" (row {self._numbers[row]})"
+        return self.label(row) + number
+
+    def strike_outliers(self, which: Any) -> None:
+        """As `strike_kept`, and remember the rows."""
+        self.outliers = sorted([*self.outliers, *np.flatnonzero(self.kept)[which].tolist()])
+        self.strike_kept(OUTLIER, which)
 
     def strike(self, reason: str, marked: Mask) -> None:
         if struck := int(np.sum(marked & self.kept)):
@@ -85,7 +101,14 @@ def in_service(
     """Set the operating age, turn `volumes` into rates, and strike rows that are not whole days."""
     columns, clock = rows.columns, rows.clock
     repeat = np.diff(clock, prepend=np.nan) == 0
-    rows.strike("repeated row", repeat)
+    rows.strike(REPEATED, repeat)
+    if repeat.any():  # the first row of each time stands for them all
+        group = np.cumsum(~repeat) - 1
+        for name, values in columns.items():
+            sums, counts = (
+                np.bincount(group, x) for x in (np.nan_to_num(values), values == values)
+            )
+            columns[name] = (sums / np.where(counts > 0, counts, np.nan))[group]
     changes = [rows.moment(moment, "valve.replaced") for moment in replaced]
     fitted = max((change for change in changes if change <= clock[-1]), default=None)
     present = np.ones(len(clock), dtype=bool) if fitted is None else clock >= fitted

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 import wearcast as wc
 from wearcast.studies import (
     QUANTILES,
+    SECONDS,
     BacktestTable,
     Brief,
     Deciding,
@@ -22,6 +23,7 @@ from wearcast.studies import (
     ThresholdTable,
     TimeUnit,
     each,
+    in_unit,
     listing,
 )
 from wearcast_plugins.studies.choke import reading, report
@@ -72,7 +74,7 @@ class Choke(Deciding, Study):
             raise wc.OptionError("data.opening", "is required to read the vendor's curve")
         if self.threshold.direction == "falling":
             raise wc.OptionError("threshold.direction", "must be rising: erosion raises Cv")
-        if self.threshold.ppf(0.5) <= 0:
+        if in_unit(self.threshold, "Cv", Outcome()).ppf(0.5) <= 0:
             raise wc.OptionError("threshold", "must be positive: it is a rise in Cv")
         return self
 
@@ -110,6 +112,7 @@ class Choke(Deciding, Study):
             raise wc.InputError(f"No choke could be assessed. {first['asset']}: {first['reason']}")
         outcome = _gathered(found, method)
         outcome.assumptions[:0] = self._assumptions(method, wells)
+        in_unit(self.threshold, "Cv", outcome)
         if self.policy:
             add_plans(outcome)
         if self.backtest:
@@ -119,12 +122,10 @@ class Choke(Deciding, Study):
     def _method(self, inputs: Inputs) -> Method:
         dated = inputs.arrays["record/time"].dtype.kind == "M"
         stated = "day" if dated else inputs.units.get("record/time")
-        if not dated and stated and self.time_unit not in (None, stated):
-            raise wc.OptionError(
-                "time_unit", f"is {self.time_unit}, but the times are in {stated}s"
-            )
+        unit = self.time_unit or stated
+        scale = SECONDS[stated] / SECONDS[unit] if stated and unit and not dated else 1.0
         volumes = tuple(p for p in PHASES if inputs.units.get(f"record/{p}") == "Sm3")
-        if not (self.time_unit or stated) and (volumes or self.data.hours_open):
+        if not unit and (volumes or self.data.hours_open):
             raise wc.OptionError("time_unit", "is required with hours_open, or with volumes")
         return Method(
             self.fluid,
@@ -132,13 +133,15 @@ class Choke(Deciding, Study):
             self.indicator.with_seed(self.seed),
             self.smoothing,
             self.degradation,
-            self.threshold.replace(direction="rising"),
+            in_unit(self.threshold, "Cv", Outcome()).replace(direction="rising"),
             volumes,
             self.data.min_uptime,
             self.data.spike,
-            self.time_unit or stated,
+            unit,
             self.seed,
             self.decision(),
+            scale,
+            self.data.outliers != "keep",
         )
 
     def _wells(self, inputs: Inputs) -> list[Well]:

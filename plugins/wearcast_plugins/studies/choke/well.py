@@ -22,6 +22,7 @@ from wearcast_plugins.studies.choke import level_uncertainty, messages, screenin
 from wearcast_plugins.studies.choke.findings import Findings
 from wearcast_plugins.studies.choke.keys import PHASES, Period, Valve
 from wearcast_plugins.studies.choke.level import LevelEstimate, check_enough, look
+from wearcast_plugins.studies.choke.outliers import harmless, outlying
 from wearcast_plugins.studies.choke.planning import plan, plan_without_a_trend
 from wearcast_plugins.studies.choke.plot_data import plot_data
 
@@ -29,6 +30,7 @@ from wearcast_plugins.studies.choke.plot_data import plot_data
 BLANK: dict[str, Any] = {"asset": "", "status": "skipped", "reason": ""}
 BLANK |= dict.fromkeys(["age", "level", *QUANTILES, "level_sd", "rate", "largest_rate"], np.nan)
 BLANK |= {"reference_opening": np.nan, "readings": 0}
+_REFITS = 2
 
 
 class Method(NamedTuple):
@@ -46,6 +48,8 @@ class Method(NamedTuple):
     time_unit: str | None
     seed: int
     decision: Deciding
+    time_scale: float = 1.0  # from the numbers in the column of times to `time_unit`
+    drops_outliers: bool = True
 
 
 class Well(NamedTuple):
@@ -64,7 +68,7 @@ def assess(method: Method, well: Well) -> dict[str, Any]:
     if not len(well.columns["time"]):
         found.row["reason"] = "It has no rows."
         return vars(found)
-    rows = screening.Rows(well.columns, method.time_unit)
+    rows = screening.Rows(well.columns, method.time_unit, method.time_scale)
     with isolated() as fault:
         _screen(method, well, rows, found)
         _forecast(method, _estimate(method, well, rows, found), found)
@@ -74,15 +78,16 @@ def assess(method: Method, well: Well) -> dict[str, Any]:
         reason = f"The assessment failed with {fault.cause}."
         found.row |= {"status": "skipped", "reason": reason} | dict.fromkeys(QUANTILES, np.nan)
         found.warnings.append(reason)
+    found.warnings += messages.screened(rows)
     found.row |= {"left_out": rows.left_out, "readings": int(rows.kept.sum())}
     return vars(found)
 
 
 def screened(method: Method, well: Well) -> dict[str, wc.Array]:
     """The record from which the well's level is estimated."""
-    rows = screening.Rows(well.columns, method.time_unit)
+    rows = screening.Rows(well.columns, method.time_unit, method.time_scale)
     _screen(method, well, rows, Findings({}))
-    _strike_unusable(rows, method.indicator)
+    _adjusted(method, rows)
     return rows.record()
 
 
@@ -119,6 +124,11 @@ def _screen(method: Method, well: Well, rows: screening.Rows, found: Findings) -
                 f"Left out {count(rows.left_out[beyond], 'row')} at openings beyond the vendor's "
                 f"curve ({low:g} to {high:g} %), which is never extrapolated."
             )
+    if method.drops_outliers:
+        record = rows.record()
+        deviation = record["cv"] - record.get("baseline", 0)
+        least = harmless(record["cv"], method.threshold)
+        rows.strike_outliers(outlying(record["time"], deviation, least, record.get("opening")))
     if method.soft_sensor is not None:
         _place_tests(well.tests, rows, found)
         with _table("soft_sensor"):
@@ -146,6 +156,19 @@ def _fit(rows: screening.Rows, indicator: wc.HealthIndicator, into: str) -> wc.H
     return state
 
 
+def _adjusted(method: Method, rows: screening.Rows) -> wc.HealthState:
+    """The indicator's fit. Some outliers show only once the effect of the opening is removed."""
+    for _ in range(_REFITS if method.drops_outliers else 0):
+        state = _fit(rows, method.indicator, "adjusted")
+        least = harmless(rows.columns["cv"][rows.kept], method.threshold)
+        far = outlying(state.time, state.value, least)
+        far[-3:] = False  # a late step that the fit has blurred would be lost row by row
+        if not far.any():
+            return state
+        rows.strike_outliers(far)
+    return _fit(rows, method.indicator, "adjusted")
+
+
 def vendor_cv(curve: Arrays, opening: wc.Array) -> wc.Array:
     """Monotone cubic interpolation (Fritsch and Carlson). NaN beyond the table."""
     from scipy.interpolate import PchipInterpolator
@@ -168,7 +191,7 @@ def _place_tests(tests: Arrays, rows: screening.Rows, found: Findings) -> None:
 
 def _estimate(method: Method, well: Well, rows: screening.Rows, found: Findings) -> LevelEstimate:
     with _table("indicator"):
-        state = _fit(rows, method.indicator, "adjusted")
+        state = _adjusted(method, rows)
     record = rows.record()
     estimate = look(record, state, method.smoothing)
     state = estimate.state

@@ -22,9 +22,12 @@ from wearcast.studies import (
     TimeUnit,
     add_backtest,
     forecast_assets,
+    in_unit,
     load_paths,
     plan_assets,
+    store_readings,
     stored_conditions,
+    stored_readings,
 )
 from wearcast_plugins.studies.prognosis import report
 
@@ -52,22 +55,18 @@ class Prognosis(Deciding, Study):
 
     def read(self, folder: Path) -> Inputs:
         paths = load_paths(self.data, folder, self.time_unit)
-        source = paths.source | {"warnings": list(paths.warnings)}
-        inputs = Inputs(sources=[source], locate=paths.where)
-        units = {"age": paths.time_unit, "level": paths.source.get("value_unit")}
-        for name, array in paths.as_arrays().items():
-            inputs.add(f"readings/{name}", array, units.get(name))
+        inputs = store_readings(paths)
         if self.conditions:
             self.conditions.add_to(inputs, folder, paths, self.degradation.model)
         return inputs
 
     def compute(self, inputs: Inputs) -> Outcome:
-        paths = wc.Paths.from_arrays(inputs.group("readings"), inputs.locate)
-        paths.conditions = stored_conditions(inputs, paths)
-        paths.source["value_unit"] = level_unit = inputs.units.get("readings/level")
         outcome = Outcome()
-        found = forecast_assets(paths, self.degradation, self.threshold, self.seed, level_unit)
+        paths = stored_readings(inputs, self.data, outcome)
+        paths.conditions, unit = stored_conditions(inputs, paths), paths.source["value_unit"]
+        threshold = in_unit(self.threshold, unit, outcome, paths)
+        found = forecast_assets(paths, self.degradation, threshold, self.seed, unit)
         found.add_to(outcome)
         plan_assets(outcome, self, found, paths, self.seed)
-        add_backtest(outcome, self.backtest, paths, self.degradation, self.threshold)
+        add_backtest(outcome, self.backtest, paths, self.degradation, threshold)
         return outcome
