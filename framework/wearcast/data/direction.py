@@ -56,7 +56,7 @@ def direction_to(limit: float, paths: Paths) -> Direction | None:
     sign = np.sign(moved.score)
     ahead = sign * (limit - start) > 0  # of the limit, as the readings move
 
-    if named := paths.source.get("worsens_by"):
+    if (named := paths.source.get("worsens_by")) and limit >= 0:
         plain = abs(moved.score) >= _CERTAIN or moved.size > _LARGE * abs(first)
         return _word(sign) if moved.clear and plain and ahead.mean() > 0.5 else named
     if moved.clear and (ahead.any() or _has_passed(limit, first, moved)):

@@ -39,7 +39,7 @@ def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
         own = copy.deepcopy(part(plugin)) if mark["timed"] else part(plugin)
         for node in _nodes(own) if mark["timed"] else ():
             if node.get("type") == "number":
-                node["type"] = ["number", "string"]
+                node |= {"type": ["number", "string"], "pattern": r"^\s*[-+.\d]"}
         keys = {"model": {"const": plugin.name}, **own["properties"], **mark["beside"]}
         required = own.get("required", []) + ([] if plugin.name == mark["default"] else ["model"])
         return own | {"properties": keys, "required": required}

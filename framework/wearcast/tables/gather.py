@@ -44,7 +44,7 @@ def gather(
         found = _down(keys, table, roles, given, time_unit)
     if not complete:
         found["source"]["found"] = f"Took {roles.in_words()}."
-    headers = [roles.value, *(survey.value for survey in roles.across)]
+    headers = [roles.value, *(one.value for one in roles.across if isinstance(one.value, str))]
     if len(worsens := {words.worsens_by(header) for header in headers if header} - {None}) == 1:
         found["source"]["worsens_by"] = worsens.pop()
     used = {*given.values(), roles.time, roles.value, *roles.wide}

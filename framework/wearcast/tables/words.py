@@ -78,8 +78,8 @@ _WALL = _set(
     "espesor espessura spessore dikte wanddikte"
 )
 _OF_A_WALL = _set(
-    "measured actual current last previous min minimum mean avg average reading value ut pipe steel shell "
-    "tube plate liner mm in inch mil mils"
+    "measured actual current last previous min minimum mean avg average reading value ut pipe "
+    "steel shell tube plate liner mm in inch mil mils"
 )
 #: Of ages that count use, and cannot be converted to a time.
 USES = _set("cycle cycles kilocycles megacycles sykluser zyklen strokes revolutions")

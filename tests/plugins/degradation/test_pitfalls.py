@@ -128,7 +128,9 @@ def test_a_level_at_or_past_the_threshold_has_no_life(past):
 @pytest.mark.parametrize("name", ["gamma", "wiener"])
 def test_drift_away_from_the_threshold_gives_an_infinite_life_and_the_reason(name):
     paths = wc.Paths(TIMES, 50 - WEAR)
-    life = wc.degradation(name).fit(paths).forecast(paths, wc.threshold("fixed", level=60))
+    process, limit = wc.degradation(name).fit(paths), wc.threshold("fixed", level=60)
+    assert process.forecast(paths, limit).ppf(0.95) == 0  # it may be a wall that is worn out
+    life = process.forecast(paths, limit.replace(direction="rising"))
     assert life.ppf(0.05) == np.inf
     assert "away from a threshold" in life.warnings[0]
 
