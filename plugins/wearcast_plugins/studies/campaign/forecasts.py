@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import SECONDS, Inputs, count, suggest
+from wearcast.studies import SECONDS, Arrays, Inputs, Outcome, add_sampled_lives, count, suggest
 from wearcast_plugins.studies.campaign.keys import Forecast
 
 _MOST_WARNINGS = 5  # carried over from one run
@@ -53,9 +53,19 @@ def _assets(run: wc.Run) -> tuple[list[str], Any]:
     raise wc.OptionError("run", f"a {run.kind} run holds no forecast of an asset's life")
 
 
+def _results(run: wc.Run) -> Arrays:
+    """A run that keeps its sampled lives has no need to tabulate them, so that is done here."""
+    if "samples/life_years" not in run.results:
+        return run.results
+    names, table, zero = run.results["samples/component"], Outcome(), run.summary.get("time_zero")
+    start = np.full(len(names), zero, "datetime64[us]") if zero else None
+    add_sampled_lives(table, names, run.results["samples/life_years"], "year", start)
+    return run.results | table.arrays
+
+
 def _with_lives(run: wc.Run) -> tuple[wc.Run, wc.Run]:
     """The run, and the one that holds its distributions: itself, or a rerun of an older one."""
-    if "lives/time" in run.results or "ok" not in _assets(run)[1]:
+    if "lives/time" in _results(run) or "ok" not in _assets(run)[1]:
         return run, run
     try:
         again = wc.run(run)
@@ -87,7 +97,7 @@ def _source(table: Forecast, stored: wc.Run, whole: wc.Run) -> dict[str, Any]:
 
 
 def _columns(table: Forecast, run: wc.Run, taken: set[str], time_unit: str) -> dict[str, Any]:
-    (names, status), results = _assets(run), run.results
+    (names, status), results = _assets(run), _results(run)
     place = {name: row for row, name in enumerate(names)}
     for name in table.assets or ():
         if name not in place:

@@ -1,3 +1,4 @@
+import dataclasses
 import datetime
 from pathlib import Path
 
@@ -112,3 +113,19 @@ def test_a_choke_is_planned_on_its_own_forecast(tmp_path):
     vessels = {"windows": [f"{first['q05']} day"], "mobilisation": 1}
     found = wc.run(campaign(table, as_of=str(read)[:10], campaigns=vessels)).summary
     assert found["assets"][0]["risk"] == pytest.approx(0.05, rel=0.01)
+
+
+def test_a_system_is_planned_on_its_samples_and_refused_without_them():
+    system = wc.load_run(OLD_RUNS / "subsea-field.h5")
+    zero, names = system.summary["time_zero"], system.results["samples/component"].tolist()
+    rows = wc.run(campaign({"run": system}, as_of=zero)).summary["assets"]
+    for row in (row for row in rows if row["asset"] in names and row["due"]):
+        lives = system.results["samples/life_years"][names.index(row["asset"])]
+        assert row["risk"] == pytest.approx(np.mean(lives <= row["due"]), abs=0.01)
+    assert any(row["window"] for row in rows)
+    plain = {name: array for name, array in system.results.items() if "samples" not in name}
+    bare = dataclasses.replace(
+        system, results=plain, study=system.study | {"samples": None, "uncertain": []}
+    )
+    with pytest.raises(wc.InputError, match="without their uncertainty"):
+        wc.run(campaign({"run": bare}, as_of=zero))
