@@ -33,7 +33,6 @@ def add_fit(outcome: Outcome, label: str, fit: LifetimeFit, records: Records) ->
             "comparison": fit.comparison,
         }
     )
-    outcome.warnings += [f"{label}: {warning}" for warning in fit.warnings]
     outcome.assumptions.append(
         f"The life {label!r} is fitted to {count(records.failures, 'failure')} in "
         f"{count(records.assets, 'record')} of like assets, with the uncertainty of the fit. "

@@ -1,7 +1,8 @@
 """The `[lifetime]` table: a distribution with known parameters, or failure records to fit."""
 
+import contextlib
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -72,10 +73,34 @@ class LifetimeTable(Source):
     def has_records(self) -> bool:
         return self.file is not None or self.table is not None
 
-    def add_to(self, inputs: Inputs, group: str, folder: Path, time_unit: str | None) -> None:
+    def add_to(
+        self, inputs: Inputs, group: str, folder: Path, time_unit: str | None, key: str = "lifetime"
+    ) -> None:
         """Read the records, if there are any, as ages in `time_unit` or else in their own."""
-        if not self.has_records:
-            return
+        if self.has_records:
+            with _within(key):
+                self._read(inputs, group, folder, time_unit)
+
+    def life(
+        self,
+        inputs: Inputs,
+        group: str,
+        time_unit: str | None,
+        outcome: Outcome,
+        key: str = "lifetime",
+        label: str = "",
+    ) -> Distribution | LifetimeFit:
+        """The life. A fit goes into `outcome`, with its warnings after any `label`."""
+        with _within(key):
+            if self.scale is not None:
+                return Distribution(self.distribution, self.shape or 1.0, self._scale(time_unit))
+            records = Records(**{"time": [], **inputs.group(group)}, locate=None)
+            fit = LifetimeFit(records, self.distribution, self.prior or LifePrior(), time_unit)
+        add_fit(outcome, label or self.file or key, fit, records)
+        outcome.warnings += [f"{label}: {line}" if label else line for line in fit.warnings]
+        return fit
+
+    def _read(self, inputs: Inputs, group: str, folder: Path, time_unit: str | None) -> None:
         table = load(self, folder)
         columns = {role: self._column(table, role) for role in (*_ROLES, "in_service")}
         alone = len(table.columns) == 1
@@ -110,17 +135,6 @@ class LifetimeTable(Source):
             inputs.add(
                 f"{group}/{role}", values, None if role in ("failed", "count") else time_unit
             )
-
-    def life(
-        self, inputs: Inputs, group: str, time_unit: str | None, outcome: Outcome, label: str = ""
-    ) -> Distribution | LifetimeFit:
-        """The life. A fit goes into `outcome`, for `lifetime_sections`."""
-        if self.scale is not None:
-            return Distribution(self.distribution, self.shape or 1.0, self._scale(time_unit))
-        records = Records(**{"time": [], **inputs.group(group)}, locate=None)
-        fit = LifetimeFit(records, self.distribution, self.prior or LifePrior(), time_unit)
-        add_fit(outcome, label or self.file or "lifetime", fit, records)
-        return fit
 
     def _column(self, table: Table, role: str) -> Any:
         """The column that the key names, or else one that is named as the key."""
@@ -177,6 +191,14 @@ class LifetimeTable(Source):
         if own and unit:
             raise OptionError(role, f"is in {own}, which cannot be converted to {unit}s")
         return times, unit
+
+
+@contextlib.contextmanager
+def _within(key: str) -> Iterator[None]:
+    try:
+        yield
+    except OptionError as error:
+        raise error.within(key) from None
 
 
 def _flags(table: Table, column: Column) -> Array:

@@ -79,3 +79,19 @@ def test_late_entries_join_the_risk_set_when_they_enter():
 def test_bad_records_are_refused_by_their_place(tmp_path, text, keys, message):
     with pytest.raises(wc.InputError, match=message):
         from_file(tmp_path, text, **keys)
+
+
+def test_a_maintenance_study_takes_records_in_their_own_unit(tmp_path, no_figures):
+    time = 1000 * stats.weibull_min(2.5).ppf((np.arange(400) + 0.5) / 400)
+    np.savetxt(tmp_path / "ages.csv", time, "%.2f", header="age [h]", comments="")
+    study = {
+        "kind": "maintenance",
+        "lifetime": {"file": tmp_path / "ages.csv", "distribution": "weibull"},
+        "policy": {"model": "age-replacement", "age": "3 week"},
+        "costs": {"preventive": 1, "corrective": 5},
+    }
+    found = wc.run(study, out=tmp_path, report=True)
+    assert found.summary["time_unit"] == "hour"
+    # Near the optimum of the true Weibull, 0.00346204 at an age of 493.
+    assert found.summary["cost_rate"] == pytest.approx(0.00346204, rel=0.01)
+    assert "Kaplan–Meier" in found.path.with_suffix(".html").read_text("utf-8")

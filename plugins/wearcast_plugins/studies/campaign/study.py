@@ -1,6 +1,5 @@
 """The keys of a campaign study, and its steps."""
 
-import contextlib
 import datetime
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -77,8 +76,7 @@ class Campaign(Study):
             same = table.model_dump_json(), id(table.table)
             if same not in groups:
                 groups[same] = len(groups)
-                with _within(key):
-                    table.add_to(inputs, f"records/{groups[same]}", folder, self.time_unit)
+                table.add_to(inputs, f"records/{groups[same]}", folder, self.time_unit, key)
             owners.append(groups[same])
         inputs.add("lifetimes", owners)
         add_forecasts(inputs, self.forecast, folder, self.time_unit)
@@ -126,8 +124,7 @@ class Campaign(Study):
         fits, laws = {}, {}
         for (key, label, table), n in zip(self._tables(), inputs.arrays["lifetimes"], strict=True):
             if n not in fits:
-                with _within(key):
-                    fits[n] = table.life(inputs, f"records/{n}", self.time_unit, outcome, label)
+                fits[n] = table.life(inputs, f"records/{n}", self.time_unit, outcome, key, label)
             laws[key] = fits[n]
         lives, clock, items = fleet.Lives(), self._clock, list[fleet.Item]()
         for position, (key, job) in enumerate(self._jobs(), 1 - len(self.asset)):
@@ -175,11 +172,3 @@ class Campaign(Study):
             )
             if table.lifetime is None:
                 yield "A forecast asset's replacement lasts that asset's age plus its forecast."
-
-
-@contextlib.contextmanager
-def _within(key: str) -> Iterator[None]:
-    try:
-        yield
-    except wc.OptionError as error:
-        raise error.within(key) from None

@@ -14,6 +14,7 @@ from wearcast.studies import (
     Section,
     Table,
     figures_table,
+    lifetime_sections,
     number,
     span,
     titled,
@@ -155,4 +156,4 @@ def sections(run: wc.Run) -> list[Section]:
         ]
         table = Table(["parameter", "value"], rows, "Parameters are in the units of the data.")
         found.append(Section(f"Model: {run.summary['model']}", [table]))
-    return found
+    return found + lifetime_sections(run)

@@ -14,6 +14,7 @@ from wearcast.studies import (
     Degradation,
     Goal,
     Inputs,
+    LifetimeTable,
     Outcome,
     PolicyTable,
     Readings,
@@ -33,21 +34,6 @@ from wearcast.studies import (
 from wearcast_plugins.studies.maintenance import plot_data, report
 
 Time = Annotated[float, Field(gt=0)] | str
-_IN_SCIPY = {"weibull": "weibull_min", "gamma": "gamma", "lognormal": "lognorm"}
-
-
-class LifetimeTable(wc.Options):
-    """A plain distribution of the life, with shape and scale as in scipy.stats."""
-
-    distribution: Literal["weibull", "gamma", "lognormal"]
-    shape: float = Field(gt=0, description="for the lognormal, the standard deviation of the log")
-    scale: Time = Field(description="a time")
-
-    def law(self, time_unit: str | None) -> Any:
-        from scipy import stats
-
-        scale = _time(self.scale, time_unit, "lifetime.scale")
-        return getattr(stats, _IN_SCIPY[self.distribution])(self.shape, scale=scale)
 
 
 class Maintenance(Deciding, Study):
@@ -89,7 +75,10 @@ class Maintenance(Deciding, Study):
 
     def read(self, folder: Path) -> Inputs:
         if self.data is None:
-            return Inputs()
+            inputs = Inputs()
+            if self.lifetime:
+                self.lifetime.add_to(inputs, "records", folder, self.time_unit)
+            return inputs
         paths = load_paths(self.data, folder, self.time_unit)
         source = paths.source | {"warnings": list(paths.warnings)}
         inputs = Inputs(sources=[source], locate=paths.where)
@@ -148,7 +137,10 @@ class Maintenance(Deciding, Study):
         """What the policies are evaluated on, and their terms."""
         paths = wc.Paths.from_arrays(inputs.group("readings"), inputs.locate) if self.data else None
         unit, limit, new = paths.time_unit if paths else self.time_unit, self.threshold, None
-        equipment = self.lifetime.law(unit) if self.lifetime else None
+        equipment: Any = None
+        if self.lifetime:
+            unit = inputs.units.get("records/time", unit)
+            equipment = self.lifetime.life(inputs, "records", unit, outcome)
         if self.degradation is not None or paths:
             note("fitting")
             equipment = (self.degradation or Degradation.parse({})).process(paths)

@@ -42,6 +42,9 @@ def test_the_fits_to_relifes_data(name):
     costs = wc.Costs(preventive=3, corrective=11)
     best = wc.policy("age-replacement").optimize(fitted.at_estimate(), costs=costs)
     assert [best.policy.age, best.cost_rate] == pytest.approx(RELIFE[name][3:5], rel=1e-4)
+    discounted = costs.replace(discount_rate=0.04)
+    later = wc.policy("age-replacement").optimize(fitted, costs=discounted, point_estimate=True)
+    assert [later.policy.age, later.cost_rate] == pytest.approx(RELIFE[name][5:], rel=1e-4)
     averaged = wc.policy("age-replacement").optimize(fitted, costs=costs)
     assert averaged.cost_rate == pytest.approx(best.cost_rate, rel=0.01)
 
