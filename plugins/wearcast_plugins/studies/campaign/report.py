@@ -140,15 +140,15 @@ def _draw_timeline(found: Mapping[str, Any], rows: list[dict[str, Any]], figure:
         axes.axvline(window["time"], linewidth=1, **style)
     for line, row in enumerate(rows):
         job, due = _job(row), min(end if row["due"] is None else row["due"], end)
-        due = 0 if row["status"] in ("failed", "skipped") else due
+        due = 0 if row["cost"] is None else due
         marker = {"campaign": "o", "repair now": "X", "no forecast": "$?$"}.get(job, ">")
         colour = {"campaign": COLOURS[0], "repair now": DANGER}.get(job, "dimgrey")
         axes.plot(
             [0, due], [line, line], color=colour, alpha=0.25, linewidth=5, solid_capstyle="butt"
         )
         axes.plot(due, line, marker=marker, color=colour, clip_on=False)
-        risk = f"{number(100 * row['risk'], 2)} %" if due or job == "campaign" else ""
-        label = risk if job == "campaign" else f"{job} {risk}"
+        risk = f"{number(100 * row['risk'], 2)} %" if row["risk"] is not None else ""
+        label = {"campaign": risk, "repair now": job}.get(job, f"{job} {risk}")
         axes.annotate(label, (due, line), (7, 0), textcoords="offset points", va="center", size=8)
     axes.set_yticks(range(len(rows)), [literal(row["asset"]) for row in rows])
     axes.set(xlim=(0, 1.22 * end), ylim=(len(rows) - 0.4, -0.6))

@@ -8,6 +8,7 @@ import numpy as np
 import wearcast as wc
 from wearcast.studies import Outcome, count, listing
 from wearcast_plugins.studies.campaign import budget
+from wearcast_plugins.studies.campaign.costs import NEVER
 from wearcast_plugins.studies.campaign.fleet import Item
 from wearcast_plugins.studies.campaign.keys import Clock
 from wearcast_plugins.studies.campaign.plan import Plan, Windows
@@ -16,8 +17,8 @@ from wearcast_plugins.studies.campaign.plan import Plan, Windows
 LIKELY = 0.5
 _REASONS = {
     "failed": "It has failed already, and is costed as a repair now.",
-    "no-trend": "Its forecast shows no clear trend, so it needs inspection, not this plan.",
-    "skipped": "It has no forecast, so it is not in the plan.",
+    "no-trend": "It shows no clear trend, so its risk is poorly known. Keep inspecting it.",
+    "skipped": "It has no forecast, so its risk is unknown, and only `latest` gives it a job.",
 }
 _TIMES = ("window", "due", "time")
 
@@ -28,7 +29,8 @@ def add_plan(
     """`sure` is the probability with which the spares must suffice."""
     years, ends = budget.year_ends(windows.time[-1], clock)
     until, deferred = np.minimum(plan.due, ends[-1]), plan.column == len(windows.time)
-    unknown = np.array([item.status == "skipped" for item in items])
+    unknown = np.array([item.life is NEVER for item in items])
+    left_out = unknown & np.isinf(plan.due)
     watched = np.where(np.isinf(plan.due), ends[-1], plan.due)
     risk = np.array([one.life.cdf(np.asarray(t)) for one, t in zip(items, watched, strict=True)])
     due = np.where([item.status == "failed" for item in items], 0.0, plan.due)
@@ -37,10 +39,10 @@ def add_plan(
         "status": [item.status for item in items],
         "reason": [_REASONS.get(item.status, "") for item in items],
         "window": np.where(deferred, np.nan, plan.due),
-        "due": np.where(unknown, np.nan, due),
+        "due": np.where(left_out, np.nan, due),
         "due_date": [clock.date(time) or "" for time in due],
         "risk": np.where(unknown, np.nan, risk),
-        "cost": np.where(unknown, np.nan, plan.costs[np.arange(len(items)), plan.column]),
+        "cost": np.where(left_out, np.nan, plan.costs[np.arange(len(items)), plan.column]),
     }
     jobs = np.bincount(plan.column, minlength=len(windows.time) + 1)[:-1]
     offered = {

@@ -60,6 +60,14 @@ def test_a_table_that_names_assets_gives_them_their_own_limits(wear):
     assert rows[-1]["window"] == 0.5
 
 
+def test_an_asset_without_a_forecast_gets_its_job_by_its_latest_date(wear, tmp_path):
+    blank = {"run": wear, "assets": ["blank"], "latest": 1}
+    run = wc.run(campaign({"run": wear}, blank, as_of="2025-01-01"), out=tmp_path, report=True)
+    row = run.summary["assets"][-1]
+    assert row["window"] in (0.5, 1) and row["risk"] is None
+    assert row["cost"] == pytest.approx(np.exp(-0.08 * row["window"]))
+
+
 @pytest.mark.parametrize(
     ("forecast", "changes", "message"),
     [
