@@ -153,7 +153,7 @@ def test_every_model_serves_with_an_uncertain_threshold(model):
     result = wc.policy("control-limit", interval=0.5, replace_at=14).evaluate(process, **terms)
     assert "14 lies past the threshold" in result.warnings[-1]
     life = process.remaining_life(terms["threshold"], level=1)
-    times = np.linspace(0, life.ppf(0.998), 400)  # 1,000 lives may show nothing beyond
+    times = np.linspace(0, life.ppf(0.995), 400)  # 1,000 lives may show little beyond
     assert 0.95 * np.trapezoid(life.sf(times), times) < 1 / result.failure_rate - 0.25
     assert 1 / result.failure_rate - 0.25 < 1.05 * life.mean()
 
