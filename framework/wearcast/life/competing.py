@@ -24,7 +24,7 @@ def first_failure(*lives: Any) -> Lifetime:
     random, certain = [], [np.full((), np.inf)]
     for life in lives:
         if isinstance(life, Real | np.ndarray | list | tuple) and not isinstance(life, bool):
-            certain.append(as_floats(life, "a life that is no distribution"))
+            certain.append(as_floats(life, "a list (give distributions one by one)"))
             if np.any(certain[-1] < 0):
                 raise InputError("a life cannot be negative")
         elif hasattr(life, "cdf"):

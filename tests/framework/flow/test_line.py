@@ -140,3 +140,17 @@ def test_a_liquid_in_barrels_counts_as_standard():
 def test_impossible_input_is_refused(change, words):
     with pytest.raises(wc.InputError, match=words):
         wc.line_conditions(**WELL | {"black_oil": True} | change)
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"oil_flow": 2000},
+        {"diameter": 4},
+        {"oil_viscosity": 2},
+        {"gas_gravity": None, "gas_density": "60 kg/m3"},
+    ],
+)
+def test_a_number_that_looks_like_another_unit_earns_a_warning(slip):
+    (warning,) = wc.line_conditions(**WELL | slip, compressibility=0.9).warnings
+    assert "unusual" in warning

@@ -1,7 +1,6 @@
 """Material loss from operating conditions."""
 
 import dataclasses
-import functools
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
@@ -9,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 import numpy as np
 
 from wearcast.core.arrays import Array, common_shape
-from wearcast.core.errors import InputError, OptionError, PluginError, suggest
+from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.core.units import In
 from wearcast.interfaces.conditions import (
     VOCABULARY,
@@ -20,6 +19,12 @@ from wearcast.interfaces.conditions import (
     unit_warnings,
 )
 from wearcast.interfaces.erosion.corrections import CORRECTIONS, Correction
+from wearcast.interfaces.erosion.declarations import (
+    conditions_of,
+    corrected_by,
+    methods_of,
+    sizes_of,
+)
 from wearcast.interfaces.erosion.inverse import greatest
 from wearcast.interfaces.erosion.rate import (
     Rate,
@@ -36,44 +41,6 @@ Length: TypeAlias = Annotated[float, In("m")]
 Mechanism: TypeAlias = Literal["erosion", "corrosion", "wear", "erosion-corrosion"]
 Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
 WALL = "wall"
-
-
-@functools.lru_cache(maxsize=256)
-def _methods(kind: "type[ErosionModel]", ranged: tuple[str, ...]) -> frozenset[str]:
-    """The methods of a class that work out a condition, or a quantity that has a range."""
-    attributes = frozenset(name for base in kind.__mro__ for name in vars(base))
-    return attributes.intersection([*VOCABULARY, *kind.own_conditions, *ranged])
-
-
-def _corrected_by(kind: "type[ErosionModel]") -> list[str]:
-    """The conditions of a model's `rate_corrections`."""
-    for name in set(kind.rate_corrections) - set(CORRECTIONS):
-        raise PluginError(f"{kind.name} names no known correction. {suggest(name, CORRECTIONS)}")
-    return [key for name in kind.rate_corrections for key in parameters(CORRECTIONS[name])]
-
-
-@functools.lru_cache(maxsize=256)
-def _conditions(
-    kind: "type[ErosionModel]", inputs: tuple[str, ...], ranged: tuple[str, ...]
-) -> Mapping[str, Condition]:
-    known, options = {**VOCABULARY, **kind.own_conditions}, kind.model_fields
-    formulas = Formulas({name: getattr(kind, name) for name in _methods(kind, ranged)})
-    wanted = (*inputs, *_corrected_by(kind), *(key for key in ranged if key not in options))
-    names = [older for name in wanted for older in formulas.ancestry(name)]
-    for name in names:
-        if name not in known and name not in formulas:
-            raise PluginError(
-                f"{kind.name} names {name!r}, which is neither in the shared vocabulary nor "
-                f"in its own_conditions. {suggest(name, known)}"
-            )
-    return {name: known[name] for name in names if name in known}
-
-
-@functools.lru_cache(maxsize=256)
-def _sizes(kind: "type[ErosionModel]") -> Mapping[str, str]:
-    """The options that size a component, with their units. A length along a pipe is none."""
-    units = {key: kind.unit_of(key) for key in kind.model_fields if not key.endswith("length")}
-    return {key: unit for key, unit in units.items() if unit and unit in ("m", "m2")}
 
 
 class ErosionModel(Plugin):
@@ -150,7 +117,7 @@ class ErosionModel(Plugin):
 
     def conditions(self) -> dict[str, Condition]:
         """Every condition that can bear on the result, with its unit and limits."""
-        return dict(_conditions(type(self), tuple(self.inputs()), tuple(self.ranges())))
+        return dict(conditions_of(type(self), tuple(self.inputs()), tuple(self.ranges())))
 
     def required(self) -> list[str]:
         """The conditions that must be given, or follow from others that are."""
@@ -209,7 +176,7 @@ class ErosionModel(Plugin):
     @classmethod
     def facts(cls) -> Mapping[str, str]:
         known = {**VOCABULARY, **cls.own_conditions}
-        taken = {**parameters(cls._law()), **dict.fromkeys(_corrected_by(cls), False)}
+        taken = {**parameters(cls._law()), **dict.fromkeys(corrected_by(cls), False)}
         conditions = [
             f"{name}{f' [{known[name].unit}]' if name in known and known[name].unit else ''}"
             f"{'' if required else ' (optional)'}"
@@ -255,7 +222,7 @@ class ErosionModel(Plugin):
         values = {name: accepted[name].read(name, value) for name, value in given.items()}
         notes += [
             f"{self.name}: {key} is {size:g} {unit}, which is unusual. A plain number is in SI."
-            for key, unit in _sizes(type(self)).items()
+            for key, unit in sizes_of(type(self)).items()
             if isinstance(size := getattr(self, key), float) and size > 2
             if key not in self.ranges() and self.consumes == WALL
         ]
@@ -264,7 +231,7 @@ class ErosionModel(Plugin):
         return values, [*notes, *unit_warnings(values)]
 
     def _formulas(self) -> Formulas:
-        names = _methods(type(self), tuple(self.ranges()))
+        names = methods_of(type(self), tuple(self.ranges()))
         return Formulas({name: getattr(self, name) for name in names})
 
     def _evaluate(self, given: Mapping[str, Array], notes: list[str]) -> Rate:
@@ -297,10 +264,10 @@ class ErosionModel(Plugin):
                 outside[key] = marked | outside[key] if key in outside else marked
                 warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
         for key, (factor, reason) in jumps.items():
-            if np.any(low := factor > 1) and (marked := np.asarray(low & (loss > 0))).any():
-                outside[key], jump = marked, np.fmax(factor, 1) * jump
+            if np.any(low := factor > 1) and (low := np.asarray(low & (loss > 0))).any():
+                outside[key], jump = low, np.fmax(factor, 1) * jump
                 warnings.append(
-                    jump_warning(self.name, reason, loss, jump, marked, self.damage_unit)
+                    jump_warning(self.name, reason, loss, jump, low, self.damage_unit)
                 )
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
         return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,8 @@ _OIL_RANGES = {
 }
 #: Closer to its critical temperature, a gas condenses and Z has several values.
 _LEAST_REDUCED_TEMPERATURE = 1.05
+#: Above these, a plain number is more likely in another unit.
+_UNUSUAL = {"oil_flow": 10, "water_flow": 10, "oil_viscosity": 1, "gas_density": 4, "diameter": 2}
 #: Cases that are worked out together: few enough to stay in the processor's cache.
 _BLOCK = 8192
 
@@ -106,21 +109,20 @@ def _read(name: str, value: Any) -> Array:
 
 
 def reported_condition(name: str, unit: str | None) -> Condition:
-    """The limits of a reported value in this unit. A liquid's m3 or bbl count as standard."""
+    """The limits of a reported value in this unit. Only the gas's flow must say Sm3."""
     condition = REPORTED[name]
-    other = {"oil_flow": "m3/s", "water_flow": "m3/s"}.get(name)
-    other = other or {"oil_density": "kg/Sm3", "water_density": "kg/Sm3"}.get(name)
-    if unit and other and convertible(unit, other):
-        return Condition(other, condition.description, ge=condition.ge)
+    other = {"Sm3/s": "m3/s", "kg/m3": "kg/Sm3", "kg/Sm3": "kg/m3"}.get(condition.unit)
+    if unit and other and name != "gas_flow" and convertible(unit, other):
+        return replace(condition, unit=other)
     return condition
 
 
 def _doubts(given: Values) -> Iterator[str]:
     yield from unit_warnings({k: v for k, v in given.items() if k == "temperature"})
-    for name in ("oil_flow", "water_flow"):
-        # More than any field's line carries: 864,000 Sm3 a day.
-        if name in given and (most := given[name].max(initial=0)) > 10:
-            yield f"{name} is {most:g} Sm3/s, which is unusual. Was Sm3/d meant?"
+    for name, usual in _UNUSUAL.items():
+        if name in given and (most := given[name].max(initial=0)) > usual:
+            unit = REPORTED[name].unit
+            yield f"{name} is {most:g} {unit}, which is unusual. A plain number is in SI."
 
 
 def _completed(given: Values, black_oil: bool) -> Values:
