@@ -11,14 +11,14 @@ from wearcast.core.options import Options
 from wearcast.core.units import In
 from wearcast.core.work import Cancelled
 from wearcast.data.paths import Paths
+from wearcast.flow import sand
+from wearcast.flow.line import line_conditions
 from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.erosion.base import ErosionModel, Length
 from wearcast.interfaces.erosion.damage import DamageModel
 from wearcast.interfaces.erosion.impacts import wall_loss
 from wearcast.interfaces.erosion.rate import Rate
-from wearcast.interfaces.flow import sand
-from wearcast.interfaces.flow.line import line_conditions
 from wearcast.interfaces.indicator.base import HealthIndicator, HealthState
 from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation

@@ -10,6 +10,8 @@ from wearcast.core.errors import count, listing, suggest
 from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
 from wearcast.core.work import each, note
 from wearcast.data.repeats import second_series
+from wearcast.flow.correlations import STANDARD_PRESSURE, STANDARD_TEMPERATURE
+from wearcast.flow.line import REPORTED, reported_condition
 from wearcast.inference.lifetimes.prior import rate_in
 from wearcast.interfaces.conditions import (
     FORMULAS,
@@ -22,8 +24,6 @@ from wearcast.interfaces.conditions import (
 from wearcast.interfaces.erosion.accumulation import Accumulation
 from wearcast.interfaces.erosion.base import WALL
 from wearcast.interfaces.erosion.damage import AGE
-from wearcast.interfaces.flow.correlations import STANDARD_PRESSURE, STANDARD_TEMPERATURE
-from wearcast.interfaces.flow.line import REPORTED, reported_condition
 from wearcast.interfaces.indicator import local_trend
 from wearcast.interfaces.indicator.local_trend import scatter
 from wearcast.interfaces.plugin import Plugin

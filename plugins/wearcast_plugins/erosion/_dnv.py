@@ -1,6 +1,7 @@
 """What the components of DNV-RP-O501 have in common."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -85,5 +86,20 @@ def fines_factor(particle_diameter: Array, density: Array) -> Array:
 
 def sand_ppm(diameter: float, velocity: Array, sand_rate: Array, particle_density: Array) -> Array:
     """The sand's share of the flow, by volume. None is carried where there is no flow."""
-    share = sand_rate * (1e6 / bore_area(diameter)) / (particle_density * velocity)
-    return np.where(velocity > 0, share, 0)
+    area = bore_area(diameter)
+
+    def share(speed: Array, sand: Array, density: Array) -> list[Array]:
+        return [np.where(speed > 0, sand * (1e6 / area) / (density * speed), 0)]
+
+    return in_blocks(share, velocity, sand_rate, particle_density, results=1)[0]
+
+
+def in_blocks(function: Callable[..., Any], *arrays: Array, results: int) -> list[Array]:
+    """An elementwise function's results, from flat pieces that stay in the processor's cache."""
+    flags: Any = ["external_loop", "buffered", "zerosize_ok"]
+    operands: Any = [*arrays, *[None] * results]
+    with np.nditer(operands, flags, op_dtypes=np.float64) as blocks:
+        for block in blocks:
+            for out, found in zip(block[-results:], function(*block[:-results]), strict=True):
+                out[...] = found
+        return [result[()] for result in blocks.operands[-results:]]

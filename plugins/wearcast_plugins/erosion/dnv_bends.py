@@ -1,8 +1,8 @@
 """DNV-RP-O501: the components in which the flow turns."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,14 +10,13 @@ from pydantic import Field, model_validator
 import wearcast as wc
 from wearcast import Array, Length
 from wearcast_plugins._quantities import QUARTZ, bore_area
-from wearcast_plugins.erosion._dnv import RANGES, DnvComponent, GeometryFactor
+from wearcast_plugins.erosion._dnv import RANGES, DnvComponent, GeometryFactor, in_blocks
 
 _PIPE = {"diameter": 0.1, "material": "duplex"}
 _UNKNOWN_PIPING = {"geometry_factor": 2, "material": "carbon-steel"}
 #: The size factor G grows as 1.88 ln A - 6.04. Where that is below 1.88, G changes faster than the
 #: velocity, and at zero it has collapsed: the lighter the fluid, the more abruptly.
 _STEEP = 1.88
-_STEEP_A = math.exp((_STEEP + 6.04) / 1.88)
 
 
 class _Turn(DnvComponent):
@@ -40,58 +39,41 @@ class _Turn(DnvComponent):
         particle_diameter: Array,
         particle_density: Array = QUARTZ,
     ) -> Array:
-        flow = velocity, density, viscosity, particle_diameter, particle_density
-        return _in_blocks(self._loss, *flow, sand_rate)
+        flow = velocity, density, viscosity, sand_rate, particle_diameter, particle_density
+        return in_blocks(self._block, *flow, results=2)[0]
 
     def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
-        flow = [inputs[name] for name in ("velocity", "density", "viscosity", "particle_diameter")]
-        factor = _in_blocks(self._collapse, *flow, inputs.get("particle_density", QUARTZ))
-        reason = "the size factor collapses in gas this light or slow, though tests support 1"
-        return {"size_factor": (factor, reason)}
+        return self._formula(inputs)[1]
 
-    def _loss(
+    def _formula(
+        self, inputs: Mapping[str, Array]
+    ) -> tuple[Array, Mapping[str, tuple[Array, str]]]:
+        """Both in one pass."""
+        flow = ({"particle_density": QUARTZ, **inputs}[name] for name in self.inputs())
+        loss, factor = in_blocks(self._block, *flow, results=2)
+        reason = "the size factor collapses in gas this light or slow, though tests support 1"
+        return loss, {"size_factor": (factor, reason)}
+
+    def _block(
         self,
         velocity: Array,
         density: Array,
         viscosity: Array,
+        sand_rate: Array,
         grain: Array,
         grain_density: Array,
-        sand_rate: Array,
-    ) -> Array:
+    ) -> tuple[Array, Array]:
+        """The loss, and 1 / G where G is steep or has collapsed."""
         (bore, speed), (radius, factor) = self.passage(velocity), self.bend()
         angle, lightness = math.atan(1 / math.sqrt(2 * radius)), density / grain_density
-        g = _size_factor(self._a(velocity, density, viscosity, lightness), lightness, grain / bore)
-        return g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
-
-    def _collapse(
-        self, velocity: Array, density: Array, viscosity: Array, grain: Array, grain_density: Array
-    ) -> Array:
-        """1 / G where it is steep or has collapsed, and elsewhere 1."""
-        lightness, factor = density / grain_density, np.ones(len(velocity))
-        a = self._a(velocity, density, viscosity, lightness)
+        a = lightness * density * speed / viscosity * (math.tan(angle) * bore)
+        growth = 1.88 * np.log(a) - 6.04
+        # The critical size gamma_c is 0.1 unless its formula gives from 0 to 0.1.
+        g = np.minimum(grain / bore * np.maximum(growth / lightness, 10), 1)
         # In a liquid G has met its floor before it turns steep: there, fine sand follows the flow.
-        if (rows := np.flatnonzero((a < _STEEP_A) & (lightness < _STEEP / 10))).size:
-            size = grain[rows] / self.passage(velocity)[0]
-            factor[rows] = 1 / _size_factor(a[rows], lightness[rows], size)
-        return factor
-
-    def _a(self, velocity: Array, density: Array, viscosity: Array, lightness: Array) -> Array:
-        bore, speed = self.passage(velocity)
-        return lightness * density * speed / viscosity * (bore / math.sqrt(2 * self.bend()[0]))
-
-
-def _size_factor(a: Array, lightness: Array, size: Array) -> Array:
-    """G: the grain's size over the critical one, which is 0.1 unless its formula gives 0 to 0.1."""
-    return np.minimum(size * np.maximum((1.88 * np.log(a) - 6.04) / lightness, 10), 1)
-
-
-def _in_blocks(function: Callable[..., Array], *arrays: Array) -> Array:
-    """An elementwise function, on flat pieces that stay in the processor's cache."""
-    flags: Any = ["external_loop", "buffered", "zerosize_ok"]
-    with np.nditer([*arrays, None], flags, op_dtypes=[np.float64] * (len(arrays) + 1)) as blocks:
-        for *block, result in blocks:
-            result[...] = function(*block)
-        return blocks.operands[-1][()]
+        fallen = (growth < _STEEP) & (lightness < _STEEP / 10)
+        loss = g * self.slanted(speed, sand_rate, bore_area(bore), angle, factor)
+        return loss, np.maximum(fallen / g, 1)
 
 
 class Bend(_Turn):

@@ -243,8 +243,7 @@ class ErosionModel(Plugin):
         shape = common_shape(**{name: value.shape for name, value in values.items()})
         try:
             with np.errstate(all="ignore"):
-                inputs = formulas.work_out(self.inputs(), values)
-                answer, jumps = self._law()(self, **inputs), self.formula_jumps(inputs)
+                answer, jumps = self._formula(formulas.work_out(self.inputs(), values))
                 ranged = formulas.work_out(self.ranges(), dict(values))
         except ArithmeticError as error:
             raise InputError(f"{self.name} has no meaningful rate: {error!r}") from error
@@ -266,11 +265,12 @@ class ErosionModel(Plugin):
         for key, (factor, reason) in jumps.items():
             if np.any(low := factor > 1) and (low := np.asarray(low & (loss > 0))).any():
                 outside[key], jump = low, np.fmax(factor, 1) * jump
-                warnings.append(
-                    jump_warning(self.name, reason, loss, jump, low, self.damage_unit)
-                )
+                warnings.append(jump_warning(self.name, reason, loss, jump, low, self.damage_unit))
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
         return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)
+
+    def _formula(self, inputs: Mapping[str, Array]) -> tuple[Any, Mapping[str, tuple[Array, str]]]:
+        return self._law()(self, **inputs), self.formula_jumps(inputs)
 
     @classmethod
     def _law(cls) -> Callable[..., Any]:

@@ -53,6 +53,15 @@ class Clock(wc.DegradationModel):
         """The clock's own parameters for these readings, the best estimate first."""
         return [Setting(1, {})]
 
+    @property
+    def steady(self) -> bool:
+        """Whether it keeps pace with age in an asset whose history is not known."""
+        return self.plan is None
+
+    def aged(self, schedules: list[Schedule], time_unit: str | None) -> list[Schedule]:
+        """Schedules of `speeds` from age zero, with what age itself does to the clock."""
+        return schedules
+
     def finding(self, paths: wc.Paths) -> str:
         """A sentence on what the readings say of the clock."""
         return ""

@@ -32,6 +32,7 @@ class ClockModel(Clock):
             shown = clocks.position(paths.owner, paths.time)
             if not (reference := _mean_speed(clocks, shown, paths)):
                 raise wc.InputError(f"under these conditions the {self.name} has never run")
+            shown = Clocks(self.aged(history, paths.time_unit)).position(paths.owner, paths.time)
             on_clock, dropped = retimed(paths, shown / reference)
             fits.append(Fit(weight, own, reference, self.process.fit(on_clock)))
             notes += [*diagnostics, *self.diagnostics(paths), *dropped] if len(fits) == 1 else []

@@ -7,11 +7,12 @@ import numpy as np
 from pydantic import Field
 
 import wearcast as wc
+from wearcast_plugins.degradation.clocks import ageing
 from wearcast_plugins.degradation.clocks.base import Columns, Setting
 from wearcast_plugins.degradation.clocks.diagnostics import is_running_total
 from wearcast_plugins.degradation.clocks.estimation import estimate
 from wearcast_plugins.degradation.clocks.fitting import ClockModel
-from wearcast_plugins.degradation.clocks.time_scale import Clocks
+from wearcast_plugins.degradation.clocks.time_scale import Clocks, Schedule
 
 _BOLTZMANN = 8.617333262e-5  # eV/K
 _ROOM = 298.15  # K
@@ -22,6 +23,10 @@ def _column(columns: Columns, name: str) -> wc.Array:
     if name not in columns:
         raise wc.InputError(f"the conditions lack {name!r}, which this clock runs on")
     return columns[name]
+
+
+def _year(time_unit: str) -> float:
+    return float(wc.Condition(time_unit, "").read("", "1 year"))
 
 
 class UsageClock(ClockModel):
@@ -100,10 +105,10 @@ class ArrheniusClock(ClockModel):
 
 
 class PhysicsClock(ClockModel):
-    """Wear follows the loss that an erosion, corrosion or wear model predicts from the conditions.
+    """Wear follows the loss or damage that a physical model predicts from the conditions.
 
     The readings calibrate the model: it need only be right about how the conditions compare.
-    `reference_speed` is the mean loss that it predicts for the data, in mm a year.
+    `reference_speed` is the mean loss that it predicts for the data, in its own unit a year.
     """
 
     name = "physics-clock"
@@ -125,25 +130,40 @@ class PhysicsClock(ClockModel):
     )
 
     def conditions(self) -> Mapping[str, wc.Condition]:
-        return self.mechanism.conditions()
+        known = self.mechanism.conditions()
+        return {n: known[n] for n in known if n != ageing.AGE or not ageing.ages(self.mechanism)}
+
+    @property
+    def steady(self) -> bool:
+        return super().steady and not ageing.ages(self.mechanism)
+
+    def aged(self, schedules: list[Schedule], time_unit: str | None) -> list[Schedule]:
+        if not ageing.ages(self.mechanism):
+            return schedules
+        if time_unit is None:
+            raise wc.OptionError("time_unit", f"is required, since {self.mechanism.name} ages")
+        return ageing.aged(self.mechanism, schedules, _year(time_unit))
 
     def speeds(self, columns: Columns, **own: float) -> tuple[wc.Array, Sequence[str]]:
-        rate = self.mechanism.rate(columns)
-        return rate.mm_per_year, rate.warnings
+        model = self.mechanism
+        rate = ageing.at_one_age(model, columns) if ageing.ages(model) else model.rate(columns)
+        return rate.conservative, rate.warnings
 
     def finding(self, paths: wc.Paths) -> str:
         if paths.time_unit is None:
             return ""
-        clocks, read = Clocks(self.history(paths, {})[0]), np.flatnonzero(paths.counts)
+        clocks = Clocks(self.aged(self.history(paths, {})[0], paths.time_unit))
+        read, year = np.flatnonzero(paths.counts), _year(paths.time_unit)
         (start, first), (end, last) = (
             np.array(x)[:, read] for x in (paths.first(), paths.latest())
         )
-        year = wc.Condition(paths.time_unit, "").read("", "1 year")
         predicted = (clocks.position(read, end) - clocks.position(read, start)).sum() / year
         measured, unit = abs((last - first).sum()), paths.source.get("value_unit") or "in level"
+        own, consumes = self.mechanism.damage_unit or "unit", self.mechanism.consumes
+        each = f"{own} of {'loss' if consumes == 'wall' else consumes}"
         return (
             (
-                f"The readings change by {measured / predicted:.3g} {unit} for each mm of loss "
+                f"The readings change by {measured / predicted:.3g} {unit} for each {each} "
                 f"that {self.mechanism.name} predicts, and the forecast is calibrated to that."
             )
             if predicted

@@ -49,7 +49,7 @@ class ClockedProcess(wc.Process):
         self._from_new_clock: Clocks | None = None
         self.explanation = self._explained()
         self.new_level, self.failed_level = inner.new_level, inner.failed_level
-        self.independent_wear = inner.independent_wear and model.plan is None
+        self.independent_wear = inner.independent_wear and model.steady
         self.exact_passage = inner.exact_passage
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
@@ -98,7 +98,7 @@ class ClockedProcess(wc.Process):
         other.model = self.model.replace(
             plan={name: np.asarray(v, dtype=object).tolist() for name, v in plan.items()} or None
         )
-        other.independent_wear = self._inner.independent_wear and not plan
+        other.independent_wear = self._inner.independent_wear and other.model.steady
         other._from_new_clock = None
         other.explanation = other._explained()
         return other
@@ -178,10 +178,12 @@ class ClockedProcess(wc.Process):
         return self._from_new_clock
 
     def _clock(self, fit: Fit) -> Clocks:
-        if self.model.plan is None:
-            return Clocks([(np.zeros(1), np.ones(1))])
-        (starts, speeds), _ = self._plan(fit, self._time_unit)
-        return Clocks([(starts, speeds / fit.reference)])
+        starts, speeds = np.zeros(1), np.full(1, fit.reference)
+        if self.model.plan is not None:
+            (starts, speeds), _ = self._plan(fit, self._time_unit)
+        # Parameters that were given come with no unit of time, and a mechanism's own is the year.
+        unit = self._time_unit or "year"
+        return Clocks(self.model.aged([(starts, speeds / fit.reference)], unit))
 
     def _forecast(self, fit: Fit, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
         history, warnings = self.model.history(paths, fit.own)
@@ -209,12 +211,11 @@ class ClockedProcess(wc.Process):
                 "The conditions of the future end by causing no wear, so a life may be endless "
                 "for that reason alone."
             )
-        clocks = Clocks(
-            [
-                (np.r_[starts, end + after], np.r_[past, future] / fit.reference)
-                for (starts, past), end, (after, future) in zip(history, ends, futures, strict=True)
-            ]
-        )
+        schedules = [
+            (np.r_[starts, end + after], np.r_[past, future] / fit.reference)
+            for (starts, past), end, (after, future) in zip(history, ends, futures, strict=True)
+        ]
+        clocks = Clocks(self.model.aged(schedules, paths.time_unit))
         on_clock, _ = retimed(paths, clocks.position(paths.owner, paths.time))
         life = ClockedLife(
             fit.process.forecast(on_clock, threshold), clocks, np.arange(len(age)), age

@@ -10,14 +10,14 @@ import numpy as np
 from wearcast.core.arrays import Array, common_shape
 from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.core.units import convertible, split
-from wearcast.interfaces.conditions import VOCABULARY, Condition, position, unit_warnings
-from wearcast.interfaces.erosion.rate import beyond, range_warning
-from wearcast.interfaces.flow import correlations as fluid
-from wearcast.interfaces.flow.correlations import (
+from wearcast.flow import correlations as fluid
+from wearcast.flow.correlations import (
     AIR_DENSITY,
     STANDARD_PRESSURE,
     STANDARD_TEMPERATURE,
 )
+from wearcast.interfaces.conditions import VOCABULARY, Condition, position, unit_warnings
+from wearcast.interfaces.erosion.rate import beyond, range_warning
 
 Values = dict[str, Array]
 
