@@ -10,6 +10,8 @@ from wearcast.core.units import convert, convertible
 # Wellhead equipment is commonly rated for 10,000 psi, and at most for 20,000.
 _USUAL_BAR, _MOST_BAR = 690, 1380
 _CELSIUS = (-60, 250)
+#: Tuned: a slipped decimal mark gives 10, less what the neighbours differ by.
+_PEAK = 6
 _ZERO_DATES = np.array(["1900-01-01", "1904-01-01", "1970-01-01"], "M8[D]")
 _PLACEHOLDERS = (-999, -999.25, -999.9, -9999, -99999, -32768)
 
@@ -18,6 +20,18 @@ def placeholder(values: Array) -> int | None:
     """The first row with a number that loggers write for "no value"."""
     found = np.isin(values, _PLACEHOLDERS) | (np.abs(values) >= 1e30)
     return int(found.argmax()) if found.any() else None
+
+
+def lone_peak(values: Array) -> int | None:
+    """The first row that is many times those around it, as if it had lost its decimal mark."""
+    rows = np.flatnonzero(np.isfinite(values) & (values != 0))  # a well that is shut in gives zeros
+    if len(rows) < 5:
+        return None
+    size = np.abs(values[rows])
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(size, 2), 5)[:, [0, 1, 3, 4]]
+    found = np.flatnonzero(size > _PEAK * around.max(axis=1))
+    # In a column where they are common, such peaks are its nature.
+    return int(rows[found[0]]) if 0 < len(found) <= 1 + len(rows) // 200 else None
 
 
 def placeholder_date(dates: Any) -> int | None:

@@ -43,7 +43,7 @@ def check_unit(unit: str, paths: wc.Paths) -> None:
     if unit not in fitting:
         advice = f'Set it to "{fitting[0]}"' if fitting else f"Give them in {', '.join(METRES)}"
         raise wc.OptionError(
-            "threshold.unit", f"is {unit}, but the readings are in {stated}. {advice}"
+            "threshold.unit", f"is {unit!r}, but the readings are in {stated!r}. {advice}"
         )
 
 

@@ -135,3 +135,10 @@ def test_every_result_of_every_example_is_in_a_table(released):
     for name, array in run.results.items():
         columns = [table.get(name.rpartition("/")[2]) for table in tables.values()]
         assert any(column is not None and len(column) >= array.size for column in columns), name
+
+
+def test_a_text_too_long_for_a_cell_says_so_and_its_row_stays(run):
+    sheet = Sheet({"note": np.array(["x" * 40_000]), "life": np.array([2.5])})
+    book = CalamineWorkbook.from_filelike(io.BytesIO(as_xlsx(run, {"notes": sheet})))
+    note, life = book.get_sheet_by_index(0).to_python()[1]
+    assert life == 2.5 and len(note) == 32_767 and "cut from 40,000 characters" in note

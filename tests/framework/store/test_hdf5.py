@@ -98,3 +98,10 @@ def test_an_older_file_passes_through_each_later_migration_and_is_not_changed(
 
 def test_each_earlier_version_has_its_migration():
     assert list(hdf5.MIGRATIONS) == list(range(1, hdf5.FORMAT_VERSION))
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_run_opens_while_plain_h5py_has_it_open(fleet_study, tmp_path, mode):
+    stored = wc.run(fleet_study(2), tmp_path)
+    with h5py.File(stored.path, mode):
+        assert wc.load_run(stored.path).summary == stored.summary

@@ -53,7 +53,7 @@ def test_a_unit_of_another_kind_is_refused_with_both_named():
 def test_a_criterion_in_another_unit_is_refused_with_both_named():
     pipe = {"model": "modified-b31g", "outer_diameter": "219 mm", "wall": "14.5 mm", "unit": "mm"}
     pipe |= {"defect_length": "200 mm", "pressure": "340 barg", "yield_strength": "360 MPa"}
-    with pytest.raises(wc.InputError, match="is mm, but the readings are in in"):
+    with pytest.raises(wc.InputError, match="is 'mm', but the readings are in 'in'"):
         run(pipe, "Depth [in]", [0.004, 0.016, 0.031, 0.039])
     said = run(pipe | {"unit": "in"}, "Depth [in]", [0.004, 0.016, 0.031, 0.039]).assumptions
     assert (

@@ -8,6 +8,7 @@ import math
 
 import polars as pl
 import pytest
+import xlsxwriter
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
@@ -128,6 +129,58 @@ def test_workbook(file, write_xlsx, sheet):
     fleet, rows, keys = sheet
     write_xlsx(file, {"Data": rows}, in_memory=True)
     assert readings(wc.read_paths(file, **keys)) == present(fleet)
+
+
+MILLIMETRES = {"mm": 1, "in": 25.4, "mils": 0.0254, "µm": 0.001, "CM": 10}
+
+
+@st.composite
+def surveys(draw):
+    """Measurements by asset and hour in mm, some repeated, and the unit that each is given in."""
+    keys = [(name, hour) for name in ("A-1", "B-2") for hour in (0, 30, 1000)]
+    keys += draw(st.lists(st.sampled_from(keys), max_size=2))
+    units = st.sampled_from(list(MILLIMETRES))
+    return [(*key, draw(st.integers(1, 9999)) / 100, draw(units)) for key in keys]
+
+
+@SEEDED
+@given(
+    rows=surveys(),
+    stated=st.sampled_from(["in cells", "in a column", "in headers", "in unit rows", "in formats"]),
+    workbook=st.booleans(),
+)
+def test_units_formats_and_repeats(file, rows, stated, workbook):
+    """However the units are stated, each level is the mean of its repeats, in the first unit."""
+    workbook |= stated == "in formats"
+    lines, last = [["Tag", "Hours", "Loss", *["UoM"] * (stated == "in a column")]], None
+    for name, hour, level, unit in rows:
+        if stated == "in headers" and unit != last:
+            lines[len(lines) if last else 0 :] = [["Tag", "Hours", f"Loss [{unit}]"]]
+        if stated == "in unit rows" and unit != last:
+            lines.append(["", "", unit])
+        number, last = level / MILLIMETRES[unit], unit
+        cells = {
+            "in cells": [hour, f"{number:.12e} {unit}"],
+            "in a column": [hour, number, unit],
+            "in formats": [(hour / 24, "[h]:mm"), (number, f'0.00 "{unit}"')],
+        }
+        lines.append([name, *cells.get(stated, [hour, number])])
+    if workbook:
+        with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+            sheet = book.add_worksheet()
+            for i, line in enumerate(lines):
+                for j, cell in enumerate(line):
+                    cell, code = cell if isinstance(cell, tuple) else (cell, "General")
+                    sheet.write(i, j, cell, book.add_format({"num_format": code}))
+    else:
+        file.write_text("".join(",".join(map(str, line)) + "\n" for line in lines), "utf-8")
+
+    paths, repeats = wc.read_paths(file, decimal="."), {}
+    for name, hour, level, _ in rows:
+        repeats.setdefault((name, hour), []).append(level / MILLIMETRES[rows[0][3]])
+    assert (paths.source["value_unit"], paths.time_unit) == (rows[0][3], "hour")
+    assert paths.time == pytest.approx([hour for _, hour in repeats])
+    assert paths.value == pytest.approx([sum(own) / len(own) for own in repeats.values()])
 
 
 @settings(SEEDED, max_examples=25)

@@ -3,7 +3,6 @@
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import scatter
 from wearcast_plugins.studies.choke.level import FEWEST_READINGS
 from wearcast_plugins.studies.choke.screening import Mask
 
@@ -17,6 +16,8 @@ _SD_PER_MAD = 1.4826
 #: A smaller error is ordinary in allocated flows, and does no harm: as a share of Cv, and of the
 #: threshold. Tuned.
 _OF_CV, _OF_THRESHOLD = 1 / 20, 1 / 8
+#: A test may well differ so much from the next, in the logarithm of that ratio. Tuned.
+_OF_A_TEST = 0.2
 #: In fewer rows, as of monthly totals, the wear and the opening move too much for a running median.
 _SHORT = 40
 #: There, one bad row moves the answer more than the loss of a good one. Tuned: three sigma.
@@ -43,6 +44,13 @@ def outlying(
         rest = np.flatnonzero(~far)
         far[rest[_off_the_surface(time[rest], value[rest], opening[rest], least)]] = True
     return far
+
+
+def outlying_tests(measured: wc.Array, computed: wc.Array) -> Mask:
+    """The well tests whose ratio to the computed Cv is far from that of the tests around them."""
+    if len(measured) < _WINDOW:
+        return np.zeros(len(measured), dtype=bool)
+    return _far(np.log(measured / np.maximum(computed, 1e-300)), _OF_A_TEST)
 
 
 def _off_the_surface(time: wc.Array, value: wc.Array, opening: wc.Array, least: float) -> list[int]:
@@ -74,6 +82,9 @@ def _far(value: wc.Array, least: float) -> Mask:
     # Taking out the drift serves the ends. A ramp that is steeper or flatter must pass as well.
     apart = [np.abs(x - ndimage.median_filter(x, _WINDOW, mode="mirror")) for x in (value, level)]
     # Scatter grows with Cv, and comes and goes with the way in which the well is run.
-    near = ndimage.median_filter(np.abs(np.diff(level)), min(_NEAR, len(steps) | 1), mode="mirror")
-    usual = np.maximum(scatter(steps), _SD_PER_MAD * np.append(near, near[-1]))
+    sizes = np.abs(np.diff(level))
+    near = ndimage.median_filter(sizes, min(_NEAR, len(steps) | 1), mode="mirror")
+    # Readings that are rounded may mostly stand still.
+    overall = np.median(sizes) or np.quantile(sizes, 0.8) / 2
+    usual = _SD_PER_MAD * np.maximum(overall, np.append(near, near[-1]))
     return np.asarray(np.min(apart, axis=0) > np.maximum(_DEVIATIONS * usual, least))

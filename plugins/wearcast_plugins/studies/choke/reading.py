@@ -14,10 +14,13 @@ from wearcast_plugins.studies.choke.level import FEWEST_READINGS
 _ONE_ASSET = "asset"
 
 
-def add_record(inputs: Inputs, data: Record, folder: Path) -> None:
+def add_record(inputs: Inputs, data: Record, folder: Path, time_unit: str | None) -> None:
     """Put the rows under `record/`, by asset and then by time, and the names in `assets`."""
     table = data.select(load(data, folder))
-    time = table.times(data.time)
+    time, stated = table.times(data.time), None
+    if time.dtype.kind != "M":  # a unit that a study can name is kept, for the times that it gives
+        stated = table.time_scale(data.time, None)[1]
+        time = time * table.time_scale(data.time, stated or time_unit)[0]
     owner, names = table.codes(data.asset) if data.asset else (np.zeros(len(time), int), ())
     columns, unit_of = _columns(table, data)
     placed = ~np.isnan(time) & (owner >= 0)
@@ -43,7 +46,7 @@ def add_record(inputs: Inputs, data: Record, folder: Path) -> None:
         **columns,
     }.items():
         inputs.add(f"record/{name}", values[rows], unit_of.get(name))
-    if time.dtype.kind != "M" and (stated := table.time_scale(data.time, None)[1]):
+    if stated:
         inputs.units["record/time"] = stated
     _add_source(inputs, table)
 
@@ -70,7 +73,7 @@ def add_curve(inputs: Inputs, group: str, curve: Curve | CurveFile, folder: Path
     inputs.add(f"{group}/cv", points[:, 1], "Cv")
 
 
-def add_well_tests(inputs: Inputs, tests: WellTests, folder: Path) -> None:
+def add_well_tests(inputs: Inputs, tests: WellTests, folder: Path, time_unit: str | None) -> None:
     table, names = load(tests, folder), inputs.arrays["assets"].tolist()
     time, cv = table.times(tests.time), _cv(table, tests.cv)
     if time.dtype.kind != inputs.arrays["record/time"].dtype.kind:
@@ -78,7 +81,7 @@ def add_well_tests(inputs: Inputs, tests: WellTests, folder: Path) -> None:
             "well_tests.time", "must be dates if the record's times are, else numbers"
         )
     if time.dtype.kind != "M":
-        time = time * table.time_scale(tests.time, inputs.units.get("record/time"))[0]
+        time = time * table.time_scale(tests.time, inputs.units.get("record/time", time_unit))[0]
     if tests.asset is None and len(names) > 1:
         raise wc.OptionError("well_tests.asset", "is required, since the record has several assets")
     owner = np.zeros(len(cv), dtype=np.intp)

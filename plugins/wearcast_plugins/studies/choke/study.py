@@ -88,7 +88,7 @@ class Choke(Deciding, Study):
 
     def read(self, folder: Path) -> Inputs:
         inputs = Inputs()
-        reading.add_record(inputs, self.data, folder)
+        reading.add_record(inputs, self.data, folder, self.time_unit)
         if self.valve.curve:
             reading.add_curve(inputs, "curve", self.valve.curve, folder, "valve.curve")
         names = inputs.arrays["assets"].tolist()
@@ -101,7 +101,7 @@ class Choke(Deciding, Study):
             if period.asset is not None:
                 reading.check_asset(period.asset, inputs, self.data, "data.exclude")
         if self.well_tests:
-            reading.add_well_tests(inputs, self.well_tests, folder)
+            reading.add_well_tests(inputs, self.well_tests, folder, self.time_unit)
         return inputs
 
     def compute(self, inputs: Inputs) -> Outcome:

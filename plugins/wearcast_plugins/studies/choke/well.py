@@ -16,13 +16,14 @@ from wearcast.studies import (
     count,
     forecast_assets,
     isolated,
+    listing,
     plain,
 )
 from wearcast_plugins.studies.choke import level_uncertainty, messages, screening
 from wearcast_plugins.studies.choke.findings import Findings
 from wearcast_plugins.studies.choke.keys import PHASES, Period, Valve
 from wearcast_plugins.studies.choke.level import LevelEstimate, check_enough, look
-from wearcast_plugins.studies.choke.outliers import harmless, outlying
+from wearcast_plugins.studies.choke.outliers import harmless, outlying, outlying_tests
 from wearcast_plugins.studies.choke.planning import plan, plan_without_a_trend
 from wearcast_plugins.studies.choke.plot_data import plot_data
 
@@ -130,7 +131,7 @@ def _screen(method: Method, well: Well, rows: screening.Rows, found: Findings) -
         least = harmless(record["cv"], method.threshold)
         rows.strike_outliers(outlying(record["time"], deviation, least, record.get("opening")))
     if method.soft_sensor is not None:
-        _place_tests(well.tests, rows, found)
+        _place_tests(well.tests, rows, found, method.drops_outliers)
         with _table("soft_sensor"):
             sensed = _fit(rows, method.soft_sensor, "cv")
         found.row["soft_sensor"] = plain(sensed.params)
@@ -176,15 +177,23 @@ def vendor_cv(curve: Arrays, opening: wc.Array) -> wc.Array:
     return np.asarray(PchipInterpolator(curve["opening"], curve["cv"], extrapolate=False)(opening))
 
 
-def _place_tests(tests: Arrays, rows: screening.Rows, found: Findings) -> None:
+def _place_tests(tests: Arrays, rows: screening.Rows, found: Findings, screen: bool) -> None:
     """Put each well test on the nearest usable row, if one is within two steps of it."""
     check_enough(int(rows.kept.sum()), rows.left_out)
     usable, when = np.flatnonzero(rows.kept), rows.on_clock(tests["time"])
     clock = rows.clock[usable]
     nearest = np.searchsorted((clock[1:] + clock[:-1]) / 2, when)
     close = np.abs(clock[nearest] - when) <= 2 * rows.step
-    rows.columns["test_cv"] = np.full(len(rows.kept), np.nan)
-    rows.columns["test_cv"][usable[nearest[close]]] = tests["cv"][close]
+    order = np.flatnonzero(close)[np.argsort(when[close], kind="stable")]
+    at, cv = usable[nearest[order]], tests["cv"][order]
+    if screen and (far := outlying_tests(cv, rows.columns["cv"][at])).any():
+        named = listing(
+            f"{x:g} at {rows.label(row)}" for x, row in zip(cv[far], at[far], strict=True)
+        )
+        found.warnings.append(f"Left out as outliers the well tests of {named}.")
+        at, cv = at[~far], cv[~far]
+    sums, counts = (np.bincount(at, weights, len(rows.kept)) for weights in (cv, None))
+    rows.columns["test_cv"] = sums / np.where(counts > 0, counts, np.nan)
     if lost := int(np.sum(~close & (when > clock[0]) & (when < clock[-1]))):
         found.warnings.append(f"Left out {count(lost, 'well test')} far from any usable row.")
 

@@ -26,10 +26,13 @@ from wearcast.studies import (
     each,
     faults_of,
     in_time_unit,
+    in_unit,
     label_of,
     level_when_new,
     load_paths,
     note,
+    store_readings,
+    stored_readings,
 )
 from wearcast_plugins.studies.maintenance import plot_data, report
 
@@ -79,12 +82,7 @@ class Maintenance(Deciding, Study):
             if self.lifetime:
                 self.lifetime.add_to(inputs, "records", folder, self.time_unit)
             return inputs
-        paths = load_paths(self.data, folder, self.time_unit)
-        source = paths.source | {"warnings": list(paths.warnings)}
-        inputs = Inputs(sources=[source], locate=paths.where)
-        for name, array in paths.as_arrays().items():
-            inputs.add(f"readings/{name}", array, paths.time_unit if name == "age" else None)
-        return inputs
+        return store_readings(load_paths(self.data, folder, self.time_unit))
 
     def compute(self, inputs: Inputs) -> Outcome:
         outcome = Outcome()
@@ -135,8 +133,10 @@ class Maintenance(Deciding, Study):
 
     def _model(self, inputs: Inputs, outcome: Outcome) -> tuple[Any, dict[str, Any]]:
         """What the policies are evaluated on, and their terms."""
-        paths = wc.Paths.from_arrays(inputs.group("readings"), inputs.locate) if self.data else None
+        paths = stored_readings(inputs, self.data, outcome) if self.data else None
         unit, limit, new = paths.time_unit if paths else self.time_unit, self.threshold, None
+        if limit:
+            limit = in_unit(limit, inputs.units.get("readings/level"), outcome, paths)
         equipment: Any = None
         if self.lifetime:
             unit = inputs.units.get("records/time", unit)

@@ -76,6 +76,21 @@ def test_a_slip_in_the_year_of_the_last_row_is_left_out():
     assert run.summary["assets"][0]["age"] < 100 and "far from all others" in run.warnings[0]
 
 
+def test_a_bad_well_test_counts_as_a_blank():
+    columns, _ = production(200)
+    days = np.arange(5, 200, 13)
+    cv = wc.run(study(columns, **QUICK)).results["readings/cv"][days]
+
+    def sensed(factor):
+        table = {"date": columns["date"][days], "cv": cv * np.where(days == 96, factor, 1)}
+        tests = {"table": table, "time": "date", "cv": "cv"}
+        return wc.run(study(columns, well_tests=tests, soft_sensor={"inputs": 3}, **QUICK))
+
+    fault = sensed(3)
+    assert fault.results["assets/level"] == pytest.approx(sensed(np.nan).results["assets/level"])
+    assert any("as outliers the well tests" in warning for warning in fault.warnings)
+
+
 def hourly(**changes):
     hours = np.arange(48)
     table = {"Time [s]": 3600.0 * hours, "Cv": 10 + 0.02 * hours + 0.01 * np.sin(hours)} | changes
