@@ -151,8 +151,11 @@ def _interval(shares: wc.Array, noise: wc.Array, weights: wc.Array) -> tuple[flo
     mean = float(weights @ shares)
     if not 0 < mean < 1:
         return None
-    between, error = float(weights @ ((shares - mean) ** 2 - noise)), float(weights**2 @ noise)
-    variance = max(between, error, 1e-12 * mean**2)
+    parts = (shares - mean) ** 2 - noise
+    between = float(weights @ parts)
+    # Where sampling could hide the members' scatter, take as much as it could hide.
+    hidden = float(np.sqrt(weights**2 @ (parts - between) ** 2))
+    variance = max(between, hidden, 1e-12 * mean**2)
     size = max(mean * (1 - mean) / variance - 1, 1e-3)
     low, high = scipy.special.betaincinv(mean * size, (1 - mean) * size, [0.05, 0.95]).tolist()
     return low, high

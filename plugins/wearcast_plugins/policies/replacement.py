@@ -30,7 +30,10 @@ class RunToFailure(wc.MaintenancePolicy):
         if situation.horizon is not None:
             return _within_horizon(self, situation, np.inf)
         life = situation.life
-        mean = _served(situation, life, np.inf) if is_member(situation) else float(life.mean())
+        if is_member(situation):  # which counts at no cost if it hardly ever fails
+            mean = _served(situation, life, np.inf) or 1e300 * float(life.sf(0))
+        else:
+            mean = float(life.mean())
         if not 0 < mean < np.inf:
             raise wc.InputError(
                 f"the mean life is {mean:g}, so there is no long run. Give a horizon"

@@ -205,14 +205,14 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
     """The warnings of the model, and then those of the terms."""
     equipment, costs = situation.equipment, situation.costs
     yield from getattr(equipment, "warnings", ())
-    if isinstance(equipment, Process):
-        if "threshold" in vars(situation):  # a policy that never asked for one may have none
-            yield from situation.life.warnings
-        if equipment.log_likelihood is not None and not is_ensemble(situation):
-            yield (
-                "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
-                "the model's tail, and can be several times higher: leave a margin to any ceiling."
-            )
+    # A policy that never asked for a threshold may have none.
+    if isinstance(equipment, Process) and "threshold" in vars(situation):
+        yield from situation.life.warnings
+    if getattr(equipment, "log_likelihood", None) is not None and not is_ensemble(situation):
+        yield (
+            "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
+            "the model's tail, and can be several times higher: leave a margin to any ceiling."
+        )
     if rate := situation.discount_rate:
         yield from _steep_discount(found, rate, situation.time_unit)
     if found.pfd_avg is None and costs and costs.downtime:

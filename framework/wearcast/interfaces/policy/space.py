@@ -181,7 +181,7 @@ def _range(mark: Searched, situation: Situation) -> tuple[float, float]:
     median, most = situation.median_life, 30 if is_ensemble(situation) else 1e3
     longest = min(max(float(situation.life.ppf(1 - 1e-9)), 1.5 * median), most * median)
     if situation.horizon is not None:
-        longest = min(longest, 1.001 * situation.horizon)
+        longest = min(longest, 1.001 * situation.horizon + (situation.start_age or 0))
     return min(median, longest) / 100, longest
 
 

@@ -79,6 +79,7 @@ def add_surface(
         exact = np.array([getattr(near[0], name) for name in FIGURES], dtype=np.float64)
         rough = _evaluate(centre, situation, [{}])[0]
         figures *= np.divide(exact, rough, out=np.ones(len(exact)), where=exact * rough > 0)
+        figures[:, 1:3] = np.minimum(figures[:, 1:3], 1)  # the two that are shares
     outcome.summary["surface"] = [{"option": axis.name, "log": axis.log} for axis in varied]
     for column, axis in zip("xy", varied, strict=False):
         points = [options[axis.name] for row in rows for options in row]

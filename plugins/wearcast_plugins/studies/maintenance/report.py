@@ -31,10 +31,10 @@ _OPENINGS = {
 
 
 def brief(run: wc.Run) -> Brief:
-    return Brief(_headline(run.summary), _policies(run.summary))
+    return Brief(_headline(run.summary, run.study.get("optimize", {})), _policies(run.summary))
 
 
-def _headline(summary: Mapping[str, Any]) -> str:
+def _headline(summary: Mapping[str, Any], goal: Mapping[str, Any]) -> str:
     """It leads with the cheapest of all the policies shown that meets the limits."""
     found, present = summary.get("cheapest") or summary, summary["present"]
     within = " under the ceiling" if found["meets_ceilings"] else ""
@@ -43,7 +43,8 @@ def _headline(summary: Mapping[str, Any]) -> str:
     if not asked or (found["status"] == "evaluated" and found is not summary and _rivals(summary)):
         name = f"today's, {found['label']}" if found == present else found["label"]
         opening = f"The cheapest policy shown{within} is {name}. Under it"
-    text = f"{opening} {_facts(found, summary['time_unit'] or 'time unit')}."
+    facts = _facts(found, summary["time_unit"] or "time unit", "max_risk" in goal)
+    text = f"{opening} {facts}."
     if present and present["cost_rate"] and present["policy"] != found["policy"]:
         text += f" That is {_change(found, present)} than today"
         text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."
@@ -54,7 +55,7 @@ def _headline(summary: Mapping[str, Any]) -> str:
     if (found["pfd_avg"] is None) != (summary["pfd_avg"] is None):
         text += " But only one of the two takes a failure to stay hidden."
     if other := summary.get("alternative"):
-        text += f" Not shown, {other['label']} would cost {100 * other['saving']:.0f} % less"
+        text += f" The policy {other['label']} would cost {100 * other['saving']:.0f} % less"
         text += " than the best control limit here." if found["pfd_avg"] is None else "."
     return text
 
@@ -68,7 +69,7 @@ def _change(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     return f"{100 * abs(change):.0f} % {'more' if change > 0 else 'less'}"
 
 
-def _facts(found: Mapping[str, Any], unit: str) -> str:
+def _facts(found: Mapping[str, Any], unit: str, risk_is_limited: bool) -> str:
     facts = [f"{number(100 * found['risk'])} % of lives end in failure"]
     if (ends := found.get("risk_interval")) and ends[1] > found["risk"]:
         facts[0] += f" (q95 {number(100 * ends[1], 2)} %)"
@@ -77,7 +78,8 @@ def _facts(found: Mapping[str, Any], unit: str) -> str:
         band = bands.get(found["sil"], f"SIL {found['sil']} band")
         ends = found.get("pfd_interval")
         band += f"; q95 {number(ends[1], 2)}" if ends and ends[1] > found["pfd_avg"] else ""
-        facts = [f"PFDavg is {number(found['pfd_avg'])} ({band})"]
+        risks, facts = facts, [f"PFDavg is {number(found['pfd_avg'])} ({band})"]
+        facts += risks if risk_is_limited else []
     if found["mean_interval"]:
         facts.append(f"inspections are {span(found['mean_interval'], unit)} apart on average")
     if found["cost_rate"] is not None:
@@ -154,6 +156,10 @@ def sections(run: wc.Run) -> list[Section]:
             [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
             for name, value in run.summary["params"].items()
         ]
-        table = Table(["parameter", "value"], rows, "Parameters are in the units of the data.")
+        caption = "Parameters are in the units of the data."
+        if run.summary.get("risk_interval"):
+            caption += " These fit best, but the figures are means over all that the readings allow"
+            caption += ", and over all the models that were weighed."
+        table = Table(["parameter", "value"], rows, caption)
         found.append(Section(f"Model: {run.summary['model']}", [table]))
     return found + lifetime_sections(run)

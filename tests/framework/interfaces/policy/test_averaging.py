@@ -94,11 +94,24 @@ def test_a_fitted_markov_model_is_averaged_with_its_curve():
     assert found.pfd_avg == pytest.approx(by_hand(policy, fit, "pfd_avg", horizon=100)[0])
 
 
+def test_a_fitted_lifetime_is_averaged_unless_its_estimate_is_asked_for():
+    fit = wc.fit_lifetime([4, 7, 9, 12, 12], failed=[1, 1, 1, 0, 0], distribution="weibull")
+    policy, law = AGE.replace(age=2), stats.weibull_min(fit.params["shape"], 0, fit.params["scale"])
+    assert policy.evaluate(fit).risk == pytest.approx(fit.cdf(2), rel=0.03)
+    point = policy.evaluate(fit, point_estimate=True)
+    assert (point.risk, "as exact" in point.warnings[-1]) == (pytest.approx(law.cdf(2)), True)
+
+
 def test_members_that_never_fail_do_not_make_neglect_look_free():
     process = wc.degradation("wiener").fit(wc.Paths(range(6), [0, 0.9, 0.7, 1.9, 1.8, 2.9]))
     assert any(member.params["drift"] < 0 for _, member in process.ensemble())
     found = wc.policy("run-to-failure").evaluate(process, threshold=10, costs=COSTS)
     assert found.cost_rate == pytest.approx(5 * 0.58 / 10, rel=0.25)
+
+
+def test_an_old_asset_may_run_to_failure_within_a_horizon():
+    best = AGE.optimize(stats.expon(0, 10), costs=COSTS, horizon=5, start_age=4)
+    assert (best.status, best.failures) == ("run-to-failure", pytest.approx(0.5, rel=1e-4))
 
 
 @pytest.mark.parametrize("time", [0.02, 0.1, 0.3, 1])
