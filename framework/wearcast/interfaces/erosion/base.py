@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -79,6 +79,7 @@ class ErosionModel(Plugin):
     applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = None
     #: Options that are assumed, and reported as such, when it is only shown beside another model.
     typical_options: ClassVar[Mapping[str, Any]] = {}
+    _law_name: ClassVar[str] = "mm_per_year"
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
@@ -101,7 +102,7 @@ class ErosionModel(Plugin):
 
         Its signature says so. Override this only where the options decide.
         """
-        return parameters(self._law())
+        return parameters(getattr(self, self._law_name))
 
     def ranges(self) -> Ranges:
         """`validated`. Override this only where the options decide."""
@@ -176,7 +177,10 @@ class ErosionModel(Plugin):
     @classmethod
     def facts(cls) -> Mapping[str, str]:
         known = {**VOCABULARY, **cls.own_conditions}
-        taken = {**parameters(cls._law()), **dict.fromkeys(corrected_by(cls), False)}
+        taken = {
+            **parameters(getattr(cls, cls._law_name)),
+            **dict.fromkeys(corrected_by(cls), False),
+        }
         conditions = [
             f"{name}{f' [{known[name].unit}]' if name in known and known[name].unit else ''}"
             f"{'' if required else ' (optional)'}"
@@ -270,11 +274,7 @@ class ErosionModel(Plugin):
         return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)
 
     def _formula(self, inputs: Mapping[str, Array]) -> tuple[Any, Mapping[str, tuple[Array, str]]]:
-        return self._law()(self, **inputs), self.formula_jumps(inputs)
-
-    @classmethod
-    def _law(cls) -> Callable[..., Any]:
-        return cls.mm_per_year
+        return getattr(self, self._law_name)(**inputs), self.formula_jumps(inputs)
 
     def _labelled(self, rate: Rate) -> Rate:
         """What `_evaluate` gives, as a caller gets it."""

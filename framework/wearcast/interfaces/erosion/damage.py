@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -28,6 +28,7 @@ class DamageModel(ErosionModel):
     consumes: ClassVar[str] = ""
     damage_unit: ClassVar[str] = ""
     applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = {}
+    _law_name: ClassVar[str] = "damage_per_year"
 
     @abstractmethod
     def damage_per_year(self, *args: Any, **conditions: Any) -> Array:
@@ -39,10 +40,6 @@ class DamageModel(ErosionModel):
 
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array:
         raise InputError(no_wall_loss(self.consumes))
-
-    @classmethod
-    def _law(cls) -> Callable[..., Any]:
-        return cls.damage_per_year
 
     def life_years(self, available: Any = None, /, **conditions: Any) -> Array:
         """The time to the limit from no damage, under conditions as for `rate` that hold for good.
