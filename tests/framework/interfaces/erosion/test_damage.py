@@ -28,7 +28,7 @@ def test_a_life_integrates_a_rate_that_changes_with_age():
 
 
 @pytest.mark.parametrize(
-    "fault", [{"consumes": "wall"}, {"damage_limit": lambda self: 0.0}, {"damage_unit": "strains"}]
+    "fault", [{"consumes": "wall"}, {"damage_limit": lambda self: 0.0}, {"damage_unit": "wibbles"}]
 )
 def test_the_contract_asks_what_is_consumed_and_up_to_which_limit(fault):
     with pytest.raises(ContractError):
