@@ -135,6 +135,8 @@ _PHRASES = (
     (r"(?i)^(?:°|deg ?)K$", "K"),
     (r"°", "deg"),
     (r"^-$", "1"),
+    (r"(?<=[a-z]{2})\.$", ""),
+    (r'^(?:"|′′)$', "in"),
     (r"(?i) per ", "/"),
     (r"(?i)\b(metric|short|long) ton(?:ne)?s?\b", lambda match: f"{match[1].lower()}_ton"),
     (r"(?i)(?<=m|t|n)(?:\^|\*\*)([23])(?![\d.])", r"\1"),

@@ -193,7 +193,7 @@ def looks_like_unit(text: str) -> bool:
     if re.fullmatch(r"\[.*\]|[-–]|(?i:[ymd]{2,4}([-/.])[ymd]{2,3}\1[ymd]{2,4}).*", text):
         return True
     text = re.sub(r"^\((.*)\)$", r"\1", text)
-    if text in ("D", "G", "H", "S", "T", "Y", "c", "f"):  # alone, these are more often names
+    if text in ("D", "G", "H", "S", "T", "Y", "c", "f", '"'):  # more often names, or ditto
         return False
     spelled = re.sub("[()]", "", _spelled(text)).removeprefix("1/")
     factors = re.finditer(r"[^/*·]+", spelled)

@@ -163,14 +163,19 @@ def parse_labels(column: Text) -> Labels:
     known = {"": -1}
     for rows, block in column.spans():
         cells = block.replace(TYPED, "").split("\n")
-        for cell in itertools.filterfalse(known.__contains__, dict.fromkeys(cells)):
+        # An asset's rows mostly stand together, and each run of them is looked up once.
+        objects = np.array(cells, dtype=object)
+        starts = np.flatnonzero(np.r_[True, objects[1:] != objects[:-1]])
+        runs = objects[starts].tolist()
+        for cell in itertools.filterfalse(known.__contains__, runs):
             if len(cell) > limits.NAME_CHARACTERS:
                 problem = f"a name has at most {limits.NAME_CHARACTERS} characters"
                 raise CellError(rows.start + cells.index(cell), problem)
             # Exports write ="007" to keep a spreadsheet from dropping the zeros.
             name = cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
             known[cell] = names.setdefault(name, len(names)) if name else -1
-        codes[rows] = np.fromiter(map(known.__getitem__, cells), np.intp, len(cells))
+        found = np.fromiter(map(known.__getitem__, runs), np.intp, len(runs))
+        codes[rows] = np.repeat(found, np.diff(starts, append=len(cells)))
     return Labels(codes, tuple(names))
 
 

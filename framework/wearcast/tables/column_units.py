@@ -111,6 +111,8 @@ class ColumnUnits:
         worded = (
             unit and header.endswith(f"({unit})") and re.fullmatch(r"[^\W\d]{3,}|.* .*|\d+", unit)
         )
+        if not unit and self._sheet.later_units.get(header):
+            return words.trailing_unit(header) or words.time_unit(header)
         return None if worded and unit and not units.looks_like_unit(unit) else unit
 
     def _of_first_number(self, header: str) -> str | None:
@@ -148,7 +150,8 @@ class ColumnUnits:
         sample = set(self._text(header).between(0, _SAMPLE_CELLS)) - {""}
         headed = not words.UNIT.isdisjoint(words.of(header))
         fit = (_is_unit(name) and (headed or not name.isupper()) for name in sample)
-        if not sample or not (2 * sum(fit) >= len(sample) if headed else all(fit)):
+        least = len(sample) / 2 + 0.5 * (words.of(header) == ["unit"]) if headed else len(sample)
+        if not sample or sum(fit) < least:
             return ()
         return tuple(name for name in dict.fromkeys(self._text(header)) if name)
 

@@ -174,6 +174,7 @@ def _parse_iso(block: str, out: NDArray[np.int64], zoned: set[bool]) -> bool:
     if not all(map(_ISO_SHAPE.fullmatch, found)):
         return False
     try:
+        # A cast from an array of bytes is quicker, but NumPy crashes on a wrong date in a long one.
         out[:] = np.array(block.replace("Z", "").split("\n"), dtype="M8[us]").view(np.int64)
     except ValueError:
         return False

@@ -32,7 +32,8 @@ def ends_in_sum(values: Any) -> bool:
 
 def refuse_rate(table: Table, header: str, unit: str | None) -> None:
     """A rate of wear is no level. A leak rate or a speed of vibration is one."""
-    if units.is_wear_rate(unit) if unit else words.is_wear_rate(header):
+    named = words.is_wear_rate(header) and (not unit or "/" in unit or unit == table.unit(header))
+    if named or (unit and units.is_wear_rate(unit)):
         raise InputError(
             f"{table.place}, column {header!r} is a rate{f' ({unit})' if unit else ''}, not a "
             "level, and a threshold is a level. Give the loss so far, which is the running sum of "

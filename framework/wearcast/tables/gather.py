@@ -62,6 +62,8 @@ def _across(
     keys: Readings, table: Table, roles: Roles, given: dict[str, str | None], time_unit: str | None
 ) -> dict[str, Any]:
     time, value, unit, locate = stack(table, roles.across, keys)
+    if isinstance(first := roles.across[0].value, str):
+        diagnostics.refuse_rate(table, first, unit)
     start = _in_service(keys, table, given.get("in_service"))
     labels = table.codes(roles.asset) if roles.asset else None
     kept = keys.within(time, table.place)

@@ -16,6 +16,7 @@ from wearcast.tables.kinds import is_value
 Row = Sequence[str]
 
 _WORDED = re.compile(rf"\n([^\d\n{TYPED}+.,-].*)")
+_IN_VALUES = f"0123456789+-.,:/ TZ\n{TYPED}".encode()
 
 
 def drop_interruptions(grid: Grid, header: Row, keep: NDArray[np.bool_]) -> list[dict[int, str]]:
@@ -46,10 +47,15 @@ def _suspects(
     """The rows with a header, a unit or a comment in the first column, or in one of values."""
     names = {_bare(cell) for cell in header if cell and not is_value(cell)}
     start = int(keep.argmax())
-    searched = [c for i, c in enumerate(grid.columns) if i == first or _has_values(c, start)]
-    for blocks in zip(*(column.spans() for column in searched), strict=True):
+    valued = [i for i, column in enumerate(grid.columns) if _has_values(column, start)]
+    searched = list(dict.fromkeys([first, *valued]))
+    for blocks in zip(*(grid.columns[i].spans() for i in searched), strict=True):
         span, found = blocks[0][0], set[int]()
-        for _, block in blocks:
+        for i, (_, block) in zip(searched, blocks, strict=True):
+            if i in valued and not block.encode().translate(None, _IN_VALUES):
+                continue
+            if i not in valued and "# " not in block and not _mentions(block, names):
+                continue
             worded = set(_WORDED.findall(f"\n{block}"))
             if odd := {c for c in worded if c[:2] == "# " or _bare(c) in names or _unit_in(c)}:
                 found.update(i for i, cell in enumerate(block.split("\n")) if cell in odd)
@@ -58,12 +64,16 @@ def _suspects(
         yield from ((span.start + i, rows[i]) for i in kept)
 
 
+def _mentions(block: str, names: set[str]) -> bool:
+    return len(names) > 50 or any(map(block.casefold().__contains__, names))
+
+
 def _has_values(column: Text, start: int) -> bool:
     return any(map(is_value, column.between(start, start + 20)))
 
 
 def _bare(cell: str) -> str:
-    return (words.split_unit(cell)[0] if cell.endswith(("]", ")")) else cell).casefold()
+    return words.without_unit(cell).casefold()
 
 
 def repeats_header(row: Row, header: Row) -> bool:
@@ -72,7 +82,7 @@ def repeats_header(row: Row, header: Row) -> bool:
 
 
 def _repeats(cell: str, name: str) -> bool:
-    return cell == name or bool(name and matching(_bare(cell), [name]))
+    return cell == name or bool(name and matching(_bare(cell), [_bare(name)]))
 
 
 def _is_unit(cell: str) -> bool:
@@ -83,15 +93,17 @@ def _is_unit(cell: str) -> bool:
 
 def _unit_in(cell: str) -> str | None:
     """The unit that a header or a row of units states."""
-    if cell[-1:].isdigit() and "/" not in cell and len(cell) > 3:  # the usual name of an asset
-        return None
     unit = cell.strip("[]() -–") if _is_unit(cell) else words.split_unit(cell)[1]
+    unit = unit or words.trailing_unit(cell)
     return unit if unit and (cell.endswith("]") or looks_like_unit(unit)) else None
 
 
 def _heads_another(row: Row, header: Row) -> bool:
     names = {cell for cell in header if cell and not is_value(cell)}
     stated = filter(None, (words.split_unit(cell)[1] for cell in row))
+    again = any(cell == name and cell in names for cell, name in zip(row, header, strict=True))
     return len(names.intersection(row)) > 1 or (
-        not any(map(is_value, row)) and any(map(looks_like_unit, stated))
+        sum(map(bool, row)) > 1
+        and not any(map(is_value, row))
+        and (again or any(map(looks_like_unit, stated)))
     )

@@ -36,6 +36,7 @@ TWO_PARTS = "h:mm"
 _IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
 # Excel's error, in several languages, and the PI historian's: `[-11059] No Good Data`.
 _STATUS_WITH_DIGITS = re.compile(r"#¡?[^\W\d]+/0!|\[-\d+\] \D+")
+_POWERS = np.array([float(10**power) for power in range(16)])
 _NOT_ZERO = re.compile("[1-9]")
 _BARE = re.compile(r"^[-+]?\d{1,3}$", re.M)
 _HUNDREDS = re.compile(r"^[1-9]\d\d$", re.M)
@@ -152,11 +153,34 @@ def _parse_plain(block: str, mark: str, out: Array) -> bool:
     if not block.isascii() or block.encode().translate(None, allowed):
         return False
     line = f"\n{block}\n".replace(TYPED, "").replace(",", ".")
+    if _parse_fixed_point(line, out):
+        return True
     line = line.replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")[1:-1]
     try:
         out[:] = np.fromiter(map(float, line.split("\n")), np.float64, len(out))
     except ValueError:
         return False
+    return True
+
+
+def _parse_fixed_point(lines: str, out: Array) -> bool:
+    """Quicker still, for the likes of -12.5 between line ends, with no blank and no exponent.
+
+    Up to 15 digits, and a power of ten, are exact as floats, so their ratio is rounded rightly.
+    """
+    if any(odd in lines for odd in ("e", "E", "+")):
+        return False
+    text = np.frombuffer(lines.encode(), np.uint8)
+    ends, points, signs = (np.flatnonzero(text == ord(letter)) for letter in "\n.-")
+    rows = np.searchsorted(ends, points)
+    digit_last, sign_first = text[ends[1:] - 1] >= ord("0"), text[signs - 1] == ord("\n")
+    if (
+        not (digit_last.all() and sign_first.all() and np.diff(rows).all())
+        or np.diff(ends).max() > 16
+    ):
+        return False
+    out[:] = np.fromstring(lines[1:].replace(".", ""), np.int64, sep="\n")
+    out[rows - 1] /= _POWERS[ends[rows] - points - 1]
     return True
 
 

@@ -117,8 +117,9 @@ class Table(RawTable):
         if not isinstance(column, str) and column.unit:
             raise OptionError("time.unit", f"{unit!r} is not a unit of time, such as hour or day")
         uses = words.USES.intersection(words.of(f"{header} {unit}"))
-        if to and (uses or (unit and units.looks_like_unit(unit) and units.is_unit(unit))):
-            counted = min(uses) if uses else unit
+        other = unit and units.looks_like_unit(unit) and units.is_unit(unit)
+        if to and (uses or other or words.is_scaled(header)):
+            counted = min(uses) if uses else unit if other else "multiples of its unit"
             raise OptionError("time_unit", f"is {to}, but {place} counts in {counted}")
         return 1.0, to
 

@@ -81,6 +81,11 @@ _OF_A_WALL = _set(
     "measured actual current last previous min minimum mean avg average reading value ut pipe "
     "steel shell tube plate liner mm in inch mil mils"
 )
+_TRAILING_UNIT = re.compile(
+    r"[ _,/]+(mm|cm|[uµμ]m|microns?|mils?|in|inch|inches|%|pct|mpy)"
+    r"(?:(?:/|[ _]per[ _]|_)(y|yr|year|a|month|d|day))?$",
+    re.I,
+)
 #: Of ages that count use, and cannot be converted to a time.
 USES = _set("cycle cycles kilocycles megacycles sykluser zyklen strokes revolutions")
 
@@ -130,16 +135,27 @@ def time_unit(header: str) -> str | None:
     # A short symbol counts only at the end: `Min age` is not in minutes.
     said = {word for word in found if len(word) > 3 or word in AGE or word == found[-1]}
     named = [unit for unit, spellings in _TIME_UNITS.items() if said & spellings]
-    scaled = not {"k", "kilo", "thousand", "thousands", "x", "100", "1000"}.isdisjoint(found)
-    return named[0] if len(named) == 1 and not scaled else None
+    return named[0] if len(named) == 1 and not is_scaled(header) else None
 
 
 def trailing_unit(header: str) -> str | None:
     """The unit that ends a header of readings without brackets: `wall_mm`, `Depth, in`."""
-    lengths = r"(?:mm|cm|[uµμ]m|microns?|mils?|in|inch|inches|%|pct)"
-    pattern = rf"[ _,/]+({lengths}|mpy)(?:(?:/|[ _]per[ _]|_)(y|yr|year|a|month|d|day))?$"
-    match = re.search(pattern, header[:200], re.I)
+    match = _TRAILING_UNIT.search(header[:200])
     return "/".join(filter(None, match.groups())).lower() if match else None
+
+
+def without_unit(header: str) -> str:
+    """A header's name, whichever way it states its unit."""
+    return _TRAILING_UNIT.sub("", split_unit(header)[0][:200])
+
+
+def is_scaled(header: str) -> bool:
+    """Whether a header counts in multiples of its unit: `Time [1000 h]`, `Hours (thousands)`."""
+    return bool(
+        re.search(
+            r"(?i)thousand|million|(?<![^\W_])(?:k|x ?10+|10\^\d|10{2,})(?![^\W_])", header[:200]
+        )
+    )
 
 
 def worsens_by(header: str) -> str | None:
@@ -155,8 +171,9 @@ def worsens_by(header: str) -> str | None:
 
 def is_wear_rate(header: str) -> bool:
     """Whether a header speaks of how fast wear goes on: `Corrosion rate`, but not `Leak rate`."""
-    wear = "corrosion|korrosjons|korrosions|erosion|wear|loss|thinning|growth|pitting|penetration"
-    return bool(re.search(rf"(?:{wear}) ?rate\b", " ".join(of(header))))
+    wear = r"(?:corr|korr|erosion|wear|loss|thinning|growth|pitting|penetration)\w*"
+    pattern = rf"{wear} ?rate\b|{wear} per (?:year|yr|annum|month|day)|(?:annual|yearly) {wear}"
+    return bool(re.search(pattern, " ".join(of(header))))
 
 
 def is_note(label: str) -> bool:

@@ -21,6 +21,8 @@ import wearcast as wc
         "Hours,Loss [mm],Units\n2,0.1,in\n0,1,\n1,2,\n3,0.2,in\n",
         "Hours,Loss [mm]\n0,1\n1,2\nHours,Loss [in]\n2,0.1\n3,0.2\n",
         "Hours,Loss (mm)\n0,1\n\nHOURS,LOSS (in)\n2,0.1\n3,0.2\nHours,Loss (mm)\n1,2\n",
+        "Hours,loss_mm\n0,1\n1,2\nHours,loss_in\n2,0.1\n3,0.2\n",
+        "Hours,Loss [mm]\n0,1\n1,2\nMinutes,Loss [mm]\n120,2.54\n180,5.08\n",
         "Hours,Loss\nh,mm\n0,1\n1,2\nHours,Loss\nh,in\n2,0.1\n3,0.2\n",
         "Hours,Loss\n,mm\n0,1\n1,2\n,in\n2,0.1\n3,0.2\n",
         "Time [h],Loss [mm]\n0,1\n1,2\nTime [min],Loss [mm]\n120,2.54\n180,5.08\n",
@@ -55,6 +57,8 @@ def test_a_selection_keeps_the_unit_of_the_whole_file(read):
         ("Hours,Loss [mm]\n0,1\n1,2\nTid,Tap [in]\n1,2\n", "row 4: a second table"),
         ("Hours,Corrosion rate [mm/y]\n0,0.3\n1,0.2\n", r"is a rate \(mm/y\), not a level"),
         ("Hours,Value,UoM\n0,3,MPY\n1,2,MPY\n", "is a rate"),
+        ("Hours,Loss\n0,1\n1,2\nHours,Depth\n2,3\n", "row 4: a second table"),
+        ("Hours,Loss per year [mm]\n0,0.3\n1,0.2\n", "is a rate"),
         ("Hours,Erosion rate\n0,0.3\n1,0.2\n", "is a rate"),
         ("Hours,P1 [µm/a],P2 [µm/a]\n0,3,3\n1,2,2\n", "is a rate"),
         (
@@ -81,6 +85,23 @@ def test_a_header_gives_the_ages_their_unit(read, header, unit, days):
     text = f"{header},Loss\n0,1\n1,2\n"
     assert read(text).time_unit == unit
     assert read(text, time_unit="day").time[1] == pytest.approx(days)
+
+
+def test_thousands_of_hours_are_not_hours(read):
+    with pytest.raises(wc.InputError, match="multiples"):
+        read("Hours (thousands),Loss\n0,1\n1,2\n", time_unit="year")
+
+
+def test_fixed_point_numbers_are_rounded_as_python_rounds_them(read):
+    rng = np.random.default_rng(0)
+    cells = [f"{x:.{rng.integers(7)}f}" for x in rng.normal(0, 10.0 ** rng.integers(-3, 7, 5000))]
+    text = "Hours,Loss\n" + "".join(f"{i},{cell}\n" for i, cell in enumerate(cells))
+    assert read(text).value.tolist() == list(map(float, cells))
+
+
+def test_a_wrong_date_among_thousands_is_refused_by_its_row(read):
+    with pytest.raises(wc.InputError, match=r"row 3002.*not a date"):
+        read("Date,Loss\n" + "2020-01-01,1\n" * 3000 + "2020-13-45,1\n")
 
 
 def test_cycles_are_no_time(read):
