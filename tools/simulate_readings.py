@@ -82,8 +82,36 @@ def field_campaign(rng):
     write("field-campaign/module-failures.csv", "module,installed,removed,failed", rows)
 
 
+def register(rng):
+    """Three circuits of twelve locations, with one of each thing that an inspector meets."""
+    rows, installed = [], np.datetime64("2006-05-01")
+    circuits = (
+        ("PW-101", 1, 8.56, 4.0, 0.12),
+        ("HC-204", 2, 10.97, 6.5, 0.06),
+        ("FG-310", 3, 7.11, 3.0, 0.03),
+    )
+    for circuit, piping_class, nominal, minimum, rate in circuits:
+        days = np.round(365.25 * np.array([6, 10, 14, 18])).astype(int) + rng.integers(-60, 60, 4)
+        offsets = rng.normal(0, 0.06, 4) - np.array([0, 0, 0, 0.55]) * (circuit == "FG-310")
+        for cml in range(1, 13):
+            own = rate * (3.2 if (circuit, cml) == ("HC-204", 7) else rng.lognormal(0, 0.3))
+            lost = np.cumsum(own * np.diff(days, prepend=0) / 365.25 * rng.lognormal(0, 0.15, 4))
+            if (circuit, cml) == ("PW-101", 3):
+                lost = np.array([1.7, 2.9, 0.3, 0.9])  # a new spool after the second survey
+            walls = nominal + rng.normal(0, 0.15) - lost + offsets + rng.normal(0, 0.1, 4)
+            walls[2] *= (circuit, cml) != ("HC-204", 2)
+            read = zip(
+                installed + days, walls[: 3 if (circuit, cml) == ("PW-101", 9) else 4], strict=False
+            )
+            fixed = (piping_class, installed, nominal, minimum)
+            rows += [(circuit, cml, *fixed, date, f"{wall:.1f}") for date, wall in read]
+    header = "Circuit,CML,Class,Installed,Nominal [mm],t-min [mm],Date,Thickness [mm]"
+    write("thickness/register.csv", header, rows)
+
+
 if __name__ == "__main__":
     wall_thickness(np.random.default_rng(1))
     eroding_bend(np.random.default_rng(2))
     field_campaign(np.random.default_rng(3))
     cracks(np.random.default_rng(4))
+    register(np.random.default_rng(5))

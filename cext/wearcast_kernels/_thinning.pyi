@@ -9,9 +9,7 @@ class Locations:
         starts: NDArray[np.intp],
         times: NDArray[np.float64],
         generator: np.random.BitGenerator,
-        unusual_spread: float,
-        change_spread: float,
-        least_outlier: float,
+        shapes: tuple[float, ...],
     ) -> None: ...
     def log_likelihoods(self, *arrays: NDArray[Any]) -> None: ...
     def move(self, *arrays: NDArray[Any]) -> None: ...

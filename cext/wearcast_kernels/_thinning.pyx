@@ -34,7 +34,7 @@ cdef class Locations:
     cdef const double[::1] times
     cdef object generator
     cdef Bits* bits
-    cdef double spare, unusual_spread, change_spread, least_outlier
+    cdef double spare, unusual_shift, unusual_spread, change_spread, least_outlier
     cdef bint has_spare
     # The location in hand: its `last` reading, its arrays, and its chain's parameters.
     cdef Py_ssize_t last
@@ -46,11 +46,10 @@ cdef class Locations:
     cdef double *gain
     cdef double centre, fluctuation, spread, unusual, changes, outliers
 
-    def __init__(self, starts, times, generator, unusual_spread, change_spread, least_outlier):
+    def __init__(self, starts, times, generator, shapes):
         self.starts, self.times, self.generator = starts, times, generator
         self.bits = <Bits*> PyCapsule_GetPointer(generator.capsule, "BitGenerator")
-        self.unusual_spread, self.change_spread = unusual_spread, change_spread
-        self.least_outlier = least_outlier
+        self.unusual_shift, self.unusual_spread, self.change_spread, self.least_outlier = shapes
 
     def log_likelihoods(self, const double[:, ::1] level, const double[:, ::1] sd,
                         double[:, ::1] wildness, double[:, ::1] gain,
@@ -244,7 +243,8 @@ cdef class Locations:
             own.rate = own.later = self.either(self.centre, self.spread, slope)
         away = log(own.rate) - self.centre
         usual = bell(away, self.spread)
-        weight = (1 - self.unusual) * usual + self.unusual * bell(away, self.unusual_spread) + TINY
+        weight = (1 - self.unusual) * usual + TINY
+        weight += self.unusual * bell(away - self.unusual_shift, self.unusual_spread)
         weight /= 0.5 * (usual + folded(own.rate, slope))
         if own.turn < self.last:
             slope = self.chord(own.turn, self.last)

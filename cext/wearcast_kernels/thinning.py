@@ -36,14 +36,14 @@ class Locations:
     """Location i has `counts[i]` readings. It draws from `rng`, so only one thread may use both."""
 
     def __init__(
-        self, counts: Any, times: Any, rng: np.random.Generator, shapes: tuple[float, float, float]
+        self, counts: Any, times: Any, rng: np.random.Generator, shapes: tuple[float, ...]
     ) -> None:
-        """`shapes`: the sds of an unusual log rate and of a log change, and the least wildness."""
+        """`shapes`: an unusual log rate's shift and sd, a log change's sd, the least wildness."""
         self._counts, times = np.array(counts, np.intp), np.array(times, np.float64)
         if not (self._counts.min() > 0 and times.shape == (self._counts.sum(),)):
             raise ValueError("each location needs a reading, and each reading a time")
         starts, self._size = np.r_[0, np.cumsum(self._counts)], len(times)
-        self._kernel = _thinning.Locations(starts, times, rng.bit_generator, *shapes)
+        self._kernel = _thinning.Locations(starts, times, rng.bit_generator, shapes)
 
     def log_likelihoods(self, readings: Readings, fluctuation: Array) -> Array:
         """Of each location's steps, without the constant."""

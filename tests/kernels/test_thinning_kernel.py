@@ -13,7 +13,7 @@ COVARIANCE = STEPS * SD**2 @ STEPS.T + np.diag((0.5 * GAIN[1:]) ** 2 / np.diff(T
 
 
 def chains(count):
-    kernel = Locations([4], TIME, np.random.default_rng(0), (1.5, 1, 3))
+    kernel = Locations([4], TIME, np.random.default_rng(0), (1, 1.5, 1, 3))
     return kernel, Readings(*(np.tile(row, (count, 1)) for row in (LEVEL, SD, np.ones(4), GAIN)))
 
 

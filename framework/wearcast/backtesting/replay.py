@@ -14,6 +14,7 @@ from wearcast.core.options import Options
 from wearcast.core.work import each
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import DegradationModel, Process
+from wearcast.interfaces.fleet_threshold import exact_levels
 from wearcast.interfaces.threshold import Threshold
 
 Fleet = Literal["whole", "concurrent", "none"]
@@ -154,14 +155,15 @@ def _ends(paths: Paths, limit: Threshold, terms: Replay) -> dict[int, float]:
                 raise OptionError(key, f"there is no asset {name!r}. {suggest(name, index)}")
     if terms.failed_at is not None:
         ends = {index[name]: age for name, age in terms.failed_at.items()}
-    elif (level := limit.exact_level) is None:
+    elif (level := exact_levels(limit)) is None:
         raise OptionError(
             "failed_at",
             "is required with an uncertain threshold, since the readings then do not show when "
             "an asset failed. Or backtest to a fixed level",
         )
     else:
-        ends = _crossings(paths, limit.sign * (level - paths.value))
+        levels = np.broadcast_to(level, len(paths.assets))[paths.owner]
+        ends = _crossings(paths, limit.sign * (levels - paths.value))
     if terms.assets is not None:
         ends = {index[name]: ends[index[name]] for name in terms.assets if index[name] in ends}
     if not ends:

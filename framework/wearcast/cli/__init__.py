@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from wearcast.cli import plugins, runs, studies
+from wearcast.cli import plugins, runs, studies, thickness
 from wearcast.cli.output import Json, harmless, print_json
 from wearcast.core.errors import InputError
 from wearcast.runner.schemas import schema
@@ -25,6 +25,7 @@ app = typer.Typer(
 )
 app.command()(studies.demo)
 app.command()(studies.rul)
+app.command()(thickness.thickness)
 app.command()(studies.run)
 app.add_typer(runs.app, name="runs")
 app.add_typer(plugins.app, name="plugins")

@@ -1,6 +1,7 @@
 """The commands that run a study."""
 
 import contextlib
+import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,11 +10,14 @@ from typing import Annotated, Any
 import typer
 
 from wearcast import examples
+from wearcast.cli import flags
+from wearcast.cli.flags import given, number_or_text, text
 from wearcast.cli.output import RUNS, Json, Out, harmless, print_run, progress_bar, say, short
 from wearcast.core.errors import InputError, OptionError
 from wearcast.runner import cluster, runner
 from wearcast.store.record import Run
 
+_FLAGS = {"level": "threshold", "mean": "threshold", "sd": "threshold_sd"}
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")
 ]
@@ -66,82 +70,54 @@ def demo(
         say(f"Study:   {short(study)} (edit it, then: wearcast run {short(study)})")
 
 
-def _text(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
-def _no_study(file: Path) -> Path:
-    if file.suffix.lower() == ".toml":
-        raise InputError(f"{file} is a study file, not a table. Use: wearcast run {file}")
-    return file
-
-
 def rul(
-    file: Annotated[Path, typer.Argument(help="A table of readings.", callback=_no_study)],
-    threshold: Annotated[str, _text("X", "The level at which an asset fails: 7, or 7mm.")],
-    threshold_sd: Annotated[str, _text("SD", "Its standard deviation, if it is uncertain.")] = "0",
-    asset: Annotated[str | None, _text("COL", "The column of asset names.")] = None,
-    time: Annotated[str | None, _text("COL", "The column of ages or dates.")] = None,
-    value: Annotated[str | None, _text("COL", "The column of readings.")] = None,
-    model: Annotated[str | None, _text("NAME", "The degradation model.")] = None,
-    trend: Annotated[str | None, _text("NAME", "linear, power, exponential or sinh.")] = None,
-    direction: Annotated[str | None, _text("D", "rising or falling, to the threshold.")] = None,
-    time_unit: Annotated[str | None, _text("UNIT", "The unit of the times, such as hour.")] = None,
-    in_service: Annotated[str | None, _text("WHEN", "Age zero: a date, number or column.")] = None,
-    outliers: Annotated[str | None, _text("WHAT", "drop (the default) or keep.")] = None,
-    layout: Annotated[str | None, _text("NAME", "long, or wide: a column for each asset.")] = None,
-    sheet: Annotated[str | None, _text("NAME", "The sheet of a workbook.")] = None,
-    encoding: Annotated[str | None, _text("NAME", "The text encoding, such as cp1252.")] = None,
-    delimiter: Annotated[str | None, _text("CHAR", "What stands between columns.")] = None,
-    decimal: Annotated[str | None, _text("CHAR", "The decimal mark: . or ,")] = None,
-    header_row: Annotated[int | None, _text("N", "The row of headers; 0 for none.")] = None,
-    serial_dates: Annotated[
-        bool | None, typer.Option(help="Whether times such as 45292 are dates.", show_default=False)
-    ] = None,
-    day_first: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
-    ] = None,
+    file: flags.File,
+    threshold: Annotated[str, text("X", "The level at which an asset fails: 7, 7mm or a column.")],
+    threshold_sd: Annotated[str, text("SD", "Its standard deviation, if it is uncertain.")] = "0",
+    asset: flags.Asset = None,
+    time: Annotated[str | None, text("COL", "The column of ages or dates.")] = None,
+    value: Annotated[str | None, text("COL", "The column of readings.")] = None,
+    model: Annotated[str | None, text("NAME", "The degradation model.")] = None,
+    trend: Annotated[str | None, text("NAME", "linear, power, exponential or sinh.")] = None,
+    direction: Annotated[str | None, text("D", "rising or falling, to the threshold.")] = None,
+    time_unit: Annotated[str | None, text("UNIT", "The unit of the times, such as hour.")] = None,
+    in_service: Annotated[str | None, text("WHEN", "Age zero: a date, number or column.")] = None,
+    outliers: Annotated[str | None, text("WHAT", "drop (the default) or keep.")] = None,
+    layout: Annotated[str | None, text("NAME", "long, or wide: a column for each asset.")] = None,
+    nominal: Annotated[str | None, text("COL", "The column of levels at age zero.")] = None,
+    as_of: flags.AsOf = None,
+    where: flags.Where = None,
+    sheet: flags.Sheet = None,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    decimal: flags.Decimal = None,
+    header_row: flags.HeaderRow = None,
+    serial_dates: flags.SerialDates = None,
+    day_first: flags.DayFirst = None,
     out: Out = RUNS,
     as_json: Json = False,
 ) -> None:
     """Remaining life from a table of readings. Columns that are obvious need not be named."""
-    columns = _given(asset=asset, time=time, value=value, in_service=_number_or_text(in_service))
-    reading = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal)
-    reading |= _given(layout=layout, header_row=header_row, serial_dates=serial_dates)
-    level, spread = _number_or_text(threshold), _number_or_text(threshold_sd)
+    arguments = dict(locals())
+    data = given(time=time, value=value, in_service=number_or_text(in_service), nominal=nominal)
+    level: Any = number_or_text(threshold)
+    if isinstance(level, str) and not re.match(r"\s*[-+.\d]", level):
+        level = {"column": level}
+    spread = number_or_text(threshold_sd)
     limit = {"model": "gamma", "mean": level, "sd": spread} if spread else {"level": level}
-    study = _given(
+    study = given(
         kind="prognosis",
         title=f"Remaining life from {file.name}",
         time_unit=time_unit,
-        data=_given(file=str(file), day_first=day_first, outliers=outliers) | columns | reading,
-        degradation=_given(model=model, trend=trend),
-        threshold=limit | _given(direction=direction),
+        as_of=as_of,
+        data=flags.data_table(arguments) | data | given(layout=layout, outliers=outliers),
+        degradation=given(model=model, trend=trend),
+        threshold=limit | given(direction=direction),
     )
     try:
         carry_out(study, out, as_json)
     except OptionError as error:
-        flag, problem = _flag(error.key), error.problem
+        flag, problem = flags.in_flags(error, arguments, **_FLAGS).args
         if flag.startswith("degradation.") and problem == "is required":
             problem += ", and only a study file can give it. `wearcast demo eroding-bend` has one"
         raise InputError(str(OptionError(flag, problem))) from None
-
-
-def _given(**options: Any) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if value is not None}
-
-
-def _number_or_text(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
-
-
-def _flag(key: str) -> str:
-    """The flag that stands for a study key."""
-    last = key.rpartition(".")[2]
-    flag = {"level": "threshold", "mean": "threshold", "sd": "threshold_sd"}.get(last, last)
-    if flag == "file":
-        return ""
-    return f"--{flag.replace('_', '-')}" if flag in rul.__annotations__ else key

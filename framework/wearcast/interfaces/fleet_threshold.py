@@ -179,6 +179,13 @@ def exact_levels(threshold: Threshold) -> float | Array | None:
     return None if threshold.levels is None else np.asarray(threshold.levels[threshold.which])
 
 
+def assessed(threshold: Threshold, levels: Array) -> dict[str, Array]:
+    """`Threshold.assess`, for an array of assets."""
+    if not isinstance(threshold, FleetThreshold):
+        threshold = FleetThreshold.of([threshold], np.zeros(levels.shape, np.intp))
+    return threshold.assess(levels)
+
+
 def in_rows(threshold: Threshold, assets: slice | None = None) -> Threshold:
     """The threshold for arrays of shape (assets, draws), of all assets or of a slice of them."""
     if not isinstance(threshold, FleetThreshold):
@@ -186,8 +193,13 @@ def in_rows(threshold: Threshold, assets: slice | None = None) -> Threshold:
     return threshold.model_copy(update={"which": threshold.which[assets or slice(None)][..., None]})
 
 
-def for_each_asset(kind: type[Threshold], options: Mapping[str, Any]) -> Threshold:
-    """A threshold whose options may hold a value for each asset: in order, or by their names."""
+def for_each_asset(
+    kind: type[Threshold], options: Mapping[str, Any], shown: Sequence[str] = ()
+) -> Threshold:
+    """A threshold whose options may hold a value for each asset: in order, or by their names.
+
+    `shown` names the assets in a message, where the values come in order.
+    """
     varied: dict[tuple[str, str | None], Any] = {}
     for key, value in options.items():
         field = kind.model_fields.get(key)
@@ -216,7 +228,11 @@ def for_each_asset(kind: type[Threshold], options: Mapping[str, Any]) -> Thresho
             try:
                 members.append(kind(**own))
             except OptionError as error:
-                whose = f"asset {assets[i]!r}" if assets else f"the asset at index {i}"
+                whose = (
+                    f"asset {named[i]!r}"
+                    if (named := assets or shown)
+                    else f"the asset at index {i}"
+                )
                 raise OptionError(error.key, f"{error.problem}, for {whose}") from None
             shared |= {key: getattr(members[0], key) for key in shared if len(members) == 1}
             for (key, _), value in zip(columns, row, strict=True):

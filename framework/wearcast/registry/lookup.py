@@ -73,10 +73,12 @@ class ByName:
     def input_schema(self, base: type[Plugin], *, timed: bool = False, **beside: Any) -> CoreSchema:
         """A name or a table, marked for `wearcast.schema`. `beside` holds further keys' schemas.
 
-        With `timed`, text such as "6 month" may stand for a number.
+        With `timed`, text such as "6 month" may stand for a number. With `columns=True`, a table
+        that names a column may stand for any value.
         """
         named = {"interface": base.interface, "default": self.default}
-        mark = {**named, "beside": beside, "timed": timed}
+        columns = beside.pop("columns", False)
+        mark = {**named, "beside": beside, "timed": timed, "columns": columns}
         return core_schema.union_schema(
             [core_schema.dict_schema(core_schema.str_schema()), core_schema.str_schema()],
             metadata={"pydantic_js_updates": {PLUGIN_TABLE: mark}},

@@ -11,6 +11,12 @@ from wearcast.registry.registry import current_registry
 from wearcast.runner.kinds import kinds, study_class
 
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+_COLUMN = {
+    "type": "object",
+    "properties": {"column": {"type": "string"}, "unit": {"type": "string"}},
+    "required": ["column"],
+    "additionalProperties": False,
+}
 
 
 def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
@@ -40,6 +46,15 @@ def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
         for node in _nodes(own) if mark["timed"] else ():
             if node.get("type") == "number":
                 node |= {"type": ["number", "string"], "pattern": r"^\s*[-+.\d]"}
+        if mark["columns"]:
+            maps = (
+                node for node in _nodes(own) if isinstance(node.get("additionalProperties"), dict)
+            )
+            for node in list(maps):
+                node["additionalProperties"] = {"anyOf": [node["additionalProperties"], _COLUMN]}
+            own["properties"] = {
+                key: {"anyOf": [value, _COLUMN]} for key, value in own["properties"].items()
+            }
         keys = {"model": {"const": plugin.name}, **own["properties"], **mark["beside"]}
         required = own.get("required", []) + ([] if plugin.name == mark["default"] else ["model"])
         return own | {"properties": keys, "required": required}
@@ -47,6 +62,7 @@ def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
     for node in list(_nodes(parts)):
         if mark := node.pop(PLUGIN_TABLE, None):
             key = "-".join([mark["interface"], "or", mark["default"] or "none", *mark["beside"]])
+            key += "-columns" * mark["columns"]
             choices = [plugin for plugin in plugins if plugin.interface == mark["interface"]]
             names = {"enum": [plugin.name for plugin in choices]}
             parts[key] = {"anyOf": [names, *(table(plugin, mark) for plugin in choices)]}

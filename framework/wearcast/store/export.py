@@ -1,11 +1,14 @@
 """Tables for spreadsheets. No text from a user's file becomes a spreadsheet formula."""
 
 import csv
+import datetime
 import io
 import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+import numpy as np
 
 from wearcast.core.errors import InputError
 from wearcast.store.compare import leaves
@@ -16,6 +19,7 @@ from wearcast.store.tabular import Sheet
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[^\S\t\r\n]{0,255}\"?[=+\-@＝＋－＠])")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _ROWS_IN_A_SHEET = 2**20
+_SAMPLE = 200  # rows, which set the widths of the columns
 _IN_A_CELL = 32_767  # characters, as UTF-16 counts them
 
 
@@ -40,6 +44,7 @@ def as_xlsx(run: Run, sheets: Mapping[str, Sheet]) -> bytes:
     options = {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm"}
     with xlsxwriter.Workbook(buffer, options) as book:
         bold = book.add_format({"bold": True})
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
         for name, rows in pages:
             if len(rows) > _ROWS_IN_A_SHEET:
                 raise InputError(f"the table {name!r} is too long for a worksheet. Export CSV")
@@ -47,8 +52,14 @@ def as_xlsx(run: Run, sheets: Mapping[str, Sheet]) -> bytes:
             taken = any(page.name.lower() == title.lower() for page in book.worksheets())
             page = book.add_worksheet(None if taken else title)
             page.add_write_handler(str, lambda page, *cell: page.write_string(*cell))
+            page.add_write_handler(
+                datetime.date, lambda page, *at: page.write_datetime(*at[:3], day)
+            )
             page.set_row(0, None, bold)
-            page.set_column(0, max(len(rows[0]) - 1, 0), 16)
+            for column, cells in enumerate(zip(*rows[:_SAMPLE], strict=True)):
+                longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+                page.set_column(column, column, min(max(longest + 3, 16), 60))
+            page.autofilter(0, 0, len(rows) - 1, max(len(rows[0]) - 1, 0))
             page.freeze_panes(1, 0)
             for number, row in enumerate(rows):
                 page.write_row(number, 0, map(_for_a_worksheet, row))
@@ -58,8 +69,15 @@ def as_xlsx(run: Run, sheets: Mapping[str, Sheet]) -> bytes:
 def _rows(sheet: Sheet) -> Iterator[list[Any]]:
     """The header, then the rows. What is unknown is None, and what is infinite stays so."""
     yield [f"{key} [{sheet.units[key]}]" if key in sheet.units else key for key in sheet.columns]
-    for row in zip(*(column.tolist() for column in sheet.columns.values()), strict=True):
+    for row in zip(*map(_cells, sheet.columns.values()), strict=True):
         yield [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in row]
+
+
+def _cells(column: Any) -> Any:
+    """A column of dates with no time of day is written as days."""
+    if column.dtype.kind == "M" and (np.isnat(column) | (column == column.astype("M8[D]"))).all():
+        column = column.astype("M8[D]")
+    return column.tolist()
 
 
 def _defused(text: str) -> str:

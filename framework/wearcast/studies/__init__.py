@@ -24,6 +24,7 @@ from wearcast.interfaces.conditions import (
 from wearcast.interfaces.erosion.accumulation import Accumulation
 from wearcast.interfaces.erosion.base import WALL
 from wearcast.interfaces.erosion.damage import AGE
+from wearcast.interfaces.fleet_threshold import assessed
 from wearcast.interfaces.indicator import local_trend
 from wearcast.interfaces.indicator.local_trend import scatter
 from wearcast.interfaces.plugin import Plugin
@@ -45,6 +46,13 @@ from wearcast.studies.actions import (
 )
 from wearcast.studies.backtest_report import backtest_sections
 from wearcast.studies.backtesting import BacktestTable, add_backtest
+from wearcast.studies.calendar import HORIZON, AsOf, as_of_date, as_text, dates_after, store_as_of
+from wearcast.studies.column_threshold import (
+    FleetThresholdTable,
+    columns_of,
+    for_assets,
+    store_columns,
+)
 from wearcast.studies.deciding import (
     Deciding,
     PolicyTable,
@@ -61,17 +69,20 @@ from wearcast.studies.forecast_report import (
 )
 from wearcast.studies.forecasting import QUANTILES, AssetForecasts, forecast_assets, urgency
 from wearcast.studies.isolation import isolated
-from wearcast.studies.keys import Degradation, ThresholdTable, TimeUnit
+from wearcast.studies.keys import DefaultModel, Degradation, ThresholdTable, TimeUnit
 from wearcast.studies.lifetime_report import lifetime_sections
 from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
+from wearcast.studies.run_readings import store_readings, stored_readings
 from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
-from wearcast.studies.stored_readings import store_readings, stored_readings
 from wearcast.studies.typed_threshold import in_unit
-from wearcast.tables.gather import load_paths
+from wearcast.tables import per_asset, register_words, surveys, words
+from wearcast.tables.gather import load_paths, load_paths_with
+from wearcast.tables.headers import several
 from wearcast.tables.load import load
 from wearcast.tables.readings import Moment, Readings, Selection
 from wearcast.tables.source import Column, Source
+from wearcast.tables.surveys import Survey
 from wearcast.tables.table import Table as DataTable
 
 __all__ = [
@@ -79,6 +90,7 @@ __all__ = [
     "COLOURS",
     "DANGER",
     "FORMULAS",
+    "HORIZON",
     "INSPECT_NOW",
     "LATER",
     "LIMITS",
@@ -92,6 +104,7 @@ __all__ = [
     "WALL",
     "Accumulation",
     "Arrays",
+    "AsOf",
     "AssetForecasts",
     "Axis",
     "BacktestTable",
@@ -101,8 +114,10 @@ __all__ = [
     "ConditionsTable",
     "DataTable",
     "Deciding",
+    "DefaultModel",
     "Degradation",
     "Figure",
+    "FleetThresholdTable",
     "Goal",
     "Inputs",
     "LifetimeTable",
@@ -116,6 +131,7 @@ __all__ = [
     "Source",
     "StoredLife",
     "Study",
+    "Survey",
     "Survivor",
     "Table",
     "ThresholdTable",
@@ -124,16 +140,22 @@ __all__ = [
     "add_backtest",
     "add_lives",
     "add_sampled_lives",
+    "as_of_date",
+    "as_text",
+    "assessed",
     "assumptions_of",
     "axes",
     "backtest_sections",
+    "columns_of",
     "convert",
     "count",
+    "dates_after",
     "droplet_warnings",
     "duration",
     "each",
     "faults_of",
     "figures_table",
+    "for_assets",
     "forecast_assets",
     "in_time_unit",
     "in_unit",
@@ -149,33 +171,41 @@ __all__ = [
     "lives_section",
     "load",
     "load_paths",
+    "load_paths_with",
     "local_trend",
     "next_steps",
     "note",
     "number",
     "parameters",
+    "per_asset",
     "plain",
     "plan_assets",
     "policy_sections",
     "quantity",
     "rate_in",
     "readings_section",
+    "register_words",
     "reported_condition",
     "resolution_limit",
     "scatter",
     "searchable",
     "second_series",
+    "several",
     "span",
     "split",
     "step_without_a_model",
+    "store_as_of",
+    "store_columns",
     "store_readings",
     "stored_conditions",
     "stored_readings",
     "suggest",
+    "surveys",
     "time_unit_named",
     "titled",
     "unit_warnings",
     "units",
     "urgency",
     "with_actions",
+    "words",
 ]

@@ -12,7 +12,7 @@ from wearcast.report.figures import COLOURS, DANGER, MUTED, literal
 from wearcast.report.page import Brief, Cell, Figure, Section, Table, number, span, titled
 from wearcast.store.record import Run
 from wearcast.studies.backtest_report import backtest_sentence
-from wearcast.studies.forecasting import QUANTILES, urgency
+from wearcast.studies.forecasting import QUANTILES, ranking
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -21,24 +21,28 @@ _BACKGROUND_PATHS = 60
 _MOST_FAILED_FIRST = 10  # more would push the working assets out of a shortened table
 
 
-def _ranked(run: Run) -> list[dict[str, Any]]:
-    order = urgency(run.results["assets/status"], run.results["assets/q05"])
-    return [run.summary["assets"][i] for i in order]
+def _order(run: Run) -> NDArray[np.intp]:
+    table = {name.removeprefix("assets/"): values for name, values in run.results.items()}
+    return ranking(table, run.summary["time_unit"])
 
 
 def life_brief(run: Run) -> Brief:
     """The answer, and the assets with the most urgent first."""
-    assets, unit = _ranked(run), run.summary["time_unit"]
+    assets, unit = [run.summary["assets"][i] for i in _order(run)], run.summary["time_unit"]
+    more = [name for name in ("threshold", "last_date", "q05_date") if name in assets[0]]
     explained = any(a["status"] in ("skipped", "no-trend") for a in assets)
     header = ["asset", "status", titled("age", unit)]
     header += [titled("level", run.units.get("results/assets/level")), *QUANTILES]
+    header += [name.replace("_", " ") for name in more]
     failed = sum(asset["status"] == "failed" for asset in assets)
     moved = failed if _MOST_FAILED_FIRST < failed < len(assets) else 0
     rows: list[list[Cell]] = []
     for asset in assets[moved:] + assets[:moved]:
         unknown = None if asset["status"] == "skipped" else np.inf
         life = [unknown if asset[name] is None else asset[name] for name in QUANTILES]
-        row = [asset["asset"], asset["status"], asset["age"], asset["level"], *life]
+        status = "overdue" if asset["status"] == "ok" and asset.get("overdue") else asset["status"]
+        row = [asset["asset"], status, asset["age"], asset["level"], *life]
+        row += [asset[name] for name in more]
         rows.append([*row, asset["reason"] or ""] if explained else row)
     caption = (
         f"Remaining life{f' in {unit}s' if unit else ''} from the last reading: "
@@ -49,10 +53,11 @@ def life_brief(run: Run) -> Brief:
     if explanation := run.summary.get("explanation"):
         caption += f" {explanation}"
     table = Table([*header, "reason"] if explained else header, rows, caption)
-    return Brief(f"{_headline(assets, unit)} {backtest_sentence(run)}".strip(), table)
+    headline = _headline(assets, unit, run.summary.get("as_of"))
+    return Brief(f"{headline} {backtest_sentence(run)}".strip(), table)
 
 
-def _headline(assets: list[dict[str, Any]], unit: str | None) -> str:
+def _headline(assets: list[dict[str, Any]], unit: str | None, as_of: str | None) -> str:
     by_status: dict[str, list[dict[str, Any]]] = {}
     for asset in assets:
         by_status.setdefault(asset["status"], []).append(asset)
@@ -78,6 +83,11 @@ def _headline(assets: list[dict[str, Any]], unit: str | None) -> str:
         if high is not None:
             spread = f"between {number(low)} and {span(high, unit)} with 90 % probability"
         sentences.append(f"{subject} has about {span(first['q50'], unit)} left: {spread}.")
+        if late := [asset["asset"] for asset in working if asset.get("overdue")]:
+            sentences.append(
+                f"That counts from its last reading, on {first['last_date']}. As of {as_of}, "
+                f"{count(len(late), 'asset')} ({listing(late)}) may have reached the threshold."
+            )
     if flat := by_status.get("no-trend"):
         verb = "shows" if len(flat) == 1 else "show"
         sentences.append(f"{who('no-trend')} {verb} no trend toward the threshold.")
@@ -143,7 +153,7 @@ def _is_outside(value: Any, ends: Mapping[str, float | None]) -> bool:
 def _colours(run: Run) -> dict[int, str]:
     """The assets that have a curve, most urgent first."""
     assets = run.results.get("life/asset", np.array([], dtype=np.intp))
-    order = np.argsort(run.results["assets/q05"][assets], kind="stable")
+    order = np.argsort(np.argsort(_order(run))[assets])
     return dict(zip(assets[order].tolist(), COLOURS, strict=False))
 
 
@@ -157,8 +167,9 @@ def _draw_readings(
         axes.plot(band[0], results["band/q50"], "--", color="#41617a", label="model, median")
     low, middle, high = results["threshold"]
     axes.axhspan(low, high, color=DANGER, alpha=0.13, linewidth=0)
-    axes.axhline(middle, color=DANGER, label="threshold")
-    order = urgency(results["assets/status"], results["assets/q05"])
+    whose = "threshold of the most urgent" if "assets/threshold" in results else "threshold"
+    axes.axhline(middle, color=DANGER, label=whose)
+    order = _order(run)
     others = [i for i in order[: _BACKGROUND_PATHS + len(colours)].tolist() if i not in colours]
     for asset in [*others, *colours]:
         mine = readings["asset"] == asset
@@ -176,6 +187,7 @@ def _draw_readings(
     for asset, colour in list(colours.items())[:1]:
         age, level = results["assets/age"][asset], results["assets/level"][asset]
         early, due, late = (age + results[f"assets/{name}"][asset] for name in QUANTILES)
+        middle = results["assets/threshold"][asset] if "assets/threshold" in results else middle
         axes.plot([age, due], [level, middle], ":", color=colour)
         reach = [early, min(late, due + 2 * (due - age))]
         axes.plot(reach, [middle, middle], color=colour, linewidth=5, alpha=0.7)

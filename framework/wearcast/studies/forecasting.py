@@ -13,9 +13,11 @@ from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.fleet_threshold import shape_of
 from wearcast.interfaces.study import Dataset, Outcome
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
+from wearcast.studies.calendar import as_of_date, as_text, dates_after, last_dates
 from wearcast.studies.fleet import Forecaster, fleet_quantiles
 from wearcast.studies.keys import Degradation
 from wearcast.studies.stored_lives import add_lives
@@ -33,20 +35,28 @@ class AssetForecasts:
     #: The readings of the assets that were not set aside.
     paths: Paths
     #: By column, a row for every asset: `asset`, `status`, `reason`, `age`, `level` and quantiles.
+    #: Dated readings add `last_date`, `q05_date`, `q50_date` and `overdue`.
     table: Arrays
     #: The groups `life` and `band`, from which the report draws, and `lives`.
     plot_data: Dataset
     level_unit: str | None
     warnings: list[str]
     assumptions: list[str]
+    #: With dated readings, the day on which assets count as overdue.
+    as_of: str | None = None
 
     def add_to(self, outcome: Outcome) -> None:
         """Put the answer in `outcome`, as `forecast_report` expects it."""
         (process, limit, _), time_unit = self.forecaster, self.paths.time_unit
-        units = dict.fromkeys(["age", *QUANTILES], time_unit) | {"level": self.level_unit}
+        units = dict.fromkeys(["age", *QUANTILES], time_unit) | dict.fromkeys(
+            ["level", "threshold"], self.level_unit
+        )
         for name, values in self.table.items():
             outcome.add(f"assets/{name}", values, units.get(name))
-        columns = {name: values.tolist() for name, values in self.table.items()}
+        columns = {
+            name: as_text(values) if values.dtype.kind == "M" else values.tolist()
+            for name, values in self.table.items()
+        }
         columns["reason"] = [text or None for text in columns["reason"]]
         intervals = process.intervals().items()
         outcome.summary |= {
@@ -57,13 +67,16 @@ class AssetForecasts:
             "log_likelihood": process.log_likelihood,
             "time_unit": time_unit,
             "direction": limit.direction,
+            **({"as_of": self.as_of} if self.as_of else {}),
             "assets": [
                 dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
             ],
         }
         for name, value in process.params.items():
             outcome.add(f"params/{name}", value)
-        outcome.add("threshold", limit.ppf(_PROBABILITIES[:, 0]), self.level_unit)
+        # With a threshold for each asset, this is the most urgent one's.
+        first = ranking(self.table, time_unit)[0] if shape_of(limit) else 0
+        outcome.add("threshold", limit.ppf(_PROBABILITIES)[:, first], self.level_unit)
         outcome.arrays |= self.plot_data.arrays
         outcome.units |= self.plot_data.units
         outcome.warnings += self.warnings
@@ -78,11 +91,19 @@ def forecast_assets(
     seed: int,
     level_unit: str | None = None,
     adjust: Callable[[Lifetime], Lifetime] | None = None,
+    *,
+    limited: NDArray[np.bool_] | bool = True,
+    as_of: Any = None,
 ) -> AssetForecasts:
-    """Fit the model, and forecast every asset. `adjust` changes each life, and must pickle."""
+    """Fit the model, and forecast every asset. `adjust` changes each life, and must pickle.
+
+    Only the assets that are `limited` have a threshold. `as_of` is the input of that name.
+    """
     limit = threshold.facing(paths)
     aside = {int(i): "It has no readings." for i in np.flatnonzero(paths.counts == 0)}
     aside |= degradation.model.objections(paths)
+    lacking = np.flatnonzero(~np.broadcast_to(limited, len(paths.assets))).tolist()
+    aside |= dict.fromkeys(lacking, "It lacks a value for its threshold: fill in its row.")
     used = np.ones(len(paths.assets), dtype=bool)
     used[list(aside)] = False
     if not used.any():
@@ -97,10 +118,12 @@ def forecast_assets(
     life[:, used] = rows[: len(QUANTILES)]
     unanswered = aside | dict(zip(np.flatnonzero(used)[list(faults)], faults.values(), strict=True))
     age, level = paths.latest()
-    failed = (paths.counts > 0) & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
+    failed = (paths.counts > 0) & limited & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
     life[:, failed] = 0
     status, reason = _verdicts(life, failed, unanswered, process, limit)
-    returned = {i: why for i, why in _returned(paths, limit).items() if not failed[i]}
+    returned = {
+        i: why for i, why in _returned(paths, limit).items() if not (failed[i] or i in lacking)
+    }
     for i, why in returned.items():
         reason[i] = f"{reason[i]} {why}".strip()
     if (status == "skipped").all():
@@ -109,8 +132,16 @@ def forecast_assets(
     columns: dict[str, Any] = {"asset": paths.assets, "status": status, "reason": reason}
     columns |= {"age": age, "level": level, **dict(zip(QUANTILES, life, strict=True))}
     table = {name: np.array(values) for name, values in columns.items()}
+    if shape_of(limit):
+        table["threshold"] = np.where(limited, limit.ppf(0.5), np.nan)
+    if (read := last_dates(paths)) is not None:
+        as_of = as_of_date(as_of, read)
+        years = life[:2] * SECONDS[paths.time_unit or "day"] / SECONDS["year"]
+        early, due = dates_after(read, years)
+        table |= {"last_date": read.astype("M8[D]"), "q05_date": early, "q50_date": due}
+        table["overdue"] = failed | (early < as_of)
     plot_data = Dataset()
-    urgent = [i for i in urgency(status, life[0]) if status[i] == "ok"][:_CURVES]
+    urgent = [i for i in ranking(table, paths.time_unit) if status[i] == "ok"][:_CURVES]
     _add_curves(plot_data, forecaster, paths, np.sort(np.array(urgent, dtype=np.intp)))
     _add_lives(plot_data, paths, used, status, rows[len(QUANTILES) :])
     _add_band(plot_data, process, limit, kept, life[1][status == "ok"], seed, level_unit)
@@ -137,7 +168,16 @@ def forecast_assets(
             f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}",
         )
     assumptions = _assumptions(process, limit, threshold, degradation, kept)
-    return AssetForecasts(forecaster, kept, table, plot_data, level_unit, warnings, assumptions)
+    return AssetForecasts(
+        forecaster,
+        kept,
+        table,
+        plot_data,
+        level_unit,
+        warnings,
+        assumptions,
+        None if read is None else str(as_of),
+    )
 
 
 def _returned(paths: Paths, limit: Threshold) -> dict[int, str]:
@@ -148,6 +188,15 @@ def _returned(paths: Paths, limit: Threshold) -> dict[int, str]:
     )
     past = np.flatnonzero(read & limit.reached(worst)).tolist()
     return {i: f"It has been past the threshold, at {worst[i]:.6g}, and came back." for i in past}
+
+
+def ranking(table: Mapping[str, Any], time_unit: str | None) -> NDArray[np.intp]:
+    """`urgency`, by the calendar if this table of assets has dates."""
+    earliest = table["q05"]
+    if "last_date" in table:
+        seconds = (table["last_date"] - np.nanmax(table["last_date"])) / np.timedelta64(1, "s")
+        earliest = earliest + seconds / SECONDS[time_unit or "day"]
+    return urgency(table["status"], earliest)
 
 
 def urgency(status: NDArray[np.str_], earliest: Array) -> NDArray[np.intp]:
@@ -204,10 +253,8 @@ def _add_lives(
     """`table` holds the times above the probabilities, for the assets that were `used`."""
     working = np.isin(status, ["ok", "no-trend"])
     time, cdf = np.split(table[:, working[used]], 2)
-    start = None
-    if paths.origin is not None:
-        seconds = paths.latest()[0][working] * SECONDS[paths.time_unit or "day"]
-        start = paths.origin[working] + np.round(seconds).astype("timedelta64[s]")
+    start = last_dates(paths)
+    start = None if start is None else start[working]
     add_lives(data, np.flatnonzero(working), time, cdf, paths.time_unit, start)
 
 
@@ -241,10 +288,12 @@ def _assumptions(
 ) -> list[str]:
     data = f"{count(len(paths), 'reading')} of {count(len(paths.assets), 'asset')}"
     origin = f"were fitted to {data}" if degradation.params is None else "are those of the study"
-    low, high = limit.ppf(np.array([0.05, 0.95]))
+    lows, highs = limit.ppf(np.array([[0.05], [0.95]]))
+    low, high = lows[0], highs[0]
     where = (
         f"{low:g}" if low == high else f"a level that is between {low:.3g} and {high:.3g} (90 %)"
     )
+    where = "its own threshold" if shape_of(limit) else where
     moves = "rises" if limit.sign > 0 else "falls"
     why = "" if given.direction else " The direction follows from the readings."
     lines = [

@@ -1,6 +1,8 @@
 """Keys that several kinds of study share."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, GetCoreSchemaHandler
@@ -42,7 +44,7 @@ class Degradation(NamedTuple):
             raise error.within("degradation") from None
 
     @classmethod
-    def parse(cls, given: Any) -> "Degradation":
+    def parse(cls, given: Any, default: str = DEFAULT_MODEL) -> "Degradation":
         if isinstance(given, cls):
             return given
         if isinstance(given, Process):
@@ -53,7 +55,7 @@ class Degradation(NamedTuple):
             params = given.pop("params", None)
             if not isinstance(params, Mapping | None):
                 raise OptionError("params", "should be a table of the parameters by name")
-        model = ByName(DEFAULT_MODEL).build(DegradationModel, given)
+        model = ByName(default).build(DegradationModel, given)
         assert isinstance(model, DegradationModel)
         return cls(model, None if params is None else dict(params))
 
@@ -63,9 +65,19 @@ class Degradation(NamedTuple):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        table = ByName(DEFAULT_MODEL).input_schema(DegradationModel, params={"type": "object"})
+        return DefaultModel(DEFAULT_MODEL).__get_pydantic_core_schema__(kind, handler)
+
+
+@dataclass(frozen=True)
+class DefaultModel:
+    """Marks a `Degradation` with the model of a table that names none."""
+
+    name: str
+
+    def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        table = ByName(self.name).input_schema(DegradationModel, params={"type": "object"})
         return core_schema.no_info_plain_validator_function(
-            cls.parse,
+            partial(Degradation.parse, default=self.name),
             json_schema_input_schema=table,
-            serialization=core_schema.plain_serializer_function_ser_schema(cls.as_table),
+            serialization=core_schema.plain_serializer_function_ser_schema(Degradation.as_table),
         )

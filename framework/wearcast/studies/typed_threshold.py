@@ -87,6 +87,15 @@ def in_unit(
     return converted
 
 
+def typed_in(table: Mapping[str, Any], unit: str | None) -> dict[str, Any]:
+    """A threshold's table, with each level that is typed with a unit as a number in `unit`."""
+    typed = _typed_options(table, None)
+    return {
+        **table,
+        **(_converted(typed, unit or units.split(_texts(typed)[0])[1]) if typed else {}),
+    }
+
+
 def _typed_options(given: Mapping[str, Any], default: str | None) -> dict[str, Any]:
     try:
         kind = current_registry().find("threshold", given.get("model", default)).plugin
@@ -96,6 +105,7 @@ def _typed_options(given: Mapping[str, Any], default: str | None) -> dict[str, A
         key: value
         for key, value in given.items()
         if key in kind.model_fields and _texts(value) and kind.unit_of(key) is None
+        if not (isinstance(value, Mapping) and "column" in value)
         if "float" in str(kind.model_fields[key].annotation)
     }
 

@@ -16,7 +16,7 @@ _MEASURED = r"measured|meas|readings?|actual|remaining|found|recorded|last|curre
 def is_limit(header: str) -> bool:
     """Whether it may give the level at which an asset fails: `t-min`, `Required wall`, `Limit`."""
     limit = (
-        r"t ?(?:min|req\w*|ret)|(?:min|minimum)(?= ?$| t$| (?:wall|thick\w*|thk|wt)\b)(?<!time min)"
+        r"t ?(?:min|req\w*|ret)|(?:min|minimum)(?= ?$| t$| (?:wall|thick\w*|thk|wt|\w*tykkelse)\b)"
         r"|(?:wall|thick\w*|thk|wt) min\w*|req|reqd|required|retire\w*|renewal|limit\w*|threshold"
         r"|allow(?:able|ed)|permissible|critical|mawt|mat|mrt|mrwt|reject\w*|condemn\w*"
         r"|mindest\w*|grenz\w*|grense\w*|minste\w*|seuil|minim[ao]|minimale?"

@@ -87,7 +87,7 @@ def _is_aside(header: str) -> bool:
 
 def stack(table: Table, surveys: Sequence[Survey], source: Source) -> Stacked:
     """The readings in the unit of the first column that states one."""
-    headers = [_true(table, survey.value) for survey in surveys]
+    headers = [header_of(table, survey.value) for survey in surveys]
     table.share_units(headers)
     stated = [unit_of(table, survey.value) for survey in surveys]
     unit, values = next(filter(None, stated), None), []
@@ -106,7 +106,7 @@ def stack(table: Table, surveys: Sequence[Survey], source: Source) -> Stacked:
             times.append(table.times(time))
         else:
             times.append(np.full(len(table), next(dates) if time is None else time, "M8[us]"))
-        timed.append(_true(table, time) if isinstance(time, str | Column) else header)
+        timed.append(header_of(table, time) if isinstance(time, str | Column) else header)
     if len({own.dtype.kind for own in times}) > 1:
         raise InputError(f"{table.place}: only some of {listing(map(repr, timed))} hold dates")
     where, rows = table.locator(), len(table)
@@ -119,11 +119,12 @@ def stack(table: Table, surveys: Sequence[Survey], source: Source) -> Stacked:
 
 def unit_of(table: Table, column: str | Column) -> str | None:
     """The unit of a column of levels, in brackets or not. The date in `Wall [2016]` is none."""
-    unit = table.unit(column) or words.trailing_unit(_true(table, column))
+    unit = table.unit(column) or words.trailing_unit(header_of(table, column))
     return None if unit and date_in(unit) else unit
 
 
-def _true(table: Table, column: str | Column) -> str:
+def header_of(table: Table, column: str | Column) -> str:
+    """As `Table.find`, but a header stands for itself even if it has a twin."""
     return column if isinstance(column, str) and column in table.columns else table.find(column)
 
 

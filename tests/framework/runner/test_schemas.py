@@ -27,7 +27,8 @@ def test_every_example_fits_its_schema(file):
 
 
 @pytest.mark.parametrize(
-    "name", ["lasers", "tree-valve", "two-wells", "vessel-campaigns", "volve-choke"]
+    "name",
+    ["lasers", "pipeline-anomalies", "tree-valve", "two-wells", "vessel-campaigns", "volve-choke"],
 )
 def test_the_reference_studies_fit_their_schemas(shared, name):
     assert faults(tomllib.loads((shared / f"studies/{name}.toml").read_text())) == []

@@ -1,9 +1,11 @@
+import tomllib
 from importlib import metadata
 from pathlib import Path
 
 import pytest
 
 import wearcast as wc
+from wearcast import examples
 from wearcast.runner.kinds import kinds
 from wearcast.store.hdf5 import read_heading
 
@@ -21,10 +23,16 @@ def released(request):
     return request.param
 
 
-@pytest.fixture(params=kinds())
-def of_each_kind(request):
-    """For each kind of study, the fullest of this version's run files."""
+@pytest.fixture(scope="session", params=kinds())
+def of_each_kind(request, tmp_path_factory):
+    """For each kind of study, the fullest of this version's run files.
+
+    A kind that is newer than the last release has none yet, and runs its example.
+    """
     paths = (FIXTURES / metadata.version("wearcast")).glob("*.h5")
-    found = [path for path in paths if read_heading(path)["kind"] == request.param]
-    assert found, f"there is no {request.param} run of this version: make fixtures"
-    return max(found, key=lambda path: path.stat().st_size)
+    if found := [path for path in paths if read_heading(path)["kind"] == request.param]:
+        return max(found, key=lambda path: path.stat().st_size)
+    studies = sorted(Path(examples.__file__).parent.glob("*/*.toml"))
+    own = [s for s in studies if tomllib.loads(s.read_text("utf-8"))["kind"] == request.param]
+    assert own, f"there is no example of a {request.param} study"
+    return wc.run(own[0], tmp_path_factory.mktemp("run")).path

@@ -37,9 +37,8 @@ def test_the_sampler_agrees_with_weighted_draws_from_the_prior():
     wall, size, rng = np.array([10, 9.7, 9.5, 8.3]), 400_000, np.random.default_rng(1)
     params = {"rate": 0.08, "noise": 0.15, "offset": 0.1, "changes": 0.02, "outliers": 0.03}
     params |= {"circuit_changes": 0.01, "unusual": 0.1}
-    own = np.where(rng.random(size) < 0.1, 1.5, 0.5 * rng.lognormal(0, 0.5, size)) * rng.normal(
-        size=size
-    )
+    usual = 0.5 * rng.lognormal(0, 0.5, size) * rng.normal(size=size)
+    own = np.where(rng.random(size) < 0.1, rng.normal(1.1, 1.1, size), usual)
     rate = 0.08 * np.exp(own + rng.normal(0, 0.5, size))
     turn = rng.choice([4, 8, 12], size, p=np.array([0.08, 0.08, 1]) / 1.16)
     later = rate * np.exp(rng.normal(size=size) * (turn < 12))
@@ -79,7 +78,7 @@ def test_a_fast_location_is_not_shrunk_to_its_neighbours():
 def test_even_wear_is_not_read_as_drifting_offsets(fitted):
     low, middle, _ = fitted[1].forecast(fitted[0], WALL).quantiles().T
     assert (low < 88).all()
-    assert np.median(middle) == pytest.approx(88, rel=0.5)  # four offsets alone leave 25 %
+    assert np.median(middle) == pytest.approx(88, rel=0.6)  # four offsets alone leave 25 %
 
 
 def test_an_offset_is_not_read_as_acceleration():

@@ -8,8 +8,9 @@ from pydantic import Field
 
 import wearcast as wc
 
-#: The sd of the log rate of an unusual location about its circuit's: one in eight is 10 times off.
-UNUSUAL_SPREAD = 1.5
+#: The mean and sd of an unusual location's log rate, from its circuit's. Local attack, as at a dead
+#: leg or an injection point, is mostly faster: typically threefold, and one time in seven tenfold.
+UNUSUAL_SHIFT, UNUSUAL_SPREAD = 1.1, 1.1
 #: The sd of the log of a circuit's own spread. With one spread for all, a circuit that wears
 #: evenly would be taken for one that wears slowly under drifting offsets.
 SPREAD_OF_SPREADS = 0.5
@@ -30,7 +31,7 @@ class Params(wc.Options):
     rate: float = Field(gt=0, description="the median loss in a unit of time")
     circuit_spread: float = Field(default=0.5, gt=0, description="sd of a circuit's log rate")
     spread: float = Field(default=0.5, gt=0, description="sd of log rates in a typical circuit")
-    unusual: float = Field(default=0.03, ge=0, lt=1, description="share of unusual locations")
+    unusual: float = Field(default=0.1, ge=0, lt=1, description="share of unusual locations")
     fluctuation: float = Field(
         default=0.3, gt=0, description="the loss in a time t has sd fluctuation × rate × √t"
     )
@@ -57,6 +58,9 @@ class Prior:
     scale_spread = 0.8
     #: A typical sd counts as this many observations, and a share as one event in its typical count.
     weight = 3.0
+    #: But a typical offset counts as this many, or the offsets of a few surveys could line up and
+    #: explain the loss away.
+    surveys = 12.0
     #: A typical frequency of changes counts as this many events: many plants see none, some many.
     events = 0.1
 
@@ -66,8 +70,9 @@ def log_normal(deviation: Any, sd: Any) -> Any:
     return -0.5 * (deviation / sd) ** 2 - np.log(sd)
 
 
-def two_normals(deviation: Any, sd: Any, share: Any, wide: Any) -> tuple[Any, Any]:
+def two_normals(
+    deviation: Any, sd: Any, share: Any, wide: Any, shift: float = 0
+) -> tuple[Any, Any]:
     """The densities, without their constant, of the usual part of a mixture and of the wide one."""
-    squared = -0.5 * deviation**2
-    usual = (1 - share) / sd * np.exp(squared / sd**2)
-    return usual, share / wide * np.exp(squared / wide**2) + 1e-300
+    usual = (1 - share) / sd * np.exp(-0.5 * (deviation / sd) ** 2)
+    return usual, share / wide * np.exp(-0.5 * ((deviation - shift) / wide) ** 2) + 1e-300

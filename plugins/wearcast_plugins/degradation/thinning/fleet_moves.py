@@ -7,6 +7,7 @@ import numpy as np
 import wearcast as wc
 from wearcast_plugins.degradation.thinning.fleet import (
     SPREAD_OF_SPREADS,
+    UNUSUAL_SHIFT,
     UNUSUAL_SPREAD,
     Prior,
     log_normal,
@@ -35,7 +36,9 @@ def draw_circuits(state: State) -> Any:
     weight = 1 / np.square(np.where(odd, UNUSUAL_SPREAD, block.each(state.spread)))
     prior = fleet["circuit_spread"] ** -2
     precision = block.sum(weight) + prior
-    mean = (block.sum(weight * logs) + prior * np.log(fleet["rate"])) / precision
+    mean = (
+        block.sum(weight * (logs - UNUSUAL_SHIFT * odd)) + prior * np.log(fleet["rate"])
+    ) / precision
     state.centre = mean + rng.standard_normal(mean.shape) / np.sqrt(precision)
     return odd
 
@@ -48,9 +51,9 @@ def draw_fleet(state: State, prior: Prior, odd: Any, error: wc.Array, offset: wc
     def total(values: Any) -> Any:
         return np.sum(values, axis=-1, keepdims=True)
 
-    def sd(name: str, deviation: Any, weight: Any) -> None:
-        squares = prior.weight * typical[name] ** 2 + total(weight * deviation**2)
-        fleet[name] = np.sqrt(squares / rng.chisquare(prior.weight + total(weight), squares.shape))
+    def sd(name: str, deviation: Any, weight: Any, known: float = prior.weight) -> None:
+        squares = known * typical[name] ** 2 + total(weight * deviation**2)
+        fleet[name] = np.sqrt(squares / rng.chisquare(known + total(weight), squares.shape))
 
     def share(name: str, marked: Any) -> None:
         fleet[name] = rng.beta(1 + total(marked), 1 / typical[name] - 1 + total(~marked))
@@ -76,7 +79,7 @@ def draw_fleet(state: State, prior: Prior, odd: Any, error: wc.Array, offset: wc
     fleet["noise"] = np.maximum(fleet["noise"], prior.least_noise)
     surveys, of_mill = register.survey_block.each(once), register.survey_is_nominal
     if typical["offset"]:
-        sd("offset", offset, surveys * ~of_mill)
+        sd("offset", offset, surveys * ~of_mill, prior.surveys)
     if of_mill.any():
         sd("nominal_noise", error / np.where(register.nominal, state.mill, 1), register.nominal)
         sd("nominal_offset", offset / np.where(of_mill, state.mill_offset, 1), surveys * of_mill)

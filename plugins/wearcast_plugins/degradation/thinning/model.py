@@ -83,7 +83,7 @@ class Thinning(wc.DegradationModel):
         return self if self.direction else self.replace(direction=direction)
 
     def example_params(self) -> dict[str, Any]:
-        return {"rate": 1, "noise": 0.1, "spread": 0.2, "circuit_spread": 0.1, "changes": 0.01}
+        return {"rate": 1, "noise": 0.1, "spread": 0.2, "circuit_spread": 0.1, "unusual": 0.01}
 
     def with_params(self, **params: Any) -> ThinningProcess:
         given = Params(**params)

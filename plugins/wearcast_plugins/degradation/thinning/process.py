@@ -11,6 +11,7 @@ from wearcast.inference import Direction, Screening, Screens, exact_levels, in_r
 from wearcast_plugins.degradation.thinning.fleet import (
     CHANGE_SPREAD,
     SPREAD_OF_SPREADS,
+    UNUSUAL_SHIFT,
     UNUSUAL_SPREAD,
 )
 from wearcast_plugins.degradation.thinning.life import Sampled, lives, uniforms
@@ -146,8 +147,9 @@ class ThinningProcess(Screens, wc.Process):
         usual = np.maximum(kind - params["unusual"], 0) / (1 - params["unusual"])
         own = params["spread"] * np.exp(SPREAD_OF_SPREADS * scipy.special.ndtri(usual))
         spread = np.where(kind < params["unusual"], UNUSUAL_SPREAD, own)
+        shift = UNUSUAL_SHIFT * (kind < params["unusual"])
         total = np.hypot(spread, params["circuit_spread"])
-        return params["rate"] * np.exp(total * scipy.special.ndtri(chance))
+        return params["rate"] * np.exp(shift + total * scipy.special.ndtri(chance))
 
     def _of_fleet(self, shape: tuple[int, ...], distance: Any) -> wc.Lifetime:
         chances = uniforms(_FLEET_LIVES)

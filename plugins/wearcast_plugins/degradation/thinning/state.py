@@ -11,11 +11,14 @@ from wearcast_plugins.degradation.thinning.fleet import (
     BAD_SURVEYS,
     CHANGE_SPREAD,
     LEAST_OUTLIER,
+    UNUSUAL_SHIFT,
     UNUSUAL_SPREAD,
     Params,
     two_normals,
 )
 from wearcast_plugins.degradation.thinning.register import Register
+
+_SHAPES = (UNUSUAL_SHIFT, UNUSUAL_SPREAD, CHANGE_SPREAD, LEAST_OUTLIER)
 
 
 class State:
@@ -29,7 +32,7 @@ class State:
     ) -> None:
         """`mill` is the sd that the mill tolerance gives each nominal wall."""
         self.register, self.rng, chains = register, rng, register.chains
-        counts, shapes = register.location.counts, (UNUSUAL_SPREAD, CHANGE_SPREAD, LEAST_OUTLIER)
+        counts, shapes = register.location.counts, _SHAPES
         self.kernel = Locations(counts, register.time, rng, shapes)
         self.fleet = {name: np.full((chains, 1), float(value)) for name, value in start}
         self.mill = np.where(register.nominal, mill, 0)
@@ -67,7 +70,11 @@ class State:
     def rate_densities(self, deviation: wc.Array, spread: wc.Array) -> tuple[Any, Any]:
         """Of log rates about their circuits', as usual locations and as unusual ones."""
         return two_normals(
-            deviation, self.register.block.each(spread), self.fleet["unusual"], UNUSUAL_SPREAD
+            deviation,
+            self.register.block.each(spread),
+            self.fleet["unusual"],
+            UNUSUAL_SPREAD,
+            UNUSUAL_SHIFT,
         )
 
     def offset_sd(self) -> Any:

@@ -8,23 +8,28 @@ from pydantic import Field
 
 import wearcast as wc
 from wearcast.studies import (
+    AsOf,
     BacktestTable,
     Brief,
     ConditionsTable,
     Deciding,
     Degradation,
+    FleetThresholdTable,
     Inputs,
     Outcome,
     Readings,
     Section,
     Study,
-    ThresholdTable,
     TimeUnit,
     add_backtest,
+    columns_of,
+    for_assets,
     forecast_assets,
     in_unit,
-    load_paths,
+    load_paths_with,
     plan_assets,
+    store_as_of,
+    store_columns,
     store_readings,
     stored_conditions,
     stored_readings,
@@ -42,7 +47,11 @@ class Prognosis(Deciding, Study):
     data: Readings
     conditions: ConditionsTable | None = None
     degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
-    threshold: ThresholdTable
+    threshold: FleetThresholdTable
+    as_of: AsOf | None = Field(
+        default=None,
+        description="the date for what is overdue, or today; left out, the latest reading",
+    )
     backtest: BacktestTable | None = None
 
     @classmethod
@@ -54,8 +63,15 @@ class Prognosis(Deciding, Study):
         return report.sections(run)
 
     def read(self, folder: Path) -> Inputs:
-        paths = load_paths(self.data, folder, self.time_unit)
+        columns = columns_of(self.threshold)
+        if columns and self.policy is not None:
+            raise wc.OptionError(
+                "policy", "needs one threshold for all assets, not one from columns"
+            )
+        paths, beside = load_paths_with(self.data, folder, self.time_unit, columns)
         inputs = store_readings(paths)
+        store_columns(inputs, beside)
+        store_as_of(inputs, self.as_of, paths.origin is not None)
         if self.conditions:
             self.conditions.add_to(inputs, folder, paths, self.degradation.model)
         return inputs
@@ -65,7 +81,11 @@ class Prognosis(Deciding, Study):
         paths = stored_readings(inputs, self.data, outcome)
         paths.conditions, unit = stored_conditions(inputs, paths), paths.source["value_unit"]
         threshold = in_unit(self.threshold, unit, outcome, paths)
-        found = forecast_assets(paths, self.degradation, threshold, self.seed, unit)
+        threshold, limited = for_assets(threshold, inputs, paths.assets, unit, outcome)
+        as_of = inputs.arrays.get("as_of")
+        found = forecast_assets(
+            paths, self.degradation, threshold, self.seed, unit, limited=limited, as_of=as_of
+        )
         found.add_to(outcome)
         plan_assets(outcome, self, found, paths, self.seed)
         add_backtest(outcome, self.backtest, paths, self.degradation, threshold)
