@@ -127,7 +127,12 @@ def evaluation(
     )
     if len(weights) > 1:
         lives = np.repeat(begun, draws // len(weights))
-        found.risk_interval = _interval(*_ratio(cycles, totals[_FAILURES], lives, horizon), weights)
+        risks, noise = _ratio(cycles, totals[_FAILURES], lives, horizon)
+        found.risk_interval = _interval(risks, noise, weights)
+        if variance := float(
+            weights**2 @ noise
+        ):  # risky members have more than their share of lives
+            found._effective_failures = min(risk**2 / variance, seen)
         down = _ratio(cycles, totals[_DOWNTIME], totals[_LENGTH], horizon)
         found.pfd_interval = _interval(*down, weights)
     return found

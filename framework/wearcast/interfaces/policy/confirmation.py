@@ -12,7 +12,7 @@ from wearcast.interfaces.policy.space import LIMITS
 _ROUNDS = 8
 _BISECTIONS = 4
 _CLOSE = 0.005  # a share of the cost that is not worth another check
-_AIM_BELOW = 1.02  # the limit, so that the next choice is likely to pass
+_AIM_BELOW = 1.01  # the limit, so that the next choice is likely to pass
 
 
 def confirm(search: Search, check: Search) -> None:

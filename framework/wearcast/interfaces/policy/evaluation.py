@@ -123,7 +123,9 @@ class Evaluation:
         self.cost_rate: float | None = None
         self.cost_parts: dict[str, float] = {}
         self.currency = situation.costs.currency if situation.costs else None
-        self._draws, self._discount_rate = situation.draws, situation.discount_rate
+        #: The count of simulated failures whose relative error the figures have.
+        self._effective_failures = self.risk * situation.draws if simulated else 0.0
+        self._discount_rate = situation.discount_rate
         self._averaged = is_ensemble(situation)
         if costs := situation.costs:
             paid: Mapping[str, float] = {
@@ -196,7 +198,7 @@ def resolution_limit(found: Evaluation, figure: str) -> float:
 
 def upper_bound(found: Evaluation, figure: str) -> float:
     """The figure, plus the error that a count of so many failures may have if it is simulated."""
-    failures = found.risk * found._draws if found.simulated else 0
+    failures = found._effective_failures
     margin = _CONFIDENCE / math.sqrt(max(failures, 1)) if failures else 0
     return float(getattr(found, figure) * (1 + margin))
 
