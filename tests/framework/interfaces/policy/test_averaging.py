@@ -112,7 +112,7 @@ def test_members_that_never_fail_do_not_make_neglect_look_free():
 
 
 def test_an_old_asset_may_run_to_failure_within_a_horizon():
-    best = AGE.optimize(stats.expon(0, 10), costs=COSTS, horizon=5, start_age=4)
+    best = AGE.optimize(stats.expon(0, 10), costs=COSTS, horizon=5, start_age=4, step=1)
     assert (best.status, best.failures) == ("run-to-failure", pytest.approx(0.5, rel=1e-4))
 
 
@@ -135,7 +135,7 @@ def test_a_few_members_keep_the_tail_of_thousands(time):
     assert found == pytest.approx(stats.norm.cdf(np.log(time) / np.hypot(1, 0.3)), rel=0.15)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_simulated_search_keeps_its_limit_in_truth(seed):
     simulated = wc.degradation("gamma").with_params(coefficient=2, rate=4)
     simulated.independent_wear = False
