@@ -11,6 +11,8 @@ Indices = NDArray[np.intp]
 _FEWEST = 5
 #: A remote reading has changed by less than this share of what the others' rate would give. Tuned.
 _SLUGGISH = 1 / 4
+#: Its interval is also so many times the next, which a schedule such as 100, 200, 500 is not.
+_LEAP = 5
 
 
 def misdated(paths: Paths, order: Indices) -> Indices:
@@ -56,4 +58,7 @@ def remote(paths: Paths) -> Indices:
     end, near, far = np.r_[first, last], np.r_[first + 1, last - 1], np.r_[last, first]
     gap, span = (np.abs(paths.time[other] - paths.time[near]) for other in (end, far))
     step, change = (np.abs(paths.value[other] - paths.value[near]) for other in (end, far))
-    return np.asarray(end[(gap > span) & (step * span < _SLUGGISH * change * gap)])
+    beside = np.abs(paths.time[2 * near - end] - paths.time[near])
+    return np.asarray(
+        end[(gap > np.maximum(span, _LEAP * beside)) & (step * span < _SLUGGISH * change * gap)]
+    )

@@ -9,6 +9,8 @@ from wearcast.report import page
 from wearcast.report.figures import as_image
 from wearcast.store.record import Run
 
+#: Leads an assumption that says how a typed quantity was read. A study may have dozens.
+QUANTITY = "Units: "
 _ROWS = 100
 
 
@@ -24,6 +26,8 @@ def render(run: Run, brief: page.Brief, sections: Iterable[page.Section]) -> str
         run=run,
         brief=brief,
         sections=sections,
+        assumptions=[line for line in run.assumptions if not line.startswith(QUANTITY)],
+        quantities=[a.removeprefix(QUANTITY) for a in run.assumptions if a.startswith(QUANTITY)],
         record=list(_record(run)),
         style=(folder / "report.css").read_text("utf-8"),
     )

@@ -6,10 +6,15 @@ from typing import Any
 
 from wearcast.core import units
 from wearcast.core.errors import InputError
+from wearcast.report.html import QUANTITY
+from wearcast.store.record import Run
 
-#: Leads each line, by which a rerun finds those of its original.
-LEAD = "Units: "
 _NAMES = {"title", "name", "label", "asset", "assets", "column", "file", "sheet", "table", "data"}
+
+
+def recalled(run: Run) -> list[str]:
+    """The lines of an earlier run, whose stored study has only the numbers."""
+    return [line for line in run.assumptions if line.startswith(QUANTITY)]
 
 
 def understood(given: Any, parsed: Any, key: str = "") -> Iterator[str]:
@@ -28,4 +33,4 @@ def understood(given: Any, parsed: Any, key: str = "") -> Iterator[str]:
             if unit and (parsed != given or (units.looks_like_unit(unit) and unit != "A")):
                 kept = "" if isinstance(parsed, str) else f", and used as {parsed:.6g}"
                 meaning = f"{number:g} {units.in_words(unit)}"
-                yield f"{LEAD}{key} = {given!r} was read as {meaning}{kept}."
+                yield f"{QUANTITY}{key} = {given!r} was read as {meaning}{kept}."

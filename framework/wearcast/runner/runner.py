@@ -77,7 +77,7 @@ def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[Study, In
     if isinstance(study, Run):
         units = {name: study.units.get(f"inputs/{name}", "") for name in study.inputs}
         known = {name: unit for name, unit in units.items() if unit}
-        typed = [line for line in study.assumptions if line.startswith(quantities.LEAD)]
+        typed = quantities.recalled(study)
         yield parse(study.study), Inputs(dict(study.inputs), known, study.sources), typed
     elif isinstance(study, Mapping):
         yield _parsed(study, Path())

@@ -17,7 +17,6 @@ from wearcast.tables.cells import BLOCK_ROWS, Cells, Sheet, Text, pack, tidy
 from wearcast.tables.layout import distinct_headers
 
 PARQUET = b"PAR1"
-_BYTES = 4 * limits.NAME_CHARACTERS + 4  # more is no name, date or number
 
 
 def read_memory(table: Any, place: str) -> Sheet:
@@ -106,9 +105,8 @@ def _parquet_columns(data: bytes, place: str) -> list[tuple[str, Cells]]:
         for name in names:
             column = scan.select(pl.nth(schema.names().index(name))).collect().to_series()
             if column.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Binary, pl.Boolean):
-                if column.dtype == pl.Binary:  # old writers store text so, and others pictures
-                    cells = (cell and cell[:_BYTES].decode(errors="replace") for cell in column)
-                    column = pl.Series([cell or "" for cell in cells], dtype=pl.String)
+                if column.dtype == pl.Binary:
+                    column = pl.Series(list(map(_bytes_as_text, column)), dtype=pl.String)
                 column = column.cast(pl.String).fill_null("")
                 text += int(column.str.len_bytes().cast(pl.Int64).sum())
                 limits.check(text, limits.FILE_BYTES, "bytes when unpacked", place)
@@ -120,6 +118,14 @@ def _parquet_columns(data: bytes, place: str) -> list[tuple[str, Cells]]:
         reason = str(error).partition("\n")[0]
         raise InputError(f"{place} is damaged, or is not a Parquet file: {reason}") from None
     return columns
+
+
+def _bytes_as_text(cell: bytes | None) -> str:
+    """Old writers store text as bytes. Anything else, such as a picture, gets a short name."""
+    try:
+        return (cell or b"").decode()
+    except UnicodeDecodeError:
+        return f"bytes-{hashlib.sha256(cell or b'').hexdigest()[:16]}"
 
 
 if __name__ == "__main__":
