@@ -10,6 +10,7 @@ from wearcast.interfaces.policy.search import Point, Search
 from wearcast.interfaces.policy.space import LIMITS
 
 _ROUNDS = 8
+_DESCENTS = 3  # later rounds choose among the policies that have been tried
 _BISECTIONS = 4
 _CLOSE = 0.005  # a share of the cost that is not worth another check
 _AIM_BELOW = 1.01  # the limit, so that the next choice is likely to pass
@@ -18,13 +19,15 @@ _AIM_BELOW = 1.01  # the limit, so that the next choice is likely to pass
 def confirm(search: Search, check: Search) -> None:
     """Let `check`, which is a search of the same axes, try what is best until some of it passes."""
     point, premium = search.best(), _CLOSE
-    for _ in range(_ROUNDS):
+    search.spacing /= 2  # what is left to find lies near
+    for round_ in range(_ROUNDS):
         passed = check.rank(point)[0] == 0
         before, cost = search.scales, search.rank(point)[1]
         search.scales = _scales(search, check, point) or before
         if passed and all(search.scales[name] >= before[name] for name in before):
             break
-        search.descend(search.best())
+        if round_ < _DESCENTS:
+            search.descend(search.best())
         point = search.best()
         if passed and search.rank(point)[1] > cost - _CLOSE:
             break
