@@ -137,3 +137,13 @@ def test_a_system_is_planned_on_its_samples_and_refused_without_them():
     )
     with pytest.raises(wc.InputError, match="without their uncertainty"):
         wc.run(campaign({"run": bare}, as_of=zero))
+
+
+def test_a_thickness_location_has_a_risk_of_five_percent_at_its_q05_date(tmp_path):
+    register = wc.run(examples.copy("thickness", tmp_path)[0])
+    today, rows = register.summary["as_of"], register.summary["assets"]
+    row = next(row for row in rows if row["status"] == "ok" and row["q05_date"] > today)
+    table = {"run": register, "assets": [row["asset"]], "latest": row["q05_date"]}
+    vessels = {"windows": [row["q05_date"]], "mobilisation": 1}
+    found = wc.run(campaign(table, as_of=today, campaigns=vessels)).summary
+    assert found["assets"][0]["risk"] == pytest.approx(0.05, rel=0.02)
