@@ -7,6 +7,8 @@ yet part of the public surface, so its names may still change.
 from wearcast.core.arrays import Number
 from wearcast.core.units import SECONDS
 from wearcast.core.work import note
+from wearcast.inference.discrepancy import Discrepancy
+from wearcast.inference.estimation import contenders
 from wearcast.inference.forecast import settled
 from wearcast.inference.increment_model import IncrementModel, MonotoneModel
 from wearcast.inference.increments import (
@@ -30,6 +32,7 @@ from wearcast.inference.likelihood import (
 from wearcast.inference.model import ParametricModel
 from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, listed, shares
 from wearcast.inference.prior import Prior
+from wearcast.inference.process import ParametricProcess
 from wearcast.inference.screening import Screening, Screens
 from wearcast.inference.trend_names import TrendName, installed_trends
 from wearcast.interfaces.degradation.markov_chain import Levels, MarkovChain, levels_of
@@ -47,6 +50,7 @@ __all__ = [
     "Curve",
     "Design",
     "Direction",
+    "Discrepancy",
     "Gauge",
     "History",
     "IncrementModel",
@@ -58,6 +62,7 @@ __all__ = [
     "MonotoneModel",
     "Number",
     "ParametricModel",
+    "ParametricProcess",
     "Params",
     "Passage",
     "Pool",
@@ -70,6 +75,7 @@ __all__ = [
     "Trend",
     "TrendName",
     "by_repeat",
+    "contenders",
     "direction_of",
     "exact_levels",
     "for_trials",

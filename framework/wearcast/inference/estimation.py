@@ -9,7 +9,13 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
-from wearcast.inference.fit_warnings import calendar, outside_intervals, warnings_of
+from wearcast.inference.fit_warnings import (
+    calendar,
+    of_a_contender,
+    of_any_trend,
+    outside_intervals,
+    warnings_of,
+)
 from wearcast.inference.increments import MOST_OTHERWISE, MOST_PLAIN, thinned
 from wearcast.inference.likelihood import Likelihood
 from wearcast.inference.maximise import maximise
@@ -17,11 +23,11 @@ from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, shares
 from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 from wearcast.inference.process import ParametricProcess
-from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.threshold import Direction
 
 # A curve whose peak is this far below another trend's, in log density, gets no weight that counts.
-_BEATEN = 8
+_BEATEN = 6
 _ODDS_OF_A_LINE = 0.01  # beforehand, where the user names a curve
 
 
@@ -47,39 +53,64 @@ def _of_one_trend(model: Likelihood, paths: Paths) -> Process:
 
 
 def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
-    fits: list[Objective] = []
-    refusals = []
-    for trend in (trends := model.averaged_trends()):
-        variant = model.replace(trend=trend, **_settled(model, paths))
-        # Growth with the level cannot serve both directions, as one without a direction must.
-        if variant.by_level and not variant.stated_direction:
-            continue
-        try:
-            if not variant.objections(paths):
-                found = _prepared(variant, paths, same_as=fits[0] if fits else None)
-                found.hopeless = max((f.mode.value for f in fits), default=-np.inf) - _BEATEN
-                fits.append(found)
-        except InputError as error:
-            refusals.append(error)
-    if not fits or fits[0].shapes:
-        raise refusals[0]
-    # Beforehand, a straight line is as probable as all the curves together.
-    scores = np.array([f.evidence - np.log(len(trends) - 1) * bool(f.shapes) for f in fits])
-    weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
-    weights /= weights.sum()
+    fits, weights = _weighed_trends(model, paths, 1.0, {})
     order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= LEAST_WEIGHT]
     # The straight line stays in reserve, for assets at levels that the paris trend refuses.
     reserve = [0] * all(fits[i].model.by_level for i in order)
     members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
-    warnings = calendar(paths)
-    if len(fits[0].steps.start) == 1:
-        warnings.append(
-            "All increments cover the same ages, so the readings cannot show whether wear speeds "
-            "up. The forecast is wide because it allows for that; name a trend to rule it out."
-        )
-    return ModelAverage(members, explanation, warnings)
+    return ModelAverage(members, explanation, of_any_trend(fits[0], paths))
+
+
+def contenders(
+    model: DegradationModel, paths: Paths, power: float, hints: dict[str, Array]
+) -> list[tuple[float, Process]]:
+    """The weighted fits, one for each trend, with which a model takes part in a wider average.
+
+    `power` tempers the evidence for the trends. A model that weighs its trends gives the posterior
+    mode as its parameters, and puts off all that it can until `ParametricProcess.settle`.
+    `hints` takes the best shape of each trend from one model to the next, as a start.
+    """
+    if not (isinstance(model, Likelihood) and model.trend == "auto"):
+        members = model.fit(paths)._components()
+        return [(weight / sum(w for w, _ in members), process) for weight, process in members]
+    for why in model.objections(paths).values():
+        raise InputError(why)
+    with np.errstate(all="ignore"):
+        fits, weights = _weighed_trends(model, paths, power, hints)
+        # The straight line stays in reserve here too.
+        kept = [i for i, weight in enumerate(weights) if weight >= LEAST_WEIGHT / 2]
+        kept += [0] * all(fits[i].model.by_level for i in kept)
+        return [(weights[i] + 1e-300, _contender(fits[i], paths)) for i in kept]
+
+
+def _weighed_trends(
+    model: Likelihood, paths: Paths, power: float, hints: dict[str, Array]
+) -> tuple[list[Objective], Array]:
+    """The fit of each trend, the line first, and its probability raised to `power`."""
+    fits: list[Objective] = []
+    refusals, settled = [], _settled(model, paths)
+    for trend in (trends := model.averaged_trends()):
+        variant = model.replace(trend=trend, **settled)
+        # Growth with the level cannot serve both directions, as one without a direction must.
+        if variant.by_level and not variant.stated_direction:
+            continue
+        try:
+            if not (variant.by_level and variant.objections(paths)):
+                found = _prepared(variant, paths, fits[0] if fits else None, hints.get(trend))
+                best = max((f.mode.value for f in fits), default=-np.inf)
+                found.hopeless = best - _BEATEN / power
+                fits.append(found)
+                hints.setdefault(trend, found.mode.point[[n in found.shapes for n in found.free]])
+        except InputError as error:
+            refusals.append(error)
+    if not fits or fits[0].shapes:
+        raise refusals[0]
+    # Beforehand, a straight line is as probable as all the curves together.
+    scores = np.array([f.evidence - np.log(len(trends) - 1) * bool(f.shapes) for f in fits])
+    weights = np.exp(power * np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
+    return fits, weights / weights.sum()
 
 
 def _settled(model: Likelihood, paths: Paths) -> dict[str, str]:
@@ -87,7 +118,9 @@ def _settled(model: Likelihood, paths: Paths) -> dict[str, str]:
     return {"direction": model.direction_in(paths)} if known else {}
 
 
-def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None) -> Objective:
+def _prepared(
+    model: Likelihood, paths: Paths, same_as: Objective | None = None, shape: Array | None = None
+) -> Objective:
     direction = model.direction_in(paths)
     if same_as is None:
         steps = model.steps(paths if _is_regular(paths) else thinned(paths, MOST_PLAIN), direction)
@@ -95,10 +128,12 @@ def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None)
         extras = dict.fromkeys(model.extras(len(paths.assets)), 1.0)
         if len(steps) > MOST_OTHERWISE and not model.is_plain(extras, steps.gauge):
             steps = model.steps(thinned(paths, MOST_OTHERWISE), direction, steps.gauge)
+    elif model.by_level == same_as.model.by_level and direction == same_as.steps.direction:
+        steps = same_as.steps
     else:
         steps = model.steps(same_as.steps.paths, direction, same_as.steps.gauge)
     if model.prior:
-        return Objective(model, steps, same_as)
+        return Objective(model, steps, same_as, shape)
     counted = [*model.names, *{"noise"} & set(model.extras(1))]
     needed = sum(name not in model.fixed for name in counted)
     if len(steps) < needed:
@@ -109,7 +144,7 @@ def _prepared(model: Likelihood, paths: Paths, same_as: Objective | None = None)
         )
     if needed and not steps.wear.any():
         raise InputError("the readings never change, so they show no wear to fit")
-    found = Objective(model, steps, same_as)
+    found = Objective(model, steps, same_as, shape)
     if found.scatter in found.free and not steps.gauge.step and _is_exact(found):
         raise InputError(
             "the readings lie exactly on a line or a curve, so they show no scatter to fit. Give "
@@ -132,12 +167,34 @@ def _is_regular(paths: Paths) -> bool:
 
 
 def _process(found: Objective, paths: Paths) -> Process:
-    model, steps = found.model, found.steps
+    model, posterior = found.model, Posterior(found, paths)
     params = _by_moments(found) if model.by_moments else found.values(found.maximum_likelihood)
-    posterior = Posterior(found, whole=steps.paths is paths, assets=len(paths.assets))
     hidden = {found.scatter, "noise"} <= set(found.free)
     if collapsed := hidden and found.scatter in outside_intervals(params, posterior):
         params = found.values(found.mode.point)
+    process = _with_estimate(found, params, posterior, paths)
+    process.examine = partial(warnings_of, found, params, posterior, paths)
+    if collapsed:
+        process.explanation = (
+            "The parameters are the posterior mode: the readings cannot tell noise from uneven "
+            f"wear, and the maximum-likelihood estimate of {found.scatter} is implausible."
+        )
+    if posterior.large:
+        process.settle(1.0, leads=True)
+    return process
+
+
+def _contender(found: Objective, paths: Paths) -> Process:
+    params, posterior = found.values(found.mode.point), Posterior(found, paths)
+    process = _with_estimate(found, params, posterior, paths)
+    process.examine = partial(of_a_contender, found, params, posterior, paths)
+    return process
+
+
+def _with_estimate(
+    found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths
+) -> ParametricProcess:
+    model, steps = found.model, found.steps
     log_likelihood = float(model.log_likelihood(params, steps)[0])
     if not np.isfinite([*params.values(), log_likelihood]).all():
         raise InputError(f"the {model.name} model finds no parameters that fit these readings")
@@ -146,14 +203,6 @@ def _process(found: Objective, paths: Paths) -> Process:
     if model.signed and moved:
         direction = "falling" if params[found.location] < 0 else "rising"
     process = ParametricProcess(model, params, posterior, log_likelihood, direction)
-    process.examine = partial(warnings_of, found, params, posterior, paths)
-    if collapsed:
-        process.explanation = (
-            "The parameters are the posterior mode: the readings cannot tell noise from uneven "
-            f"wear, and the maximum-likelihood estimate of {found.scatter} is implausible."
-        )
-    if posterior.large:
-        process.warnings += ()  # now, to let go of the readings
     process.new_level = _level_when_new(model, params, paths, direction)
     return process
 

@@ -10,7 +10,10 @@ from wearcast.inference.increments import MOST_PLAIN, thinned
 from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 
-_FEW = 8  # increments
+# Tuned. Increments below which a named model is uncertain, and below which even the allowance of
+# an average is more assumption than evidence.
+_FEW, _VERY_FEW = 8, 4
+_WIDEST_SHAPES = 0.7  # a likelihood that is linear in the shape holds to about half of this
 
 
 def outside_intervals(
@@ -24,17 +27,19 @@ def outside_intervals(
 def warnings_of(
     found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths
 ) -> list[str]:
-    model, steps = found.model, found.steps
-    if len(steps) > MOST_PLAIN:
-        steps = model.steps(thinned(paths, MOST_PLAIN), steps.direction, steps.gauge)
-    with np.errstate(all="ignore"):
-        warnings = [*_data_warnings(found, paths), *contradictions(model, params, steps)]
-    for name, (low, high) in outside_intervals(params, posterior).items():
+    """The warnings of a named model."""
+    steps, warnings = found.steps, _of_few(found, _FEW + 2 * len(found.shapes))
+    if steps.paths is not paths:
         warnings.append(
-            f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % interval, "
-            f"{low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the interval."
+            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
+            "spread. Each forecast uses the asset's whole history."
         )
-    if params.get("shape_spread", 0) > 0.7:
+    if found.model.ranges and not found.model.by_level:
+        warnings += calendar(paths)
+    with np.errstate(all="ignore"):
+        warnings += _of_trend(found)
+    warnings += _of_readings(found, params, posterior, paths, averaged=False)
+    if params.get("shape_spread", 0) > _WIDEST_SHAPES:
         warnings.append(
             "The assets' curves differ more than the model describes well. If they serve under "
             "different conditions, fit each group by itself, or use a clock."
@@ -42,29 +47,59 @@ def warnings_of(
     return warnings
 
 
-def _data_warnings(found: Objective, paths: Paths) -> list[str]:
-    model, steps, warnings = found.model, found.steps, []
-    if found.free and len(steps) < _FEW + 2 * len(found.shapes):
-        rest = "rests mostly on the prior" if model.prior else "is very uncertain"
-        have = {0: "no increments", 1: "only one increment"}.get(len(steps))
-        warnings.append(f"With {have or f'only {len(steps)} increments'} to fit, the model {rest}.")
-    if model.prior:
-        warnings += model.prior.conflicts(steps)
-    if steps.paths is not paths:
+def of_a_contender(
+    found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths
+) -> list[str]:
+    """Those of the leader of an average over models, whose interval already allows for doubt."""
+    warnings = _of_few(found, _VERY_FEW) + of_any_trend(found, paths)
+    return warnings + _of_readings(found, params, posterior, paths, averaged=True)
+
+
+def of_any_trend(line: Objective, paths: Paths) -> list[str]:
+    """The warnings of a fit that weighs the trends."""
+    warnings = calendar(paths)
+    if len(line.steps.start) == 1 and len(line.steps) > 1:
         warnings.append(
-            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
-            "spread. Each forecast uses the asset's whole history."
+            "All increments cover the same ages, so the readings cannot show whether wear speeds "
+            "up. The forecast is wide because it allows for that; name a trend to rule it out."
         )
+    return warnings
+
+
+def _of_few(found: Objective, least: int) -> list[str]:
+    count = len(found.steps)
+    if not found.free or count >= least:
+        return []
+    rest = "rests mostly on the prior" if found.prior else "is very uncertain"
+    have = {0: "no increments", 1: "only one increment"}.get(count, f"only {count} increments")
+    return [f"With {have} to fit, the model {rest}."]
+
+
+def _of_readings(
+    found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths, averaged: bool
+) -> list[str]:
+    model, steps = found.model, found.steps
+    warnings = list(model.prior.conflicts(steps)) if model.prior else []
     if steps.gauge.step and not steps.gauge.rounded:
         warnings.append(
             f"{np.sum(steps.wear == 0):,} increments are zero, and count as less than "
             f"{steps.gauge.step:.3g}. If they come from smoothing, fit the raw readings instead."
         )
-    if model.ranges and not model.by_level:
-        warnings += calendar(paths)
+    if len(steps) > MOST_PLAIN:
+        steps = model.steps(thinned(paths, MOST_PLAIN), steps.direction, steps.gauge)
+    with np.errstate(all="ignore"):
+        warnings += contradictions(model, params, steps, averaged=averaged)
+    return warnings + [
+        f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % interval, "
+        f"{low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the interval."
+        for name, (low, high) in outside_intervals(params, posterior).items()
+    ]
+
+
+def _of_trend(found: Objective) -> list[str]:
+    model, steps, warnings = found.model, found.steps, []
     if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
         return [
-            *warnings,
             f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
             "is unsettled. Do not rely on its parameters. The forecast still leans to a bend; if "
             "the wear may be straight, use the trend auto.",

@@ -29,7 +29,8 @@ class Lives(NamedTuple):
     age: Array
     weights: Array
 
-    def mixture(self) -> Lifetime:
+    def mixture(self, spare: Array) -> Lifetime:
+        """`spare` is a uniform number for each draw, on which nothing depends yet."""
         (law, curve, distance), age, weights = self
         tables = (law.location, law.scatter, distance, age, weights, *curve.params.values())
         *shape, draws = np.broadcast_shapes(*map(np.shape, tables))
@@ -54,7 +55,7 @@ class Lives(NamedTuple):
             rows(age),
             rows(weights),
         )
-        return CompiledMixture([part], guess)
+        return CompiledMixture([part], [spare], guess)
 
     def _guess(self, draws: int) -> Array:
         """The geometric mean, over a few draws, of the time that the mean wear takes."""

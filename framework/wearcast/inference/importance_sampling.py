@@ -51,6 +51,13 @@ def own_uniforms(draws: int, repeats: int) -> Array:
     return np.asarray(((coarse + turn) % repeats + fine) / repeats)
 
 
+def evened(uniform: Array, weights: Array) -> Array:
+    """Numbers in the same order, which are spread evenly under these weights."""
+    order, even = np.argsort(uniform), np.empty(len(uniform))
+    even[order] = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
+    return np.clip(even, 1e-6, 1 - 1e-6)
+
+
 @cache
 def _student(count: int) -> Array:
     return np.asarray(scipy.special.stdtrit(_TAILS, lattice(count)[:, OWN:]))
@@ -66,11 +73,16 @@ def effective(weights: Array) -> Array:
     return np.asarray(weights.sum(-1) ** 2 / (weights**2).sum(-1))
 
 
-def sample(log_density: LogDensity, peak: Peak, count: int) -> tuple[Array, Array]:
-    """Points and weights, by importance sampling from a proposal that learns from each attempt."""
+def sample(
+    log_density: LogDensity, peak: Peak, count: int, *, rough: bool = False
+) -> tuple[Array, Array]:
+    """Points and weights, by importance sampling from a proposal that learns from each attempt.
+
+    A `rough` sample is sooner good enough.
+    """
     size, mean, covariance = len(peak.point), peak.point, covariance_at(peak)
     best = 0.0, np.tile(mean, (count, 1)), np.full(count, 1 / count)
-    for good_enough in _GOOD_ENOUGH:
+    for good_enough in _GOOD_ENOUGH[1 if rough else 0 :]:
         points, weights = _attempt(log_density, mean, covariance, count)
         if not np.isfinite(weights).all():
             break
@@ -81,7 +93,7 @@ def sample(log_density: LogDensity, peak: Peak, count: int) -> tuple[Array, Arra
         # Weights that rest on a few points are flattened first, or the proposal would collapse.
         while effective(weights) < min(_POINTS_FOR_A_DIMENSION * size, count / 2):
             weights = np.sqrt(weights) + 1e-300
-        mean, found = _moments(points, weights)
+        mean, found = moments(points, weights)
         covariance = (1 - _MEMORY) * found + _MEMORY * covariance
     return _tidied(*best[1:], peak.point)
 
@@ -90,16 +102,15 @@ def widened(
     log_density: LogDensity, points: Array, weights: Array, count: int
 ) -> tuple[Array, Array]:
     """A new sample from a broader proposal, which finds the long tails of a skewed posterior."""
-    mean, covariance = _moments(points, weights)
+    mean, covariance = moments(points, weights)
     wider, shares = _attempt(log_density, mean, _WIDER**2 * covariance, count)
     if not np.isfinite(shares).all():
         return points, weights
     return _tidied(wider, shares, wider[shares.argmax()])
 
 
-def condensed(points: Array, weights: Array, count: int) -> Array:
-    """A few points of equal weight with the same mean and covariance."""
-    mean, covariance = _moments(points, weights)
+def spread_around(mean: Array, covariance: Array, count: int) -> Array:
+    """A few points of equal weight with this mean and covariance."""
     signs = np.ones((1, 1))
     while len(signs) < count:
         signs = np.block([[signs, signs], [signs, -signs]])
@@ -123,7 +134,7 @@ def _tidied(points: Array, weights: Array, sound: Array) -> tuple[Array, Array]:
     return np.where(unlikely[:, None], sound, points), np.where(unlikely, 0.0, weights)
 
 
-def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
+def moments(points: Array, weights: Array) -> tuple[Array, Array]:
     weights = weights / weights.sum()
     mean = weights @ points
     return mean, (weights * (points - mean).T) @ (points - mean)

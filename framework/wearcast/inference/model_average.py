@@ -8,6 +8,7 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
+from wearcast.inference.discrepancy import Discrepancy
 from wearcast.inference.forecast import settled
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
@@ -15,14 +16,19 @@ from wearcast.life.lifetime import Lifetime
 from wearcast.life.mixture import pooled
 
 Member = tuple[float, Process]
-LEAST_WEIGHT = 0.03
+#: A member of less weight is not worth its cost. Tuned.
+LEAST_WEIGHT = 0.02
 
 
 class ModelAverage(Process):
     """What takes parameters as exact is the first member's. `forecast` and `ensemble` average."""
 
     def __init__(
-        self, members: Sequence[Member], explanation: str, warnings: Iterable[str] = ()
+        self,
+        members: Sequence[Member],
+        explanation: str,
+        warnings: Iterable[str] = (),
+        discrepancy: Discrepancy | None = None,
     ) -> None:
         self._leader = leader = members[0][1]
         super().__init__(
@@ -32,7 +38,7 @@ class ModelAverage(Process):
             direction=leader.direction,
             warnings=dict.fromkeys([*warnings, *leader.warnings]),
         )
-        self.explanation = explanation
+        self.explanation, self.discrepancy = explanation, discrepancy
         self.independent_wear = leader.independent_wear
         self.new_level, self.failed_level = leader.new_level, leader.failed_level
         self.exact_passage, self.markov_chain = leader.exact_passage, leader.markov_chain
@@ -49,11 +55,12 @@ class ModelAverage(Process):
         least = LEAST_WEIGHT * sum(weight for weight, _ in self.members)
         used = [member for member in self.members if member[0] >= least] or self.members[:1]
         total = sum(weight for weight, _ in used)
-        return [
+        exact = [
             (weight / total * share, member)
             for weight, process in used
             for share, member in process.ensemble()
         ]
+        return self.discrepancy.members(exact) if self.discrepancy else exact
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         return self._leader.intervals(probability)
@@ -89,7 +96,8 @@ class ModelAverage(Process):
             self.members[i][1].forecast(_with_stand_ins(paths, list(objections[i])), limit)
             for i in used
         ]
-        return pooled(lives, list(weights[used]))
+        life = pooled(lives, list(weights[used]))
+        return self.discrepancy.applied(life, paths) if self.discrepancy else life
 
 
 def _with_stand_ins(paths: Paths, refused: list[int]) -> Paths:

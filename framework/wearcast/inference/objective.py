@@ -30,8 +30,14 @@ class _Sizes(NamedTuple):
 
 
 class Objective:
-    def __init__(self, model: Likelihood, steps: Steps, near: "Objective | None" = None) -> None:
-        """`near` is a fit to the same readings, whose mode is worth trying as a start."""
+    def __init__(
+        self,
+        model: Likelihood,
+        steps: Steps,
+        near: "Objective | None" = None,
+        shape: Array | None = None,
+    ) -> None:
+        """The search may start from `near`, a fit to the same readings, and from a `shape`."""
         self.model, self.steps, self.prior = model, steps, model.prior
         self._lives = self.prior.ends(steps.paths.time_unit) if self.prior else (0.0, 0.0)
         self.names = [*model.names, *model.extras(len(steps.counts))]
@@ -53,7 +59,7 @@ class Objective:
         limits |= dict.fromkeys(model.ranges, 12)
         self.limit = np.array([limits.get(name, 7.0) for name in self.free], dtype=np.float64)
         self.sd = self.unit / max(len(steps), 1)  # of a step, until the readings give a better one
-        self.best_shape = self._best_shape()
+        self.best_shape = self._best_shape() if shape is None or self.plain else shape
         self.starts = self._starts(near)
         #: The search for the mode gives up if it cannot reach this log density.
         self.hopeless = -np.inf

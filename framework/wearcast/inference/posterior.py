@@ -1,5 +1,6 @@
 """The uncertainty of fitted parameters, as weighted draws, and what later readings add to it."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,14 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
 from wearcast.data.paths import Paths
-from wearcast.inference.importance_sampling import condensed, effective, sample, widened
+from wearcast.inference.importance_sampling import (
+    covariance_at,
+    effective,
+    moments,
+    sample,
+    spread_around,
+    widened,
+)
 from wearcast.inference.likelihood import Params
 from wearcast.inference.objective import Objective
 
@@ -27,13 +35,14 @@ class Draws(NamedTuple):
 class Posterior:
     """It is sampled on first use, as many fits are never asked for a forecast."""
 
-    def __init__(self, fit: Objective, whole: bool, assets: int) -> None:
-        self.gauge, self.large = fit.steps.gauge, assets >= _LARGE_FLEET
+    def __init__(self, fit: Objective, paths: Paths) -> None:
+        self.gauge, self.large = fit.steps.gauge, len(paths.assets) >= _LARGE_FLEET
+        whole = fit.steps.paths is paths
         self.time_unit = fit.steps.paths.time_unit
         self._state: Objective | tuple[Draws, Draws] = fit
         self._seen = np.sort(_fingerprints(fit.steps.paths)) if whole and not self.large else None
-        if self.large:
-            self._sampled()  # to let go of the readings
+        #: Its weight in a model average. A small one needs fewer draws.
+        self.share = 1.0
 
     def __getstate__(self) -> dict[str, Any]:
         self._sampled()
@@ -43,11 +52,24 @@ class Posterior:
     def draws(self) -> Draws:
         return self._sampled()[1]
 
+    @cached_property
+    def around_mode(self) -> Draws:
+        """A few draws by Laplace's approximation, unless the posterior is already sampled."""
+        if not (isinstance(fit := self._state, Objective) and fit.free):
+            return self.draws
+        points = spread_around(fit.mode.point, covariance_at(fit.mode), _FEW_DRAWS)
+        with np.errstate(all="ignore"):
+            return Draws(fit.params(points), np.full(_FEW_DRAWS, 1 / _FEW_DRAWS))
+
+    def fewer(self, count: int) -> int:
+        """The draws that do for this member, where a whole forecast needs `count`."""
+        return count // (1 if self.share > 1 / 3 else 2 if self.share > 1 / 8 else 4)
+
     @property
     def is_thin(self) -> bool:
         """Whether the weight rests on too few draws to show the uncertainty."""
         weights = self._sampled()[0].weights
-        return len(weights) > 1 and float(effective(weights)) < _LEAST_EFFECTIVE_SIZE
+        return len(weights) > 1 and effective(weights).item() < self.share * _LEAST_EFFECTIVE_SIZE
 
     def intervals(self, probability: float) -> dict[str, tuple[float, float]]:
         params, weights = self._sampled()[0]
@@ -80,12 +102,15 @@ class Posterior:
             points, weights = np.zeros((1, 0)), np.ones(1)
             if size:
                 count = 256 if size <= 2 or self.large else 512 if size <= 5 else 1024
-                points, weights = sample(fit.log_posterior, fit.mode, count)
+                count, rough = self.fewer(count), self.share < 1
+                points, weights = sample(fit.log_posterior, fit.mode, count, rough=rough)
             if len(fit.steps) <= min(size**2 * 4, _SHORT_RECORD) and size and not self.large:
-                points, weights = widened(fit.log_posterior, points, weights, _MANY_DRAWS)
+                points, weights = widened(
+                    fit.log_posterior, points, weights, self.fewer(_MANY_DRAWS)
+                )
             every = few = Draws(fit.params(points), weights)
             if size and self.large:
-                points = condensed(points, weights, _FEW_DRAWS)
+                points = spread_around(*moments(points, weights), _FEW_DRAWS)
                 few = Draws(fit.params(points), np.full(_FEW_DRAWS, 1 / _FEW_DRAWS))
         self._state = every, few
         return every, few

@@ -10,16 +10,17 @@ from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.forecast import Lives, batches, distances, flattened, joined, settled
-from wearcast.inference.importance_sampling import own_uniforms
+from wearcast.inference.importance_sampling import evened, own_uniforms
 from wearcast.inference.increments import EXACT, Gauge
 from wearcast.inference.likelihood import Likelihood, Params
 from wearcast.inference.posterior import Draws, Posterior, updated
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.fleet_threshold import exact_levels, shape_of
 from wearcast.interfaces.threshold import Direction, Threshold
-from wearcast.life.lifetime import Lifetime
+from wearcast.life.lifetime import Lifetime, Never
 
 _OWN_DRAWS = 256  # at least, where assets or thresholds vary; half as many in a large fleet
+_ROUGH_DRAWS = 64
 
 
 class _States(NamedTuple):
@@ -164,7 +165,8 @@ class ParametricProcess(Process):
                 states = self._states(batch, limit.direction, draws, uniforms)
                 found.append(self._lives(states, limit.facing(batch) if shape_of(limit) else limit))
                 whole &= states.whole
-            life = joined(found).mixture()
+            spare = evened(uniforms[4].ravel(), np.tile(draws.weights, uniforms.shape[1]))
+            life = joined(found).mixture(spare)
 
         life.warnings += limit.warnings + (self._away(limit.direction),) * away
         if limit.reached(level).any():
@@ -184,6 +186,29 @@ class ParametricProcess(Process):
             )
         return life
 
+    def rough_life(self, paths: Paths, direction: Direction, levels: Array) -> Lifetime:
+        """The lives of assets that were fitted, to each of a column of levels, by a few draws."""
+        assert self._posterior
+        draws = self._posterior.around_mode
+        uniforms = own_uniforms(len(draws.weights), max(_ROUGH_DRAWS // len(draws.weights), 1))
+        if self.direction not in (None, direction) and not self.model.signed:
+            return Never(np.zeros((len(levels), len(paths.assets)), dtype=bool))
+        with np.errstate(all="ignore"):
+            states = self._states(paths, direction, draws, uniforms, learn=False)
+            way = (levels[..., None] - states.level) * (-1 if direction == "falling" else 1)
+            own = self._toward(states.own, direction if self.direction else None)
+            age = paths.latest()[0][:, None]
+            passage = self.model.passage(own, age, states.level, np.maximum(way, 0))
+            return Lives(passage, age, states.weights).mixture(states.uniforms[4])
+
+    def settle(self, share: float, *, leads: bool) -> None:
+        """Take this share of an average, and let go of the readings of a large fleet."""
+        assert self._posterior
+        self._posterior.share = share
+        self.warnings = self.warnings if leads else ()
+        if self._posterior.large and leads:
+            _ = self._posterior.draws
+
     @property
     def _hidden(self) -> bool:
         """Whether an asset's own rate or true level is uncertain."""
@@ -191,14 +216,19 @@ class ParametricProcess(Process):
 
     def _uniforms(self, draws: Draws, limit: Threshold) -> Array:
         """What is drawn for each asset, of shape (kinds, repeats, draws)."""
-        least = _OWN_DRAWS // (2 if self._posterior and self._posterior.large else 1)
+        least = _OWN_DRAWS
+        if self._posterior:
+            least = self._posterior.fewer(least // (2 if self._posterior.large else 1))
         wanted = 2 * least if exact_levels(limit) is None else least if self._hidden else 1
         return own_uniforms(len(draws.weights), max(wanted // len(draws.weights), 1))
 
-    def _states(self, paths: Paths, toward: Direction, draws: Draws, uniforms: Array) -> _States:
+    def _states(
+        self, paths: Paths, toward: Direction, draws: Draws, uniforms: Array, learn: bool = True
+    ) -> _States:
+        """With `learn`, readings that were not fitted update the weights for their own asset."""
         model, own, error, weights, whole = self.model, draws.params, 0.0, draws.weights, True
         frame = "rising" if model.signed and self.direction else toward
-        unseen = self._posterior.unseen(paths) if self._posterior else np.zeros(0, dtype=bool)
+        unseen = self._posterior.unseen(paths) if self._posterior and learn else np.zeros(0, bool)
         if unseen.any() or not model.is_plain(self._params, self._gauge):
             for why in model.toward(frame).objections(paths).values():
                 raise InputError(why)
@@ -230,10 +260,11 @@ class ParametricProcess(Process):
     def _of_fleet(self, age: Array, level: Array, distance: Array) -> Lifetime:
         """The life of an asset of which nothing is known but that it is one of the fleet."""
         count = max(distance.shape[-1], 2 * _OWN_DRAWS)
-        own = self.model.vary(self._params, scipy.special.ndtri(own_uniforms(1, count)[:2, :, 0]))
+        uniforms = own_uniforms(1, count)[..., 0]
+        own = self.model.vary(self._params, scipy.special.ndtri(uniforms[:2]))
         with np.errstate(all="ignore"):
             passage = self.model.passage(self._toward(own, self.direction), age, level, distance)
-            return Lives(passage, age, np.ones(count)).mixture()
+            return Lives(passage, age, np.ones(count)).mixture(uniforms[4])
 
     def _toward(self, own: Params, direction: Direction | None) -> Params:
         """The parameters, with a signed drift counted in this direction."""

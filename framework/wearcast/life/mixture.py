@@ -106,11 +106,14 @@ class Pool(_Average):
 
 
 class CompiledMixture(Lifetime):
-    """A mixture whose laws and trends the kernel knows. A part's rows are the flat assets."""
+    """A mixture whose laws and trends the kernel knows. A part's rows are the flattened assets.
 
-    def __init__(self, parts: Sequence[kernel.Part], guess: Array) -> None:
+    `spare` has uniform numbers for the draws of each part, by which one more thing can vary.
+    """
+
+    def __init__(self, parts: Sequence[kernel.Part], spare: Sequence[Array], guess: Array) -> None:
         super().__init__(guess.shape)
-        self.parts, self._guess = parts, guess
+        self.parts, self.spare, self._guess = parts, spare, guess
 
     def _cdf(self, time: Array) -> Array:
         return kernel.evaluate("cdf", self.parts, self.shape, time)
@@ -126,13 +129,15 @@ def pooled(lives: Sequence[Lifetime], weights: Sequence[Array]) -> Lifetime:
     """As `Pool`, but in the kernel if that has all of the lives."""
     if len(lives) == 1:
         return lives[0]
-    parts = []
+    parts: list[kernel.Part] = []
+    spare: list[Array] = []
     for life, weight in zip(lives, weights, strict=True):
         if not isinstance(life, CompiledMixture):
             return Pool(lives, weights)
         scale = weight.reshape(-1, 1) / sum(np.asarray(part.share) for part in life.parts)
         parts += [part._replace(share=scale * part.share) for part in life.parts]
-    mixture = CompiledMixture(parts, _heaviest_guess(lives, weights))
+        spare += life.spare
+    mixture = CompiledMixture(parts, spare, _heaviest_guess(lives, weights))
     mixture.warnings = tuple(dict.fromkeys(w for life in lives for w in life.warnings))
     return mixture
 

@@ -128,10 +128,68 @@ def test_a_candidate_that_cannot_forecast_is_left_out_where_no_trial_would_show_
     assert process.model.name == "gamma" and "fits-only was left out" in process.warnings[0]
 
 
-def test_readings_exactly_on_a_line_are_forecast():
-    paths = wc.Paths(np.arange(11), np.arange(11))
-    life = wc.degradation("auto").fit(paths).forecast(paths, LIMIT)
-    assert life.ppf(0.5) == pytest.approx(15, rel=0.03)
+@pytest.mark.parametrize(
+    ("time", "value", "level", "by_the_line"),
+    [
+        ([0, 10], [12, 11], 8, 30),
+        ([0, 5, 10], [12, 11.5, 11], 8, 30),
+        ([0, 5, 10], [12, 11.5, 10.99], 8, 29.6),
+        ([0, 1, 2, 3], [0, 1, 2, 3], 9, 6),
+        ([0, 5, 10, 15, 20], [12, 11.501, 11, 10.49, 10], 6, 40),
+        (np.arange(11), np.arange(11), 25, 15),
+    ],
+)
+def test_few_readings_near_a_line_get_a_wide_forecast_around_it(time, value, level, by_the_line):
+    paths, limit = wc.Paths(time, value), wc.threshold("fixed", level=level)
+    low, median, high = wc.degradation("auto").fit(paths).forecast(paths, limit).quantiles()[0]
+    assert high > 2 * low and high > 1.2 * by_the_line
+    assert 0.8 < median / by_the_line < 1.02
+
+
+def allowance(paths, level):
+    """How much wider auto's interval is than that of its members alone, in the logarithm."""
+    process, limit = wc.degradation("auto").fit(paths), wc.threshold("fixed", level=level)
+    found = []
+    for discrepancy in (process.discrepancy, None):
+        process.discrepancy = discrepancy
+        low, _, high = process.forecast(paths, limit).quantiles()[0]
+        found.append(np.log(high / low))
+    return found[0] - found[1]
+
+
+def test_the_allowance_grows_with_the_distance_and_shrinks_in_a_fleet():
+    even = wc.degradation("gamma").with_params(coefficient=400, rate=400)
+    one, fleet = (even.simulate(np.arange(31.0), assets, seed=0) for assets in (1, 12))
+    assert allowance(one, 300) > allowance(one, 40) > 5 * allowance(fleet, 300) > 0
+
+
+@pytest.mark.parametrize("candidates", [None, [Seasonal()]], ids=["compiled", "outside"])
+def test_the_ensemble_carries_the_allowance_of_the_forecast(candidates):
+    paths = wc.degradation("gamma").with_params(coefficient=50, rate=50).simulate(range(5), seed=2)
+    process = wc.degradation("auto", candidates=candidates).fit(paths)
+    limit, rng = wc.threshold("fixed", level=15), np.random.default_rng(0)
+    weights, members = zip(*process.ensemble(), strict=True)
+    ages = 4 + np.r_[0, process.forecast(paths, limit).quantiles([0.1, 0.5, 0.9])[0]]
+    drawn = [members[i] for i in rng.choice(len(members), 1500, p=weights)]
+    wear = np.concatenate([one.advance(ages[None], paths.value[-1:], rng) for one in drawn])
+    assert np.mean(paths.value[-1] + wear[:, 1:] >= 15, 0) == pytest.approx(
+        [0.1, 0.5, 0.9], abs=0.04
+    )
+
+
+def test_a_members_life_agrees_with_its_simulation():
+    paths = FLEET.select(FLEET.owner == 0)
+    member = wc.degradation("auto", candidates=["gamma"]).fit(paths).ensemble()[2][1]
+    times = member.remaining_life(LIMIT, age=3, level=2).ppf([0.2, 0.8])
+    readings = member.simulate(np.r_[3, 3 + times], 4000, level=2, seed=0).value.reshape(-1, 3)
+    assert np.mean(readings[:, 1:] >= 25, 0) == pytest.approx([0.2, 0.8], abs=0.025)
+
+
+def test_no_warning_advises_auto_or_a_trend_under_auto():
+    time = np.arange(40.0)
+    for value in (time**2 * (time < 30) + 900 * (time >= 30) + time, time + 20 * (time > 20)):
+        process = wc.degradation("auto").fit(wc.Paths(time, value + np.sin(time**2) / 4))
+        assert not [text for text in process.warnings if "auto" in text or "trend" in text]
 
 
 def test_one_inspection_of_each_asset_cannot_show_a_trend():

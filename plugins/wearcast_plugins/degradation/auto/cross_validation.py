@@ -1,24 +1,27 @@
-"""A trial of fitted models: each forecasts readings that were held back from it.
+"""Cross-validation of fitted models: each forecasts readings from those before them.
 
 It needs nothing of a model but `fit` and `forecast`, so any plugin can take part.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 import wearcast as wc
-from wearcast.inference import Direction, direction_of, thinned
+from wearcast.inference import Direction, ParametricProcess, direction_of, thinned
 
 _PROBABILITIES = np.array([0.05, 0.5, 0.95])[:, None]
 _MOST_INCREMENTS, _LEAST_INCREMENTS = 1200, 4
+#: With so many assets, half of one record hardly moves the fit.
+LEAST_FLEET = 4
 
 
 class _Question(NamedTuple):
     """When does each asset reach a level? Answers beyond `horizon` cannot be told apart."""
 
-    threshold: wc.Threshold
+    level: float
     asked: wc.Array  # 1 for the assets that count, else 0
     truth: wc.Array
     horizon: wc.Array
@@ -40,24 +43,36 @@ class CrossValidation:
         self._paths = paths = thinned(paths, _MOST_INCREMENTS)
         self._direction = direction or direction_of(paths)
         long = np.flatnonzero(paths.counts >= 3)
-        cuts = (
-            [(long[::2], 0.5), (long[1::2], 0.5)] if len(long) >= 4 else [(long, 0.5), (long, 0.75)]
-        )
+        self.of_a_fleet = len(long) >= LEAST_FLEET
+        cuts = [(long, 0.5), (long, 0.75)]
+        if self.of_a_fleet:
+            cuts = [(long[::2], 0.5), (long[1::2], 0.5)]
         self._rounds = [found for cut in cuts if len(long) and (found := self._round(*cut))]
         #: How many forecasts are scored, and how many of them are independent.
         self.forecasts = int(sum(q.asked.sum() for r in self._rounds for q in r.questions))
         self.cases = int(sum(np.any([q.asked for q in r.questions], 0).sum() for r in self._rounds))
 
-    def losses(self, model: wc.DegradationModel) -> wc.Array:
-        """The pinball loss in each round, over the mean true life; NaN where the model refuses."""
+    def losses(self, process: wc.Process) -> wc.Array:
+        """The pinball loss in each round, over the mean true life; NaN for a refusal."""
         found = np.full(len(self._rounds), np.nan)
-        for number, (known, tested, questions) in enumerate(self._rounds):
-            try:
-                process = model.fit(known)
-                found[number] = np.mean([_loss(process, tested, q) for q in questions])
-            except wc.InputError:
-                continue
+        for number, one in enumerate(self._rounds):
+            with suppress(wc.InputError):
+                answers = self._answers(process, one)
+                found[number] = np.mean(list(map(_loss, answers, one.questions)))
         return found
+
+    def _answers(self, process: wc.Process, one: _Round) -> Iterable[wc.Array]:
+        """The quantiles for each question. In a fleet, a model of the engine needs no new fit."""
+        levels, direction = (
+            np.array([question.level for question in one.questions]),
+            self._direction,
+        )
+        if self.of_a_fleet and isinstance(process, ParametricProcess):
+            life = process.rough_life(one.tested, direction, levels[:, None])
+            return list(life.ppf(_PROBABILITIES[..., None]).swapaxes(0, 1))
+        again = process.model.fit(one.known)
+        limits = (wc.threshold("fixed", level=level, direction=direction) for level in levels)
+        return [again.forecast(one.tested, limit).ppf(_PROBABILITIES) for limit in limits]
 
     def probe(self, process: wc.Process) -> None:
         """Raise whatever stops the process from forecasting at all."""
@@ -94,17 +109,24 @@ class CrossValidation:
             if (asked & (end >= aim)).any():
                 truth = np.array([_crossing(age, level, aim) for age, level in futures])
                 horizon = time * (3 if (end >= aim)[asked].all() else 1)
-                threshold = wc.threshold("fixed", level=sign * aim, direction=self._direction)
-                yield _Question(threshold, asked.astype(np.float64), truth, horizon)
+                yield _Question(sign * aim, asked.astype(np.float64), truth, horizon)
 
 
 def _steady(level: wc.Array) -> wc.Array:
-    """The nearest path that never falls, so that one stray reading is not taken for a crossing."""
-    if (np.diff(level) >= 0).all():
-        return level
-    from scipy.optimize import isotonic_regression
+    """The nearest path that never falls, so that an outlier is not taken for a crossing.
 
-    return np.asarray(isotonic_regression(level).x)
+    By pooling adjacent violators. To import SciPy's would take longer than all of a small fit.
+    """
+    means: list[float] = []
+    counts: list[int] = []
+    for mean in level.tolist():
+        count = 1
+        while means and means[-1] > mean:
+            before = counts.pop()
+            mean, count = (means.pop() * before + mean * count) / (before + count), before + count
+        means.append(mean)
+        counts.append(count)
+    return np.repeat(means, counts)
 
 
 def _crossing(age: wc.Array, level: wc.Array, aim: float) -> float:
@@ -114,8 +136,7 @@ def _crossing(age: wc.Array, level: wc.Array, aim: float) -> float:
     return float(np.interp(aim, level[after - 1 : after + 1], age[after - 1 : after + 1]))
 
 
-def _loss(process: wc.Process, tested: wc.Paths, question: _Question) -> float:
-    said = process.forecast(tested, question.threshold).ppf(_PROBABILITIES)
+def _loss(said: wc.Array, question: _Question) -> float:
     miss = question.truth - np.minimum(said, question.horizon)
     pinball = np.maximum(_PROBABILITIES * miss, (_PROBABILITIES - 1) * miss).mean(0)
     return float(pinball @ question.asked / (question.truth @ question.asked))

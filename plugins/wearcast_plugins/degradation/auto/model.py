@@ -8,17 +8,37 @@ import numpy as np
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.inference import LEAST_WEIGHT, ModelAverage, Prior, TrendName, listed, shares
-from wearcast_plugins.degradation.auto.cross_validation import CrossValidation
+from wearcast.inference import (
+    Discrepancy,
+    ModelAverage,
+    ParametricProcess,
+    Prior,
+    TrendName,
+    contenders,
+)
+from wearcast_plugins.degradation.auto.cross_validation import LEAST_FLEET, CrossValidation
+from wearcast_plugins.degradation.auto.messages import explanation, left_out
+from wearcast_plugins.degradation.gamma import Gamma
+
+# A few records can seem to show a trend that does not last, so the evidence for each trend counts
+# only to this power. Tuned, on backtests.
+_TRUST_IN_FEW_RECORDS = 0.5
+#: Where readings show no scatter, the wear so far could have differed by this share. Tuned.
+_ASSUMED_VARIATION = 0.3
+#: A trend with a smaller share of its model is given the loss of that model's best trend.
+_WORTH_A_LOSS = 0.1
 
 
 class _Candidate(NamedTuple):
+    """A fit, with its weight among the trends of its own model."""
+
     process: wc.Process
+    share: float
     losses: wc.Array
 
 
 class Auto(wc.DegradationModel):
-    """Tries every model on readings held back from it, and blends those that forecast best.
+    """Averages the models that forecast the readings best, and allows for all being wrong.
 
     The process's `model` and `params` are those of the best, and its `explanation` says why.
     """
@@ -67,31 +87,31 @@ class Auto(wc.DegradationModel):
         if not isinstance(paths, wc.Paths):
             raise wc.InputError(f"fit takes wc.Paths, not {paths!r:.60}")
         failures: list[tuple[str, Exception]] = []
-        models, candidates = self._models(paths, failures), []
+        fits, assumed = _fits(self._models(paths, failures), paths, failures), 0.0
+        refusals = [error for _, error in failures if isinstance(error, wc.InputError)]
+        if not self.candidates:  # that a record is too short for one of ours is no news
+            failures = [f for f in failures if not (f[1] in refusals and f[0] in _built_in())]
+        if not (fits or self.candidates) and (model := _of_assumed_scatter(paths)):
+            fits, assumed = _fits([model], paths, failures), _ASSUMED_VARIATION
         validation = CrossValidation(paths, self.prior.direction if self.prior else None)
-        for model in models:
-            try:
-                process = model.fit(paths)
-                if not np.isfinite(scores := validation.losses(process.model)).any():
-                    validation.probe(process)
-                candidates.append(_Candidate(process, scores))
-            except Exception as error:  # a plugin may fail in any way
-                failures.append((model.name, error))
-        if not candidates:
-            refusals = [error for _, error in failures if isinstance(error, wc.InputError)]
-            causes = " ".join(_left_out(failures)) or "None takes these options."
+        if not (candidates := _validated(fits, validation, failures)):
+            refusals += [error for _, error in failures if isinstance(error, wc.InputError)]
+            causes = " ".join(left_out(failures)) or "None takes these options."
             raise refusals[0] if refusals else wc.InputError(f"no model could be fitted. {causes}")
         losses = _losses(candidates)
-        # The likelihood of n pinball losses, with a fitted scale, is their mean to the power -n.
-        weights = (
-            (losses.min() / losses) ** validation.cases if losses.all() else np.ones(len(losses))
-        )
-        order = np.argsort(losses, kind="stable")
-        average = ModelAverage(
-            [(weights[i], candidates[i].process) for i in order], "", _left_out(failures)
-        )
-        ranking = [(candidates[i].process.model.name, losses[i]) for i in order]
-        average.explanation = _explanation(average, ranking, validation)
+        weights = np.array([candidate.share for candidate in candidates])
+        if losses.all():
+            # The likelihood of n pinball losses, with a fitted scale, is their mean ** -n.
+            weights = weights * (losses.min() / losses) ** validation.cases
+        weights = np.maximum(weights / weights.sum(), 1e-300)
+        members = _ranked([candidate.process for candidate in candidates], weights)
+        loss = float(weights @ losses) if validation.of_a_fleet and losses.all() else None
+        discrepancy = Discrepancy.of(paths, loss) if (paths.counts > 1).any() else None
+        average = ModelAverage(members, "", left_out(failures), discrepancy)
+        by_model: dict[str, float] = {}
+        for i in np.argsort(losses, kind="stable"):
+            by_model.setdefault(candidates[i].process.model.name, losses[i])
+        average.explanation = explanation(average, by_model, validation.forecasts, assumed)
         return average
 
     def _models(
@@ -129,50 +149,72 @@ def _offered(
             failures.append((entry.plugin.name, error))
 
 
+def _built_in() -> list[str]:
+    entries = wc.Registry.current().entries("degradation")
+    return [entry.plugin.name for entry in entries if entry.provider == "wearcast"]
+
+
+def _fits(
+    models: list[wc.DegradationModel], paths: wc.Paths, failures: list[tuple[str, Exception]]
+) -> list[list[tuple[float, wc.Process]]]:
+    """For each model, its weighted trends."""
+    few, fits = np.sum(paths.counts > 1) < LEAST_FLEET, []
+    hints: dict[str, wc.Array] = {}
+    for model in models:
+        try:
+            fits.append(contenders(model, paths, _TRUST_IN_FEW_RECORDS if few else 1.0, hints))
+        except Exception as error:  # a plugin may fail in any way
+            failures.append((model.name, error))
+    return fits
+
+
+def _of_assumed_scatter(paths: wc.Paths) -> wc.DegradationModel | None:
+    """A model for readings that move one way, but are too few or too even to show any scatter."""
+    change = paths.increments.change
+    if not (len(change) and ((change > 0).all() or (change < 0).all())):
+        return None
+    wear = np.abs(change).sum() / np.sum(paths.counts > 1)
+    return Gamma(fixed={"rate": 1 / (_ASSUMED_VARIATION**2 * wear)})
+
+
+def _validated(
+    fits: list[list[tuple[float, wc.Process]]],
+    validation: CrossValidation,
+    failures: list[tuple[str, Exception]],
+) -> list[_Candidate]:
+    """Each fit with its losses. On a few records, no loss tells the engine's own models apart."""
+    known = all(isinstance(process, ParametricProcess) for fit in fits for _, process in fit)
+    candidates = []
+    for fit in fits:
+        leader = max(fit, key=lambda member: member[0])[1]
+        try:
+            losses = [np.zeros(0)] * len(fit)
+            if validation.of_a_fleet or not known:
+                usual = validation.losses(leader)
+                for i, (share, process) in enumerate(fit):
+                    own = validation.of_a_fleet and share > _WORTH_A_LOSS and process is not leader
+                    losses[i] = validation.losses(process) if own else usual
+            if not (known or np.isfinite(losses).any()):
+                validation.probe(leader)
+            candidates += [_Candidate(p, w, x) for (w, p), x in zip(fit, losses, strict=True)]
+        except Exception as error:
+            failures.append((leader.model.name, error))
+    return candidates
+
+
+def _ranked(processes: list[wc.Process], weights: wc.Array) -> list[tuple[float, wc.Process]]:
+    """The members, heaviest first. Those of little weight serve assets that the others refuse."""
+    order = np.argsort(-weights.round(9), kind="stable")
+    for i in order:
+        if isinstance(process := processes[i], ParametricProcess):
+            process.settle(weights[i], leads=i == order[0])
+    return [(weights[i], processes[i]) for i in order]
+
+
 def _losses(candidates: list[_Candidate]) -> wc.Array:
-    """Each one's mean loss, or zeros without a trial. A refusal counts as the round's worst."""
+    """Each one's mean loss, or zeros without any. A refusal counts as the round's worst."""
     table = np.array([candidate.losses for candidate in candidates])
     table = table[:, np.isfinite(table).any(0)]
     if not table.size:
         return np.zeros(len(candidates))
     return np.asarray(np.where(np.isfinite(table), table, 1.5 * np.nanmax(table, 0)).mean(1) + 1e-9)
-
-
-def _left_out(failures: list[tuple[str, Exception]]) -> list[str]:
-    by_cause: dict[str, list[str]] = {}
-    for name, error in failures:
-        kind = (
-            "" if isinstance(error, wc.InputError) else f"it failed with {type(error).__name__}: "
-        )
-        by_cause.setdefault(f"{kind}{str(error).rstrip('.')}", []).append(name)
-    return [
-        f"The model{'s' * (len(names) > 1)} {listed(names)} {'were' if len(names) > 1 else 'was'} "
-        f"left out: {cause}."
-        for cause, names in by_cause.items()
-    ]
-
-
-def _explanation(
-    average: ModelAverage, ranking: list[tuple[str, float]], validation: CrossValidation
-) -> str:
-    least = LEAST_WEIGHT * sum(weight for weight, _ in average.members)
-    by_model: dict[str, list[tuple[float, str]]] = {}
-    for weight, process in average.members:
-        if weight >= least or not by_model:
-            trend = process.model.trend_name or ""
-            by_model.setdefault(process.model.name, []).append((weight, trend))
-    names = []
-    for name, parts in by_model.items():
-        trend = f"{'mostly ' * (len(parts) > 1)}{parts[0][1]}"
-        names.append(f"{name} ({trend} trend)" if parts[0][1] else name)
-    weights = np.array([sum(w for w, p in average.members if p.model.name == n) for n in by_model])
-    chose = f"chose {names[0]}" if len(names) == 1 else f"blended {shares(names, weights)}"
-    if len(ranking) == 1:
-        return f"Auto {chose}, the only model that suits these readings."
-    if not ranking[0][1]:
-        return f"Auto {chose}, as the readings are too few to try the models on."
-    losses = ", ".join(f"{name} {loss:.3g}" for name, loss in ranking)
-    return (
-        f"Auto {chose}, by each model's loss in {validation.forecasts} forecasts of readings that "
-        f"were held back (lower is better): {losses}."
-    )

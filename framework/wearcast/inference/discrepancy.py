@@ -1,0 +1,116 @@
+"""An allowance for the model itself being wrong beyond the readings.
+
+No model knows of a change that its readings have not shown. So beyond them it runs on a clock of
+uncertain speed, whose error grows with the time extrapolated over the length of the record
+(a model discrepancy, in the terms of Kennedy and O'Hagan, 2001).
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import scipy
+
+from wearcast.core.arrays import Array
+from wearcast.data.paths import Paths
+from wearcast.inference.importance_sampling import evened
+from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.threshold import Threshold
+from wearcast.life.lifetime import Lifetime
+from wearcast.life.mixture import CompiledMixture, Pool
+from wearcast.life.warped import Warp, WarpedLife
+
+# All of these are tuned, on backtests of real records and on simulated ones. They hold for one
+# record, and a fleet scales them down.
+#: The standard deviation of the logarithm of the clock's speed, at once.
+_PACE = 0.15
+#: The median of the power, and its standard deviation above that. Wear more often speeds up
+#: unannounced than it slows down, and that is also the error which costs more.
+_POWER, _FASTER = 0.04, 0.2
+#: However well they agree, n increments give a rate no better than to this share over n.
+_ONE_INCREMENT = 0.5
+#: A fleet with this loss in cross-validation is trusted no more than one record.
+_LOSS_OF_ONE_RECORD = 0.09
+#: A record counts as at least this share of the fleet's longest, which has shown the way ahead.
+_LEAST_SPAN = 0.1
+
+_NODES = 15  # of the error, for a life that the kernel does not know
+_LEAST_MEMBERS = 128
+
+
+class Discrepancy(NamedTuple):
+    """`size` is 1 for one record. The typical record ends at the age `onset`, after `span`."""
+
+    size: float
+    pace: float
+    onset: float
+    span: float
+    least_span: float
+
+    @classmethod
+    def of(cls, paths: Paths, loss: float | None = None) -> Self:
+        """For a fit to these paths, with its loss in cross-validation if they are a fleet's."""
+        (first, _), (last, _), read = paths.first(), paths.latest(), paths.counts > 1
+        size, increments = 1.0, len(paths) - np.count_nonzero(paths.counts)
+        if loss is not None:
+            size = min(1.0, float(np.hypot(1 / read.sum(), (loss / _LOSS_OF_ONE_RECORD) ** 2)))
+        pace = float(np.hypot(size * _PACE, _ONE_INCREMENT / increments))
+        onset, span = (float(np.median(x[read])) for x in (last, last - first))
+        return cls(size, pace, onset, span, _LEAST_SPAN * float(np.max((last - first)[read])))
+
+    def applied(self, life: Lifetime, paths: Paths) -> Lifetime:
+        """The life of these assets from their last readings, with the allowance."""
+        span = np.maximum(paths.latest()[0] - paths.first()[0], self.least_span)
+        allowed: Lifetime
+        if isinstance(life, CompiledMixture):
+            parts = []
+            for part, spare in zip(life.parts, life.spare, strict=True):
+                pace, power = self._clocks(spare)
+                parts.append(part._replace(pace=pace, warp=power, span=span[:, None]))
+            allowed = CompiledMixture(parts, life.spare, np.asarray(life._guess))
+        else:
+            clocks = zip(*self._clocks((np.arange(_NODES) + 0.5) / _NODES), strict=True)
+            lives = [WarpedLife(life, Warp(pace, power, span)) for pace, power in clocks]
+            allowed = Pool(lives, [np.ones(life.shape)] * _NODES)
+        allowed.warnings = life.warnings
+        return allowed
+
+    def members(self, exact: Sequence[tuple[float, Process]]) -> list[tuple[float, Process]]:
+        """The members of an ensemble, each on a clock of its own beyond the typical record."""
+        repeats = -(-_LEAST_MEMBERS // len(exact))
+        # Steps of the golden ratio spread evenly over any stretch of the members.
+        golden = (0.5 + np.arange(repeats * len(exact)) * 0.6180339887) % 1
+        paces, powers = self._clocks(evened(golden, np.repeat([w for w, _ in exact], repeats)))
+        clocks = zip(paces.tolist(), powers.tolist(), strict=True)
+        return [
+            (weight / repeats, _Warped(process, Warp(*next(clocks), self.span, self.onset)))
+            for weight, process in exact
+            for _ in range(repeats)
+        ]
+
+    def _clocks(self, uniform: Array) -> tuple[Array, Array]:
+        z = scipy.special.ndtri(uniform)
+        return self.pace * z, self.size * (_POWER + _FASTER * np.maximum(z, 0))
+
+
+class _Warped(Process):
+    def __init__(self, inner: Process, warp: Warp) -> None:
+        super().__init__(inner.model, inner._params, direction=inner.direction)
+        self._inner, self._warp = inner, warp
+        self.independent_wear, self.exact_passage = inner.independent_wear, inner.exact_passage
+        self.new_level, self.failed_level = inner.new_level, inner.failed_level
+
+    def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
+        return self._inner.advance(self._warp(ages), level, rng)
+
+    def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
+        return WarpedLife(self._inner.passage(distance, self._warp(age), level), self._warp, age)
+
+    def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
+        life = self._inner.random_passage(threshold, self._warp(age), level)
+        return WarpedLife(life, self._warp, age)
+
+    def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None) -> Paths:
+        ages = super().simulate(times, assets, level=level, seed=seed)
+        paths = self._inner.simulate(self._warp(ages.of(0)[0]), assets, level=level, seed=seed)
+        return paths.replace(time=ages.time)

@@ -1,0 +1,53 @@
+"""How `auto` words its choice."""
+
+import numpy as np
+
+import wearcast as wc
+from wearcast.inference import LEAST_WEIGHT, ModelAverage, listed, shares
+
+
+def left_out(failures: list[tuple[str, Exception]]) -> list[str]:
+    by_cause: dict[str, list[str]] = {}
+    for name, error in failures:
+        kind = (
+            "" if isinstance(error, wc.InputError) else f"it failed with {type(error).__name__}: "
+        )
+        by_cause.setdefault(f"{kind}{str(error).rstrip('.')}", []).append(name)
+    return [
+        f"The model{'s' * (len(names) > 1)} {listed(names)} {'were' if len(names) > 1 else 'was'} "
+        f"left out: {cause}."
+        for cause, names in by_cause.items()
+    ]
+
+
+def explanation(
+    average: ModelAverage, losses: dict[str, float], forecasts: int, assumed: float
+) -> str:
+    least = LEAST_WEIGHT * sum(weight for weight, _ in average.members)
+    by_model: dict[str, list[tuple[float, str]]] = {}
+    for weight, process in average.members:
+        if weight >= least or not by_model:
+            trend = process.model.trend_name or ""
+            by_model.setdefault(process.model.name, []).append((weight, trend))
+    names = []
+    for name, parts in by_model.items():
+        trend = f"{'mostly ' * (len(parts) > 1)}{parts[0][1]}"
+        names.append(f"{name} ({trend} trend)" if parts[0][1] else name)
+    weights = np.array([sum(w for w, p in average.members if p.model.name == n) for n in by_model])
+    chose = f"chose {names[0]}" if len(names) == 1 else f"averaged {shares(names, weights)}"
+    if assumed:
+        why = (
+            ". The readings show no scatter, so it assumes that the wear so far could have "
+            f"differed by {100 * assumed:.0f} %"
+        )
+    elif len(losses) == 1:
+        why = ", the only model that suits these readings"
+    elif not all(losses.values()):
+        why = ", as the records are too few to tell the models apart"
+    else:
+        ranking = ", ".join(f"{name} {loss:.3g}" for name, loss in losses.items())
+        why = (
+            f", by each model's loss in {forecasts} forecasts of later readings from earlier ones "
+            f"(lower is better): {ranking}"
+        )
+    return f"Auto {chose}{why}."
