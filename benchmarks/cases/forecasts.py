@@ -81,7 +81,8 @@ def coverage_auto(quick: bool) -> Iterator[Figure]:
     for truth in truths[: 1 if quick else None]:
         for assets, increments in LAYOUTS[: 1 if quick else None]:
             held = coverage(truth, assets, increments, 1 if quick else 200, wc.degradation("auto"))
-            yield Figure(f"{truth}: {assets} × {increments}", 100 * held, unit="%")
+            name = f"{truth}: {assets} × {increments}"
+            yield Figure(name, 100 * held, at_least=None if quick else 80, unit="%")
 
 
 def _fleet(assets: int) -> wc.Paths:

@@ -29,10 +29,10 @@ def contradictions(
         yield from residuals.recent_acceleration()
     serial = trend.serial if abs(trend.serial) > residuals.serial_limit else 0
     if averaged:
-        if trend.how or serial > 0:
+        if trend.how and trend.rises:
             yield (
-                "The rate of wear changes in a way that no model follows, as it does when the "
-                "service changes. The interval may be too narrow."
+                "The wear speeds up by more than any model follows, as it does when the service "
+                "changes. The forecast may be too long."
             )
         return
     if trend.how:

@@ -31,7 +31,7 @@ _POWER, _FASTER = 0.04, 0.2
 _ONE_INCREMENT = 0.5
 #: A fleet with this loss in cross-validation is trusted no more than one record.
 _LOSS_OF_ONE_RECORD = 0.09
-#: A record counts as at least this share of the fleet's longest, which has shown the way ahead.
+#: In a fleet of n, a short record counts as 1 / n of the longest, and at least as this share.
 _LEAST_SPAN = 0.1
 
 _NODES = 15  # of the error, for a life that the kernel does not know
@@ -39,12 +39,10 @@ _LEAST_MEMBERS = 128
 
 
 class Discrepancy(NamedTuple):
-    """`size` is 1 for one record. The typical record ends at the age `onset`, after `span`."""
+    """`size` is 1 for one record. An asset's record counts as at least `least_span` long."""
 
     size: float
     pace: float
-    onset: float
-    span: float
     least_span: float
 
     @classmethod
@@ -55,8 +53,8 @@ class Discrepancy(NamedTuple):
         if loss is not None:
             size = min(1.0, float(np.hypot(1 / read.sum(), (loss / _LOSS_OF_ONE_RECORD) ** 2)))
         pace = float(np.hypot(size * _PACE, _ONE_INCREMENT / increments))
-        onset, span = (float(np.median(x[read])) for x in (last, last - first))
-        return cls(size, pace, onset, span, _LEAST_SPAN * float(np.max((last - first)[read])))
+        longest = float(np.max((last - first)[read]))
+        return cls(size, pace, longest * max(_LEAST_SPAN, 1 / int(read.sum())))
 
     def applied(self, life: Lifetime, paths: Paths) -> Lifetime:
         """The life of these assets from their last readings, with the allowance."""
@@ -76,14 +74,14 @@ class Discrepancy(NamedTuple):
         return allowed
 
     def members(self, exact: Sequence[tuple[float, Process]]) -> list[tuple[float, Process]]:
-        """The members of an ensemble, each on a clock of its own beyond the typical record."""
+        """The members of an ensemble, each on a clock of its own, as a new asset's life is."""
         repeats = -(-_LEAST_MEMBERS // len(exact))
         # Steps of the golden ratio spread evenly over any stretch of the members.
         golden = (0.5 + np.arange(repeats * len(exact)) * 0.6180339887) % 1
         paces, powers = self._clocks(evened(golden, np.repeat([w for w, _ in exact], repeats)))
         clocks = zip(paces.tolist(), powers.tolist(), strict=True)
         return [
-            (weight / repeats, _Warped(process, Warp(*next(clocks), self.span, self.onset)))
+            (weight / repeats, _Warped(process, Warp(*next(clocks), self.least_span)))
             for weight, process in exact
             for _ in range(repeats)
         ]

@@ -12,7 +12,7 @@ from wearcast.inference.posterior import Posterior
 
 # Tuned. Increments below which a named model is uncertain, and below which even the allowance of
 # an average is more assumption than evidence.
-_FEW, _VERY_FEW = 8, 4
+_FEW, _VERY_FEW = 8, 3
 _WIDEST_SHAPES = 0.7  # a likelihood that is linear in the shape holds to about half of this
 
 

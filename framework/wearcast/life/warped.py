@@ -11,28 +11,26 @@ _NEWTON_STEPS = 8  # the logarithms are nearly straight, so this gives every dig
 
 
 class Warp(NamedTuple):
-    """A time t after `onset` counts as t exp(`pace`) (1 + t / `span`) ** `power`."""
+    """A time t counts as t exp(`pace`) (1 + t / `span`) ** `power`."""
 
     pace: float
     power: float
     span: Number
-    onset: float = 0.0
 
     def __call__(self, time: Array) -> Array:
-        after = np.maximum(time - self.onset, 0)
         with np.errstate(over="ignore"):
-            logs = self.pace + self.power * np.log1p(np.minimum(after, 1e290) / self.span)
-            return np.asarray(np.minimum(time, self.onset) + after * np.exp(logs))
+            logs = self.pace + self.power * np.log1p(np.minimum(time, 1e290) / self.span)
+            return np.asarray(time * np.exp(logs))
 
     def inverse(self, shown: Array) -> Array:
-        inside = (shown > self.onset) & (shown < np.inf)
-        target = np.log(np.where(inside, shown - self.onset, 1) / self.span) - self.pace
+        inside = (shown > 0) & (shown < np.inf)
+        target = np.log(np.where(inside, shown, 1) / self.span) - self.pace
         u = target
         for _ in range(_NEWTON_STEPS):
             reach = np.logaddexp(0, u)
             u = u - (u + self.power * reach - target) / (1 + self.power * np.exp(u - reach))
         with np.errstate(over="ignore"):
-            return np.where(inside, self.onset + self.span * np.exp(u), shown)
+            return np.where(inside, self.span * np.exp(u), shown)
 
 
 class WarpedLife(Lifetime):
