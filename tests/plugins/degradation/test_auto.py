@@ -167,14 +167,12 @@ def test_the_allowance_grows_with_the_distance_and_shrinks_in_a_fleet():
 def test_the_ensemble_carries_the_allowance_of_the_forecast(candidates):
     paths = wc.degradation("gamma").with_params(coefficient=50, rate=50).simulate(range(5), seed=2)
     process = wc.degradation("auto", candidates=candidates).fit(paths)
-    limit, rng = wc.threshold("fixed", level=15), np.random.default_rng(0)
+    limit, rng = wc.threshold("fixed", level=15, direction="rising"), np.random.default_rng(0)
     weights, members = zip(*process.ensemble(), strict=True)
-    ages = 4 + np.r_[0, process.forecast(paths, limit).quantiles([0.1, 0.5, 0.9])[0]]
+    ages = np.r_[0, process.forecast(wc.Paths([0], [0]), limit).quantiles([0.1, 0.5, 0.9])[0]]
     drawn = [members[i] for i in rng.choice(len(members), 1500, p=weights)]
-    wear = np.concatenate([one.advance(ages[None], paths.value[-1:], rng) for one in drawn])
-    assert np.mean(paths.value[-1] + wear[:, 1:] >= 15, 0) == pytest.approx(
-        [0.1, 0.5, 0.9], abs=0.04
-    )
+    wear = np.concatenate([one.advance(ages[None], np.zeros(1), rng) for one in drawn])
+    assert np.mean(wear[:, 1:] >= 15, 0) == pytest.approx([0.1, 0.5, 0.9], abs=0.04)
 
 
 def test_a_members_life_agrees_with_its_simulation():
