@@ -1,6 +1,6 @@
 """From draws of each asset's state to its life: a mixture of lives under exact parameters."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -73,22 +73,27 @@ class Lives(NamedTuple):
         return np.asarray(np.exp(total / np.maximum(weights.sum(-1), 1e-300)))
 
 
-def joined(batches: Sequence[Lives]) -> Lives:
-    """The lives of several batches of assets. A table of one axis is the same for all."""
-    if len(batches) == 1:
-        return batches[0]
-
-    def join(tables: Sequence[Number]) -> Array:
-        if all(np.ndim(table) < 2 for table in tables):
-            return np.asarray(tables[0])
-        shapes = [(len(b.age), max(np.shape(t)[-1] for t in tables)) for b in batches]
-        return np.concatenate([np.broadcast_to(t, s) for t, s in zip(tables, shapes, strict=True)])
-
-    laws, curves, distances = zip(*(batch.passage for batch in batches), strict=True)
-    law = type(laws[0])(join([x.location for x in laws]), join([x.scatter for x in laws]))
-    shape = {name: join([curve.params[name] for curve in curves]) for name in curves[0].params}
-    passage = Passage(law, Curve(curves[0].trend, shape), join(distances))
-    return Lives(passage, join([b.age for b in batches]), join([b.weights for b in batches]))
+def joined(batches: Iterable[Lives], assets: int) -> Lives:
+    """The lives of successive batches of assets. Each is let go once it is copied."""
+    whole: list[Array] = []
+    start = 0
+    for (law, curve, distance), age, weights in batches:
+        if len(age) == assets:
+            return Lives(Passage(law, curve, distance), age, weights)
+        tables = [law.location, law.scatter, distance, age, weights, *curve.params.values()]
+        whole = whole or [np.asarray(t if np.ndim(t) < 2 else 0.0) for t in tables]
+        for i, table in enumerate(tables):
+            # A table of one axis is the same for all assets, until a batch has rows of its own.
+            if np.ndim(table) == 2:
+                width = np.broadcast_shapes(np.shape(table)[-1:], whole[i].shape[-1:])
+                if whole[i].shape != (assets, *width):
+                    whole[i] = np.broadcast_to(whole[i], (assets, *width)).copy()
+            if whole[i].ndim == 2:
+                whole[i][start : start + len(age)] = table
+        start += len(age)
+    location, scatter, distance, age, weights, *shape = whole
+    curve = Curve(curve.trend, dict(zip(curve.params, shape, strict=True)))
+    return Lives(Passage(type(law)(location, scatter), curve, distance), age, weights)
 
 
 def batches(paths: Paths, draws: int, repeats: int) -> Iterator[Paths]:

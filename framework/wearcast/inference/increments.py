@@ -75,9 +75,10 @@ def thinned(paths: Paths, most: int) -> Paths:
     number = min(len(read), max(most * len(read) // total, most // 40))
     chosen = read[np.linspace(0, len(read) - 1, number).astype(np.intp)]
     keep = np.zeros(len(paths), dtype=bool)
-    for start, count in zip(paths.offsets[chosen], paths.counts[chosen], strict=True):
-        spread = np.linspace(0, count - 1, min(count, most // number + 1))
-        keep[start + np.rint(spread).astype(np.intp)] = True
+    last = paths.counts[chosen, None] - 1
+    steps = np.minimum(last, most // number)
+    places = np.minimum(np.arange(steps.max() + 1), steps) * (last / steps)
+    keep[paths.offsets[chosen, None] + np.rint(places).astype(np.intp)] = True
     return paths.select(keep)
 
 

@@ -63,7 +63,7 @@ class Posterior:
 
     def fewer(self, count: int) -> int:
         """The draws that do for this member, where a whole forecast needs `count`."""
-        return count // (1 if self.share > 1 / 3 else 2 if self.share > 1 / 8 else 4)
+        return count // (1 if self.share > 1 / 2 else 2 if self.share > 1 / 6 else 4)
 
     @property
     def is_thin(self) -> bool:

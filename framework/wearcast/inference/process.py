@@ -159,20 +159,23 @@ class ParametricProcess(Process):
         if not (self._posterior or self._hidden):
             return super().forecast(paths, limit)
         draws = self._posterior.draws if self._posterior else Draws(self._params, np.ones(1))
-        uniforms, found, whole = self._uniforms(draws, limit), [], True
+        uniforms, toward, whole = self._uniforms(draws, limit), limit.direction, []
+
+        def lives(batch: Paths) -> Lives:
+            states = self._states(batch, toward, draws, uniforms)
+            whole.append(states.whole)
+            return self._lives(states, limit.facing(batch) if shape_of(limit) else limit)
+
+        _, repeats, count = uniforms.shape
         with np.errstate(all="ignore"):
-            for batch in batches(paths, *uniforms.shape[:0:-1]):
-                states = self._states(batch, limit.direction, draws, uniforms)
-                found.append(self._lives(states, limit.facing(batch) if shape_of(limit) else limit))
-                whole &= states.whole
-            spare = evened(uniforms[4].ravel(), np.tile(draws.weights, uniforms.shape[1]))
-            life = joined(found).mixture(spare)
+            found = joined(map(lives, batches(paths, count, repeats)), len(paths.assets))
+            life = found.mixture(evened(uniforms[4].ravel(), np.tile(draws.weights, repeats)))
 
         life.warnings += limit.warnings + (self._away(limit.direction),) * away
         if limit.reached(level).any():
             direction = limit.direction
             life.warnings += (f"A level at or past the {direction} threshold has no life left.",)
-        if not whole:
+        if not all(whole):
             life.warnings += (
                 "Some assets' new readings outweigh or contradict those that the model was fitted "
                 "to, and count only in part. Fit it again with them.",

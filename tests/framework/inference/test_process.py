@@ -214,3 +214,16 @@ def test_every_model_works_with_a_policy(name):
     policy = wc.policy("control-limit", interval=1, replace_at=9.5)
     found = policy.evaluate(process, threshold=wc.threshold("fixed", level=12), costs=costs)
     assert found.cost_rate == pytest.approx(0.1, rel=0.1)  # one replacement in about ten
+
+
+@pytest.mark.parametrize("options", [{}, {"trend": "power", "random_rate": True, "noise": True}])
+def test_a_forecast_in_batches_is_that_of_each_asset_alone(options):
+    truth = wc.degradation("gamma").with_params(coefficient=3, rate=3, spread=0.2)
+    paths = truth.simulate(np.arange(9), assets=400, seed=0)
+    process = wc.degradation("gamma", **options).fit(paths.select(paths.owner < 300))
+    levels = np.linspace(4, 30, 400)  # some have failed, and the last hundred assets are new
+    found = process.forecast(paths, wc.threshold("fixed", level=levels)).cdf(12)
+    for asset in (0, 150, 299, 300, 399):
+        limit = wc.threshold("fixed", level=levels[asset])
+        alone = process.forecast(paths.select(paths.owner == asset), limit).cdf(12)
+        assert found[asset] == pytest.approx(alone[0], rel=1e-12)
