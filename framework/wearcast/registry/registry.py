@@ -171,6 +171,17 @@ class Registry:
         self._broken.append(f"A plugin from {provider!r} could not be loaded: {cause}{end}")
 
 
+def problems_of_a_run(registry: Registry) -> list[str]:
+    """As `problems`. Where nothing but wearcast offers plugins, no unused family is loaded."""
+    with registry._lock:
+        registry._load()
+        providers = {provider for some in registry._unasked.values() for _, provider, _ in some}
+        if providers - {"wearcast"}:
+            return registry.problems
+        claims = [claims for names in registry._entries.values() for claims in names.values()]
+        return registry._broken + [_clash(rivals) for rivals in claims if len(rivals) > 1]
+
+
 def every_entry(registry: Registry) -> list[Entry]:
     """The plugins of every interface, trends and kinds of study included."""
     return [entry for interface in INTERFACES for entry in registry.entries(interface)]

@@ -39,9 +39,16 @@ def as_image(figure: Figure) -> str:
     buffer = io.BytesIO()
     with own_settings(style), warnings.catch_warnings():
         import matplotlib.figure
+        from matplotlib.backends.backend_svg import FigureCanvasSVG
 
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser supplies the font
         canvas = matplotlib.figure.Figure(figsize=(8.5, figure.height), layout="constrained")
         figure.draw(canvas)
+        # Left to `savefig`, the layout would draw the whole figure an extra time.
+        FigureCanvasSVG(canvas)
+        canvas.set_dpi(72)
+        if canvas.axes and (engine := canvas.get_layout_engine()):
+            engine.execute(canvas)
+        canvas.set_layout_engine(None)
         canvas.savefig(buffer, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

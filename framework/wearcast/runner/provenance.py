@@ -11,8 +11,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from wearcast.interfaces.plugin import Plugin
-from wearcast.registry.hookspecs import BUNDLED
-from wearcast.registry.registry import current_registry, every_entry
+from wearcast.registry.hookspecs import BUNDLED, INTERFACES
+from wearcast.registry.registry import current_registry
 
 _PACKAGES = ("wearcast", "numpy", "scipy", "pydantic")
 
@@ -26,7 +26,9 @@ def plugins_in(value: Any) -> list[type[Plugin]]:
 def versions(plugins: list[type[Plugin]]) -> dict[str, Any]:
     """The `versions` of a run that used these plugins."""
     packages = {name: metadata.version(name) for name in _PACKAGES}
-    entries = {entry.plugin: entry for entry in every_entry(current_registry())}
+    registry = current_registry()
+    interfaces = {plugin.interface for plugin in plugins} & INTERFACES.keys()
+    entries = {entry.plugin: entry for name in interfaces for entry in registry.entries(name)}
     used = []
     for plugin in plugins:
         entry = entries.get(plugin)

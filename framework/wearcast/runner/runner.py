@@ -13,7 +13,7 @@ from typing import Any
 from wearcast.core.errors import InputError, OptionError
 from wearcast.core.work import Cancelled, Progress, Signal, Supervisor, note
 from wearcast.interfaces.study import Inputs, Outcome, Study
-from wearcast.registry.registry import Registry, current_registry
+from wearcast.registry.registry import Registry, current_registry, problems_of_a_run
 from wearcast.runner import quantities, reports
 from wearcast.runner.kinds import parse
 from wearcast.runner.provenance import edit_times, plugins_in, versions
@@ -127,7 +127,8 @@ def _store(result: Run, out: Location, report: bool) -> Run:
 
 def _record(study: Study, inputs: Inputs, outcome: Outcome, typed: list[str]) -> Run:
     from_files = [warning for source in inputs.sources for warning in source.get("warnings", [])]
-    warnings = list(dict.fromkeys([*from_files, *outcome.warnings, *current_registry().problems]))
+    problems = problems_of_a_run(current_registry())
+    warnings = list(dict.fromkeys([*from_files, *outcome.warnings, *problems]))
     summary = {"kind": study.kind, "title": study.title, **outcome.summary}
     units = {f"inputs/{name}": unit for name, unit in inputs.units.items()}
     now = datetime.datetime.now(datetime.UTC)
