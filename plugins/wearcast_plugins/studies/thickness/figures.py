@@ -16,9 +16,17 @@ ACROSS = 4
 _AHEAD = 60
 
 
+def height(panels: int) -> float:
+    """In inches."""
+    return 0.3 + 1.7 * -(-panels // ACROSS)
+
+
 def draw_locations(
     run: wc.Run, rows: list[int], label: str, figure: "matplotlib.figure.Figure"
 ) -> None:
+    figure.set_layout_engine("none")  # it would take most of the time
+    inch = 1 / height(len(rows))
+    figure.subplots_adjust(0.075, 0.45 * inch, 0.985, 1 - 0.3 * inch, wspace=0.3, hspace=0.5)
     grid = figure.subplots(-(-len(rows) // ACROSS), min(ACROSS, len(rows)), squeeze=False)
     for axes in grid.flat[len(rows) :]:
         axes.set_visible(False)

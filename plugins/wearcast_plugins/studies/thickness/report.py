@@ -9,8 +9,9 @@ from wearcast_plugins.studies.thickness import figures
 
 Row = dict[str, Any]
 _BEYOND = f"> {HORIZON}"
-#: The circuits that get a section, and the locations that are drawn in each and in all.
-_CIRCUITS, _DRAWN, _DRAWN_IN_ALL = 24, 24, 96
+#: The rows of the opening table. A register up to `_WHOLE` is drawn whole; of a larger one, the
+#: most urgent locations of the most urgent circuits.
+_FIRST, _WHOLE, _CIRCUITS, _DRAWN = 20, 240, 12, 48
 
 
 def brief(run: wc.Run) -> Brief:
@@ -24,13 +25,15 @@ def brief(run: wc.Run) -> Brief:
             *([row["repair_factor"]] if rated else []),
             *_lives(row),
         ]
-        for row in assets
+        for row in assets[:_FIRST]
     ]
     caption = (
         "Lives are in years from each location's last reading. The code life is that of API 570. "
         "By the forecast, q50 is the median, with a 5 % chance of reaching the limit before q05, "
         f"and 5 % after q95. {_BEYOND} is beyond the horizon."
     )
+    if len(assets) > _FIRST:
+        caption += f" The first {_FIRST} of {len(assets):,} locations; the export has them all."
     return Brief(_headline(run), Table([*header, "code life", "q05", "q50", "q95"], rows, caption))
 
 
@@ -42,8 +45,10 @@ def sections(run: wc.Run) -> list[Section]:
     found = [_by_circuit(run)] * (len(circuits) > 1)
     if flagged := [[row["asset"], row["flags"]] for row in assets if row["flags"]]:
         found.append(Section("Flagged readings", [Table(["location", "flags"], flagged)]))
-    shown = circuits[:_CIRCUITS]
-    drawn = max(min(_DRAWN, _DRAWN_IN_ALL // len(shown)) // figures.ACROSS, 1) * figures.ACROSS
+    shown, drawn = circuits, len(assets)
+    if len(assets) > _WHOLE:
+        shown = circuits[:_CIRCUITS]
+        drawn = _DRAWN // len(shown) // figures.ACROSS * figures.ACROSS
     found += [_circuit(run, row["circuit"], members[row["circuit"]], drawn) for row in shown]
     return [*found, _model(run, len(circuits) - len(shown))]
 
@@ -128,25 +133,26 @@ def _by_circuit(run: wc.Run) -> Section:
 def _circuit(run: wc.Run, name: str | None, members: list[int], drawn: int) -> Section:
     assets, unit = [run.summary["assets"][i] for i in members[:drawn]], run.summary["unit"]
     rated, pointed = "safe_pressure" in assets[0], any(row["point"] for row in assets)
-    header = ["location", *["point"] * pointed, "last read", _titled(run, "level")]
-    header += [f"long-term [{unit}/y]", f"short-term [{unit}/y]", "retire by", "q05 date"]
+    header = ["location", *["point"] * pointed, "inspect by", _titled(run, "level")]
+    header += ["long-term rate", "short-term rate", "retire by", "q05 date"]
     rows: list[list[Cell]] = []
     for row in assets:
         dates = [row[key] or "–" for key in ("retirement_date", "q05_date")]
         rates = row["long_term_rate"], row["short_term_rate"]
-        read = row["last_date"] or row["age"]
-        rows.append([row["asset"], *[row["point"]] * pointed, read, row["level"], *rates, *dates])
+        due = _inspections(row)[0]
+        rows.append([row["asset"], *[row["point"]] * pointed, due, row["level"], *rates, *dates])
         if rated:
             rows[-1].append(row["safe_pressure"] and row["safe_pressure"] / 1e5)
     some = f"The {drawn} most urgent of {len(members):,} locations; the export has them all. "
-    table = Table(header + ["safe pressure [bar]"] * rated, rows, some * (len(members) > drawn))
+    caption = some * (len(members) > drawn) + f"Rates are in {unit} a year."
+    table = Table(header + ["safe pressure [bar]"] * rated, rows, caption)
     caption = (
         "Readings against the limit, in red. The dotted line is the code's rate, and the bar on "
         "the limit is the forecast, from q05 to q95 with its median. ▲ is the inspection."
     )
     shown = [i for i in members[:drawn] if run.summary["assets"][i]["level"] is not None]
     draw = partial(figures.draw_locations, run, shown, _titled(run, "level"))
-    figure = Figure(caption, draw, 0.3 + 1.7 * -(-len(shown) // figures.ACROSS))
+    figure = Figure(caption, draw, figures.height(len(shown)))
     return Section(f"Circuit {name}" if name else "Locations", [table, *[figure] * bool(shown)])
 
 

@@ -51,7 +51,7 @@ def add_work_list(outcome: Outcome, inputs: Inputs, points: Points) -> None:
     table["action"] = np.select(
         [failed, skipped, table["overdue"], again],
         ["repair or replace", "complete the record", "inspect now", "measure again"],
-        "inspect when due",
+        "inspect",
     )
     start = read * points.records.dated  # ages of different locations share no calendar
     due, early = start + table["recommended_interval"], start + table["q05"]
