@@ -26,8 +26,10 @@ def draw_locations(
 ) -> None:
     figure.set_layout_engine("none")  # it would take most of the time
     inch = 1 / height(len(rows))
-    figure.subplots_adjust(0.075, 0.45 * inch, 0.985, 1 - 0.3 * inch, wspace=0.3, hspace=0.5)
-    grid = figure.subplots(-(-len(rows) // ACROSS), min(ACROSS, len(rows)), squeeze=False)
+    edges = {"left": 0.075, "right": 0.985, "bottom": 0.45 * inch, "top": 1 - 0.3 * inch}
+    shape = -(-len(rows) // ACROSS), min(ACROSS, len(rows))
+    spacing = edges | {"wspace": 0.3, "hspace": 0.5}
+    grid = figure.subplots(*shape, squeeze=False, gridspec_kw=spacing)
     for axes in grid.flat[len(rows) :]:
         axes.set_visible(False)
     for axes, row in zip(grid.flat, rows, strict=False):

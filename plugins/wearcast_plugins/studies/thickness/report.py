@@ -46,7 +46,7 @@ def sections(run: wc.Run) -> list[Section]:
     if flagged := [[row["asset"], row["flags"]] for row in assets if row["flags"]]:
         found.append(Section("Flagged readings", [Table(["location", "flags"], flagged)]))
     shown, drawn = circuits, len(assets)
-    if len(assets) > _WHOLE:
+    if len(assets) > _WHOLE or len(circuits) > 2 * _CIRCUITS:
         shown = circuits[:_CIRCUITS]
         drawn = _DRAWN // len(shown) // figures.ACROSS * figures.ACROSS
     found += [_circuit(run, row["circuit"], members[row["circuit"]], drawn) for row in shown]
