@@ -160,6 +160,13 @@ def members_of(threshold: Threshold) -> Sequence[Threshold]:
     return threshold.members if isinstance(threshold, FleetThreshold) else (threshold,)
 
 
+def one_by_one(threshold: Threshold, assets: int) -> list[Threshold]:
+    """Each asset's single threshold."""
+    if not isinstance(threshold, FleetThreshold):
+        return [threshold] * assets
+    return [threshold.members[i] for i in threshold.which.tolist()]
+
+
 def shape_of(threshold: Threshold) -> tuple[int, ...]:
     """The shape of the assets that have thresholds of their own; () for a single threshold."""
     return threshold.which.shape if isinstance(threshold, FleetThreshold) else ()

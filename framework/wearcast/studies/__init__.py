@@ -24,7 +24,7 @@ from wearcast.interfaces.conditions import (
 from wearcast.interfaces.erosion.accumulation import Accumulation
 from wearcast.interfaces.erosion.base import WALL
 from wearcast.interfaces.erosion.damage import AGE
-from wearcast.interfaces.fleet_threshold import assessed
+from wearcast.interfaces.fleet_threshold import assessed, one_by_one
 from wearcast.interfaces.indicator import local_trend
 from wearcast.interfaces.indicator.local_trend import scatter
 from wearcast.interfaces.plugin import Plugin
@@ -176,6 +176,7 @@ __all__ = [
     "next_steps",
     "note",
     "number",
+    "one_by_one",
     "parameters",
     "per_asset",
     "plain",

@@ -68,10 +68,19 @@ def values_beside(
     table: Table, columns: Mapping[str, Column], found: Mapping[str, Any]
 ) -> dict[str, tuple[NDArray[Any], str | None]]:
     """By key, each asset's value and the unit. `found` holds the arguments of `Paths`."""
+    return values_by_asset(table, columns, _readings(found))
+
+
+def values_by_asset(
+    table: Table,
+    columns: Mapping[str, Column],
+    readings: tuple[NDArray[np.intp], NDArray[Any], int],
+) -> dict[str, tuple[NDArray[Any], str | None]]:
+    """The same, given each reading's asset and time, and the number of assets."""
     beside = {}
     for key, column in columns.items():
         cells, unit = cells_of(table, column)
-        beside[key] = column_by_asset(table, column, cells, _readings(found)), unit
+        beside[key] = column_by_asset(table, column, cells, readings), unit
     return beside
 
 
@@ -102,17 +111,18 @@ def with_nominal(table: Table, column: Column, found: Mapping[str, Any]) -> dict
     }
 
 
-def warn_of_unused_limits(table: Table, used: Collection[Any]) -> None:
-    """A column that looks like a limit is never left out in silence."""
+def warn_of_unused_limits(table: Table, used: Collection[Any], flag: bool = True) -> None:
+    """A column that looks like a limit is never left out in silence. `flag`: rul has one."""
     for header in table.columns:
         if (
             header not in used
             and register_words.is_limit(header)
             and table.kind(header) == "number"
         ):
+            by_flag = f'--threshold "{header}", or ' * flag
             table.warnings.append(
                 f"{table.place}: {header!r} looks like a limit for each asset, but is not used. To "
-                f'use it, give --threshold "{header}", or level = {{ column = "{header}" }}.'
+                f'use it, give {by_flag}level = {{ column = "{header}" }}.'
             )
 
 

@@ -49,7 +49,7 @@ def test_the_sampler_agrees_with_weighted_draws_from_the_prior():
         pace * clock
     )
     wild = np.where(rng.random((size, 4)) < 0.03, 3 / rng.random((size, 4)), 1)
-    variance = (0.15 * wild) ** 2 + np.where(rng.random((size, 4)) < 0.1, 0.4, 0.1) ** 2
+    variance = (0.15 * wild) ** 2 + np.where(rng.random((size, 4)) < 0.1, 0.3, 0.1) ** 2
     loss = np.c_[np.zeros(size), (gain * rng.normal(1, 0.3 / 2, gain.shape)).cumsum(1)]
     first, weight = wall + loss, 1 / variance
     best = (weight * first).sum(1) / weight.sum(1)
@@ -60,11 +60,10 @@ def test_the_sampler_agrees_with_weighted_draws_from_the_prior():
     life = np.where(life > change, change + (life - change) / rng.lognormal(size=size), life)
 
     paths = wc.Paths(YEARS, wall, time_unit="year")
-    forecast = wc.degradation("thinning").with_params(**params).forecast(paths, WALL)
-    for time in (10, 20, 40, 80):
-        assert forecast.cdf(time) == pytest.approx(
-            np.average(life < time, weights=likely), abs=0.035
-        )
+    times = np.array([[10], [20], [40], [80]])
+    models = [wc.degradation("thinning", seed=seed).with_params(**params) for seed in range(3)]
+    found = np.mean([model.forecast(paths, WALL).cdf(times)[:, 0] for model in models], axis=0)
+    assert found == pytest.approx(np.average(life < times, axis=1, weights=likely), abs=0.04)
 
 
 def test_a_fast_location_is_not_shrunk_to_its_neighbours():

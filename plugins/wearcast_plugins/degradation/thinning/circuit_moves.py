@@ -18,12 +18,16 @@ from wearcast_plugins.degradation.thinning.fleet import (
 )
 from wearcast_plugins.degradation.thinning.state import State
 
+#: How near a proposed bend is to the suggested one: its log factor's sd, and its share of the span.
+_NEAR_BEND, _NEAR_TIME = 0.3, 0.15
+
 
 def move_centres(state: State) -> None:
     """A block's rates together: by one factor, by about one amount, or further apart."""
     register, fleet, block = state.register, state.fleet, state.register.block
-    what, step = state.rng.integers(3, size=state.centre.shape), _steps(state)
-    shift, stretch = step * (what < 2), -step * (what > 0)
+    what, step = state.rng.random(state.centre.shape), _steps(state)
+    # Mostly by one amount, since that is what offsets can mimic.
+    shift, stretch = step * (what < 0.85), -step * (what > 0.25)
     away, wide = state.centre - np.log(fleet["rate"]), np.log(state.spread / fleet["spread"])
     prior = log_normal(away + shift, fleet["circuit_spread"]) - log_normal(
         away, fleet["circuit_spread"]
@@ -45,34 +49,60 @@ def move_centres(state: State) -> None:
 
 
 def move_bends(state: State) -> None:
-    """A change of pace for a whole block: a new one, none, or one near the present one."""
-    register, rng, shape = state.register, state.rng, state.bend.shape
-    what, bent = rng.random(shape), state.bend != 0
-    fresh = (what < 0.25) * CHANGE_SPREAD * rng.standard_normal(shape)
-    bend = np.where(what < 0.5, fresh, state.bend + bent * _steps(state))
-    at = np.where(what < 0.5, rng.random(shape), (state.bent_at + 0.3 * _steps(state)) % 1)
-    odds = np.log(state.fleet["circuit_changes"] * register.block_span + 1e-300)
-    nearby = log_normal(bend, CHANGE_SPREAD) - log_normal(state.bend, CHANGE_SPREAD)
-    prior = np.where(what < 0.5, odds * (1.0 * (bend != 0) - bent), nearby)
+    """A change of pace for a whole block: a new one, none, or one near the present one.
+
+    Half the new ones come from the prior, and half from near what the last readings suggest. The
+    rates go along, by a random part of what would keep the pace before the bend.
+    """
+    register, fleet, rng, shape = state.register, state.fleet, state.rng, state.bend.shape
+    what, bent, (seen, seen_at) = rng.random(shape), state.bend != 0, state.suggested_bend
+    normal, uniform = rng.standard_normal(shape), rng.random(shape)
+    kinds = [what < 0.15, what < 0.3, what < 0.6]
+    bend = np.select(
+        kinds,
+        [CHANGE_SPREAD * normal, seen + _NEAR_BEND * normal, 0],
+        state.bend + bent * _steps(state),
+    )
+    near = seen_at + _NEAR_TIME * (uniform - 0.5)
+    at = np.select(kinds, [uniform, near, uniform], state.bent_at + 0.3 * _steps(state)) % 1
+
+    def weight(size: Any, time: Any) -> Any:
+        """The log of a bend's prior odds over the density with which it is proposed."""
+        usual = np.exp(log_normal(size, CHANGE_SPREAD))
+        close = np.abs((time - seen_at + 0.5) % 1 - 0.5) <= _NEAR_TIME / 2
+        proposed = (usual + close / _NEAR_TIME * np.exp(log_normal(size - seen, _NEAR_BEND))) / 2
+        odds = fleet["circuit_changes"] * register.block_span
+        return (size != 0) * np.log(odds * usual / proposed + 1e-300)
 
     def each(values: Any) -> Any:
         return values.take(register.reading_block, axis=1)
 
+    afresh = weight(bend, at) - weight(state.bend, state.bent_at)
+    nearby = log_normal(bend, CHANGE_SPREAD) - log_normal(state.bend, CHANGE_SPREAD)
+    evening, away = state.evening(bend, at), state.centre - np.log(fleet["rate"])
+    shift = rng.random(shape) * np.log(state.evening(state.bend, state.bent_at) / evening)
+    prior = np.where(kinds[-1], afresh, nearby) + log_normal(away + shift, fleet["circuit_spread"])
+    prior -= log_normal(away, fleet["circuit_spread"])
+
     since = np.maximum(register.time - each(at * register.block_span), 0)
-    clock = each(state.evening(bend, at)) * (register.time + each(np.expm1(bend)) * since)
-    gain = state.readings.gain.copy()
+    clock = each(evening) * (register.time + each(np.expm1(bend)) * since)
+    gain = state.readings.gain * each(np.exp(shift))
     gain[:, 1:] *= np.diff(clock) / np.diff(state.clock)
     gain[:, register.first] = 0
     taken = _with_offsets(state, gain, prior)
     np.copyto(state.bend, bend, where=taken)
     np.copyto(state.bent_at, at, where=taken)
     np.copyto(state.clock, clock, where=each(taken))
+    state.centre += np.where(taken, shift, 0)
+    factor = register.block.each(np.where(taken, np.exp(shift), 1))
+    state.rate *= factor
+    state.later *= factor
 
 
 def _steps(state: State) -> Any:
     """Steps of many sizes, since a block's readings may fix its rates to 1 % or hardly at all."""
     shape = state.centre.shape
-    return state.rng.standard_normal(shape) * 0.02 * 30 ** state.rng.random(shape)
+    return state.rng.standard_normal(shape) * 0.02 * 25 ** np.sqrt(state.rng.random(shape))
 
 
 def _with_offsets(state: State, gain: wc.Array, log_prior: wc.Array) -> Any:

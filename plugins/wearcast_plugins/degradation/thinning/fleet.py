@@ -19,7 +19,7 @@ CHANGE_SPREAD = 1.0
 #: An outlier's sd is at least this many times the usual one. Its Pareto tail covers typing errors.
 LEAST_OUTLIER = 3.0
 #: The share of surveys that are badly calibrated, and how many times larger their offsets are.
-BAD_SURVEYS, BAD_OFFSET = 0.1, 4.0
+BAD_SURVEYS, BAD_OFFSET = 0.1, 3.0
 
 #: Each parameter in each chain of the sampler, as a column; or in each draw, as a row.
 Values = dict[str, wc.Array]

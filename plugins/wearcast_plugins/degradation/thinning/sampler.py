@@ -15,7 +15,7 @@ from wearcast_plugins.degradation.thinning.state import State
 _SETTLING = 5
 _LEAST_SPREAD = 0.01  # a single circuit has none, but the parameter must be above 0
 #: The sweeps that are discarded and those that are kept; and the same in a large register.
-_SWEEPS, _FEWER, _LARGE = (100, 160), (60, 100), 100_000
+_SWEEPS, _FEWER, _LARGE = (100, 160), (35, 80), 100_000
 #: A small register gets more chains, as they then cost next to nothing.
 _MOST_CHAINS, _READINGS_AT_ONCE = 24, 10_000
 
@@ -40,6 +40,9 @@ def sample(state: State, prior: Prior | None, tolerance: float) -> Draws:
     warm_up, count = _FEWER if len(register.time) > _LARGE else _SWEEPS
     shape = (count, register.chains, len(register.last))
     level, rate = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    if prior:
+        # Changes start rare: real ones soon raise this, but a large fleet is slow to lower it.
+        state.fleet["changes"] = state.fleet["changes"] * prior.events
     fleet, tallies = [], [0.0] * 4
     with np.errstate(all="ignore"):  # a wild proposal may overflow, and is then refused
         for sweep in range(warm_up + count):
@@ -66,12 +69,11 @@ def sample(state: State, prior: Prior | None, tolerance: float) -> Draws:
 def _sweep(state: State, prior: Prior | None, sweep: int) -> None:
     settling = sweep < _SETTLING
     state.move_locations()
-    if sweep % 2:
+    circuit_moves.move_centres(state)
+    if sweep % 3:
         circuit_moves.move_bends(state)
-    else:
-        circuit_moves.move_centres(state)
-        if prior:
-            fleet_moves.move_fluctuation(state, prior)
+    elif prior:
+        fleet_moves.move_fluctuation(state, prior)
     error, offset = circuit_moves.draw_errors(state, settling)
     odd = fleet_moves.draw_circuits(state)
     if prior and not settling:

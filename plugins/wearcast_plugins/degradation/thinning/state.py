@@ -45,6 +45,7 @@ class State:
         self.centre = register.block.mean(np.log(self.rate))
         self.spread = np.full_like(self.centre, start.spread)
         self.bend, self.bent_at = np.zeros_like(self.centre), np.zeros_like(self.centre)
+        self.suggested_bend = self._last_bend(start)
         self.offset = np.zeros((chains, register.survey.size))
         self.clock = np.tile(register.time, (chains, 1))
         sd, wildness, gain = np.ones((3, *self.clock.shape))
@@ -97,6 +98,22 @@ class State:
     def evening(self, bend: wc.Array, at: wc.Array) -> Any:
         """The pace of a block's clock before its bend, which `at` places as a share of its span."""
         return 1 / (1 + np.expm1(bend) * (1 - at))
+
+    def _last_bend(self, start: Params) -> tuple[Any, Any]:
+        """The bend and its time by which each block's last steps differ from its earlier ones."""
+        register = self.register
+        first, last = register.first, register.last
+        before = np.maximum(last - 1, first)
+
+        def mean(values: Any) -> Any:
+            return np.bincount(register.block.index, values) / register.block.counts
+
+        early, late = (
+            (np.maximum(mean(register.level[b] - register.level[a]), 0) + start.noise / 4)
+            / (mean(register.time[b] - register.time[a]) + start.noise / 4 / start.rate)
+            for a, b in ((first, before), (before, last))
+        )
+        return np.log(late / early), mean(register.time[before]) / (register.block_span + 1e-300)
 
     def _rough_rates(self, start: Params) -> Any:
         register = self.register

@@ -99,6 +99,8 @@ def draw_forecast(run: wc.Run, asset: int, figure: "Figure") -> None:
         axes.fill_between(*limits, color="#dce8f1", linewidth=0, label="model, 5 to 95 %")
         axes.plot(band["age"], band["q50"], "--", color="#41617a", label="model, median")
     low, middle, high = run.results["threshold"]
+    if "assets/threshold" in run.results:
+        low = middle = high = run.results["assets/threshold"][asset]
     axes.axhspan(low, high, color=DANGER, alpha=0.13, linewidth=0)
     axes.axhline(middle, color=DANGER, label="threshold")
     marker = "o" if len(path["age"]) <= 60 else ""

@@ -1,12 +1,24 @@
 """A choke study's files, as arrays in SI units."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Column, DataTable, Inputs, count, load, second_series, suggest, units
+from wearcast.studies import (
+    Column,
+    DataTable,
+    Inputs,
+    count,
+    load,
+    per_asset,
+    second_series,
+    store_columns,
+    suggest,
+    units,
+)
 from wearcast_plugins.studies._valve_curve import Curve
 from wearcast_plugins.studies.choke.keys import PHASES, CurveFile, Record, WellTests
 from wearcast_plugins.studies.choke.level import FEWEST_READINGS
@@ -14,8 +26,13 @@ from wearcast_plugins.studies.choke.level import FEWEST_READINGS
 _ONE_ASSET = "asset"
 
 
-def add_record(inputs: Inputs, data: Record, folder: Path, time_unit: str | None) -> None:
-    """Put the rows under `record/`, by asset and then by time, and the names in `assets`."""
+def add_record(
+    inputs: Inputs, data: Record, folder: Path, time_unit: str | None, limits: Mapping[str, Column]
+) -> None:
+    """Put the rows under `record/`, by asset and then by time, and the names in `assets`.
+
+    `limits` holds the columns that the threshold asks for.
+    """
     table = data.select(load(data, folder))
     time, stated = table.times(data.time), None
     if time.dtype.kind != "M":  # a unit that a study can name is kept, for the times that it gives
@@ -48,6 +65,10 @@ def add_record(inputs: Inputs, data: Record, folder: Path, time_unit: str | None
         inputs.add(f"record/{name}", values[rows], unit_of.get(name))
     if stated:
         inputs.units["record/time"] = stated
+    used = {per_asset.find_for(key, table, column) for key, column in limits.items()}
+    each = (owner, time, len(names) or 1)
+    store_columns(inputs, per_asset.values_by_asset(table, limits, each))
+    per_asset.warn_of_unused_limits(table, used, flag=False)
     _add_source(inputs, table)
 
 

@@ -16,15 +16,18 @@ from wearcast.studies import (
     Brief,
     Deciding,
     Degradation,
+    FleetThresholdTable,
     Inputs,
     Outcome,
     Section,
     Study,
-    ThresholdTable,
     TimeUnit,
+    columns_of,
     each,
+    for_assets,
     in_unit,
     listing,
+    one_by_one,
 )
 from wearcast_plugins.studies.choke import reading, report
 from wearcast_plugins.studies.choke.backtest import backtest_wells
@@ -62,7 +65,7 @@ class Choke(Deciding, Study):
         default=None, description="filters the level, for a model that needs it monotone"
     )
     degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
-    threshold: ThresholdTable
+    threshold: FleetThresholdTable
     backtest: BacktestTable | None = None
 
     @model_validator(mode="after")
@@ -74,8 +77,10 @@ class Choke(Deciding, Study):
             raise wc.OptionError("data.opening", "is required to read the vendor's curve")
         if self.threshold.direction == "falling":
             raise wc.OptionError("threshold.direction", "must be rising: erosion raises Cv")
-        if in_unit(self.threshold, "Cv", Outcome()).ppf(0.5) <= 0:
-            raise wc.OptionError("threshold", "must be positive: it is a rise in Cv")
+        if not columns_of(self.threshold):
+            _check_positive(in_unit(self.threshold, "Cv", Outcome()))
+        elif self.backtest:
+            raise wc.OptionError("backtest", "needs one threshold for all chokes")
         return self
 
     @classmethod
@@ -88,7 +93,7 @@ class Choke(Deciding, Study):
 
     def read(self, folder: Path) -> Inputs:
         inputs = Inputs()
-        reading.add_record(inputs, self.data, folder, self.time_unit)
+        reading.add_record(inputs, self.data, folder, self.time_unit, columns_of(self.threshold))
         if self.valve.curve:
             reading.add_curve(inputs, "curve", self.valve.curve, folder, "valve.curve")
         names = inputs.arrays["assets"].tolist()
@@ -105,12 +110,16 @@ class Choke(Deciding, Study):
         return inputs
 
     def compute(self, inputs: Inputs) -> Outcome:
-        method, wells = self._method(inputs), self._wells(inputs)
-        found = [Findings(**one) for one in each(partial(assess, method), wells, "assessing")]
+        limits, wells = self._thresholds(inputs), self._wells(inputs)
+        method = self._method(inputs, limits[0])
+        pairs = list(zip(limits, wells, strict=True))
+        found = [Findings(**one) for one in each(partial(_assess, method), pairs, "assessing")]
         if all(one.row["status"] == "skipped" for one in found):
             first = found[0].row
             raise wc.InputError(f"No choke could be assessed. {first['asset']}: {first['reason']}")
         outcome = _gathered(found, method)
+        if columns_of(self.threshold):
+            outcome.add("assets/threshold", [limit.ppf(0.5) for limit in limits], "Cv")
         outcome.assumptions[:0] = self._assumptions(method, wells)
         in_unit(self.threshold, "Cv", outcome)
         if self.policy:
@@ -119,7 +128,18 @@ class Choke(Deciding, Study):
             backtest_wells(outcome, self.backtest, method, wells, found)
         return outcome
 
-    def _method(self, inputs: Inputs) -> Method:
+    def _thresholds(self, inputs: Inputs) -> list[wc.Threshold]:
+        """One for each choke."""
+        names, rising = inputs.arrays["assets"].tolist(), {"direction": "rising"}
+        fleet, known = for_assets(self.threshold, inputs, names, "Cv", Outcome(), rising)
+        if not known.all():
+            raise wc.OptionError(
+                "threshold", f"{names[known.argmin()]!r} has no value in its column"
+            )
+        _check_positive(fleet)
+        return one_by_one(fleet, len(names))
+
+    def _method(self, inputs: Inputs, threshold: wc.Threshold) -> Method:
         dated = inputs.arrays["record/time"].dtype.kind == "M"
         stated = "day" if dated else inputs.units.get("record/time")
         unit = self.time_unit or stated
@@ -133,7 +153,7 @@ class Choke(Deciding, Study):
             self.indicator.with_seed(self.seed),
             self.smoothing,
             self.degradation,
-            in_unit(self.threshold, "Cv", Outcome()).replace(direction="rising"),
+            threshold,
             volumes,
             self.data.min_uptime,
             self.data.spike,
@@ -186,6 +206,15 @@ class Choke(Deciding, Study):
             lines.append("What the adjusted path still shows of the opening's effect is removed.")
         lines.append("A rise in Cv is erosion. A drift in the metering would look the same.")
         return lines
+
+
+def _check_positive(threshold: wc.Threshold) -> None:
+    if np.any(threshold.ppf(0.5) <= 0):
+        raise wc.OptionError("threshold", "must be positive: it is a rise in Cv")
+
+
+def _assess(method: Method, own: tuple[wc.Threshold, Well]) -> Any:
+    return assess(method._replace(threshold=own[0]), own[1])
 
 
 def _gathered(found: Sequence[Findings], method: Method) -> Outcome:

@@ -163,6 +163,8 @@ def installation(found: Found, keys: RegisterTable, dated: bool) -> Any:
     table, given = found.table, keys.in_service
     if column := found.roles.get("in_service"):
         start = as_dates(table.times(column))
+        if dated and start.dtype.kind == "f" and np.nanmin(start, initial=np.inf) > _YEARS[1]:
+            start = np.datetime64("1899-12-30") + start.astype("m8[D]")  # a spreadsheet's days
     elif given in (None, ""):
         return np.full(len(table), np.datetime64("NaT", "D") if dated else 0.0)
     else:

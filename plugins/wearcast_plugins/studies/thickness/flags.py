@@ -15,7 +15,7 @@ _LIKELY = 0.5
 #: By kind, how a warning opens. A flag of another kind asks for no new reading.
 _WARNINGS = {
     "zero": "A reading of 0 is no echo, not a wall, and was left out",
-    "grew": "The wall grew by more than the instrument's tolerance",
+    "grew": "The wall last grew by more than the instrument's tolerance",
     "outlier": "A reading is probably an outlier",
     "survey": "A suspect survey",
     "jumped": "The last reading is a probable replacement, or is wrong",
@@ -79,7 +79,9 @@ def flags(
     for i in np.flatnonzero(clear | (last & (growth > 0))):
         text = f"wall grew by {number(growth[i], 2)} {unit} on {when(time[i])}"
         found.add(
-            "grew" if clear[i] else "slight", point[i], text + ", within tolerance" * (not clear[i])
+            "grew" if clear[i] and last[i] else "settled",
+            point[i],
+            text + ", within tolerance" * (not clear[i]),
         )
     for i in np.flatnonzero(screening.outlier > _LIKELY):
         found.add(

@@ -23,6 +23,8 @@ _LOCATIONS = (
 _POINTS = r"position|pos|quadrant|orientation|clock|side|direction|point|grid|angle|spot|sector"
 _ABOUT = r"type|description|class|length|width|depth|thick\w*|wall|date|size|material|distance"
 _REPEATS = r"repeat|shot|replicate|reading|record|row|report|order"
+#: Below this share of distinct rows, the repeats may well be different locations.
+_MOSTLY = 0.8
 
 
 class Names(NamedTuple):
@@ -48,7 +50,6 @@ def likely_names(found: Found, keys: RegisterTable) -> Names:
         text = [h for h in free if table.kind(h) == "text" and not says(h, _POINTS)]
         own = _best(_LOCATIONS, free) or ([] if circuit else text[:1])
         location = circuit + own
-        circuit = circuit if own or keys.circuit else []
     for header in circuit + location:
         found.take(header)
     return Names(circuit, location, point)
@@ -78,8 +79,31 @@ def complete_names(found: Found, keys: RegisterTable, names: Names, time: Any) -
             circuit += [header] * (elsewhere and bool(circuit))
             found.take(header)
     if keys.asset is None:
+        location += _unknown_name(found, location, point, when)
         location.sort(key=lambda header: (header not in circuit, table.columns.index(header)))
+    if keys.circuit is None and set(location) <= set(circuit):
+        circuit = []  # each line is one location
     return Names(sorted(circuit, key=table.columns.index), location, point)
+
+
+def _unknown_name(
+    found: Found, location: list[str], point: list[str], when: list[Any]
+) -> list[str]:
+    """Where many rows still share a name and a time, a column of any header that parts them."""
+    table, known = found.table, location + point
+    if distinct(table, known, *when) > _MOSTLY * len(table):
+        return []
+    for header in found.free:
+        if _may_name(table, header) and words.ASIDE.isdisjoint(words.of(header)):
+            names = table.codes(header).names
+            whole = table.kind(header) == "text" or all(map(str.isdecimal, names))
+            recurs = len(names) < len(table) or when[0].max() == 0
+            if whole and recurs and distinct(table, [*known, header], *when) > _MOSTLY * len(table):
+                found.take(header)
+                return [header]
+    if not any(says(header, "|".join(_LOCATIONS)) for header in location):
+        raise found.unclear("the locations' names, and rows share their dates", "asset", [])
+    return []
 
 
 def distinct(table: DataTable, headers: list[str], *more: Any) -> int:

@@ -78,9 +78,7 @@ def read(keys: RegisterTable, folder: Path, beside: Mapping[str, Column] | None)
         if (limit := amounts.limits(found, keys, given, wall)) is None:
             raise _no_limit(found)
         by_point("limit", np.where(limit > 0, scale * limit, np.nan), unit)  # 0 stands for a blank
-    for key, column in (beside or {}).items():
-        cells, own = per_asset.cells_of(table, column)
-        store_columns(inputs, {key: (per_asset.column_by_asset(table, column, cells, each), own)})
+    store_columns(inputs, per_asset.values_by_asset(table, beside or {}, each))
     _warn_of_unused(found, inputs)
     inputs.sources = [
         table.record() | {"found": _in_words(found, named), "warnings": table.warnings}

@@ -16,6 +16,7 @@ PLAIN = "CML,Date,Wall [mm]\n1,2012-01-01,10\n1,2020-01-01,9\n"
         (PLAIN, {"minimum": "50 %", "nominal": 10}),
         (PLAIN + "1,2020-01-01,9.3\n", {"minimum": 5}),
         (PLAIN + "2,2020-01-01,7\n", {"minimum": 5, "where": {"CML": 1}}),
+        ("CML,Installed,Nominal,Date,Wall,t-min\n1,40909,10,2020-01-01,9,5\n", {}),
         ("CML,T-min,2012,2020\n1,5,10,9\n", {}),
         ("CML,Prev date,Prev,Date,Actual,Required\n1,2012-01-01,10,2020-01-01,9,5\n", {}),
         ("CML,Built,Date,Nominal,Reading,Corrosion allowance\n1,2012,2020-01-01,10,9,5\n", {}),
@@ -59,6 +60,14 @@ def test_what_to_measure_again_is_flagged(study, walls, flag, rate):
     assert flag in asset["flags"]
     assert asset["long_term_rate"] == pytest.approx(rate)
     assert len(run.warnings) >= 1
+
+
+def test_rows_of_one_circuit_are_not_taken_for_repeats(study):
+    rows = "\nC,1,10,9\nC,2,8,7.5\n"
+    assets = study("Circuit,Stelle,2012,2020" + rows, minimum=5).summary["assets"]
+    assert {asset["asset"] for asset in assets} == {"C / 1", "C / 2"}
+    with pytest.raises(wc.InputError, match="--asset"):
+        study("Circuit,2012,2020\nC,10,9\nC,8,7.5\n", minimum=5)
 
 
 def test_a_limit_column_is_not_overruled_in_silence(study):
