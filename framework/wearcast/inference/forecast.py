@@ -10,6 +10,7 @@ from wearcast.core.arrays import Array, Number
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.likelihood import Passage
+from wearcast.interfaces.degradation.base import Process, faced
 from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.threshold import Threshold
 from wearcast.interfaces.trend import Curve
@@ -133,7 +134,9 @@ def distances(limit: Threshold, read: Array, true: Array, beyond: Array) -> tupl
     return true, distance
 
 
-def settled(paths: Paths, threshold: Threshold, fitted_in: str | None = None) -> Threshold:
+def settled(
+    paths: Paths, threshold: Threshold, fitted_in: str | None = None, process: Process | None = None
+) -> Threshold:
     """The threshold with its direction, once the arguments of a forecast are known to be sound."""
     if not isinstance(paths, Paths) or not isinstance(threshold, Threshold):
         raise InputError("forecast takes wc.Paths, then a threshold from wc.threshold")
@@ -144,4 +147,4 @@ def settled(paths: Paths, threshold: Threshold, fitted_in: str | None = None) ->
             f"these readings count in {paths.time_unit}s, but the model was fitted in "
             f"{fitted_in}s. Give both the same time_unit"
         )
-    return threshold.facing(paths)
+    return faced(threshold, paths, process)

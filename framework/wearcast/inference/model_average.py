@@ -83,7 +83,7 @@ class ModelAverage(Process):
 
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
         """Each asset is forecast by the members that can describe its readings."""
-        limit = settled(paths, threshold)
+        limit = settled(paths, threshold, process=self)
         weights = np.array([np.full(len(paths.assets), weight) for weight, _ in self.members])
         objections = [process.model.objections(paths) for _, process in self.members]
         for row, refused in zip(weights, objections, strict=True):

@@ -146,7 +146,7 @@ class ParametricProcess(Process):
 
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
         unit = self._posterior.time_unit if self._posterior else None
-        limit, (age, level) = settled(paths, threshold, unit), paths.latest()
+        limit, (age, level) = settled(paths, threshold, unit, self), paths.latest()
         assert limit.direction
         away = self.direction not in (None, limit.direction)
         if away and self.model.prior:

@@ -49,3 +49,11 @@ def test_what_is_measured_overrules_all_but_a_plain_movement(limit, levels, wors
 def test_readings_on_both_sides_that_hardly_move_leave_it_open():
     with pytest.raises(wc.InputError, match="Give 'rising' or 'falling'"):
         direction(7, [6.0, 6.1, 5.9], [6.2, 6.1, 6.15], [12.0, 12.1, 11.9])
+
+
+@pytest.mark.parametrize("model", ["gamma", "wiener", "auto"])
+def test_single_readings_take_the_direction_of_the_fit(model):
+    process = wc.degradation(model).fit(wc.Paths(range(6), [12, 11.7, 11.2, 11.0, 10.4, 10.1]))
+    new = wc.Paths([9, 9, 9], [5.5, 6.0, 10.8], [*"ABC"])
+    lives = process.forecast(new, wc.threshold("fixed", level=7)).ppf(0.5)
+    assert lives.tolist() == [0, 0, pytest.approx(3.8 / 0.38, rel=0.3)]

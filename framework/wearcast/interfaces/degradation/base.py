@@ -205,7 +205,7 @@ class Process(ABC):
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
         """The remaining life of each of `paths.assets`, from its last reading."""
         age, level = paths.latest()
-        life = self.remaining_life(threshold.facing(paths), age=age, level=level)
+        life = self.remaining_life(faced(threshold, paths, self), age=age, level=level)
         life.warnings += (
             "The intervals take the model's parameters as exact, so they are too narrow when the "
             "parameters come from few readings.",
@@ -226,3 +226,20 @@ class Process(ABC):
         wear = self.advance(grid, start, generator(seed))
         levels = start[:, None] + (-wear if self.direction == "falling" else wear)
         return Paths(grid.ravel(), levels.ravel(), np.repeat(np.arange(1, assets + 1), len(ages)))
+
+
+def faced(threshold: Threshold, paths: Paths, process: Process | None) -> Threshold:
+    """The threshold with its direction. A new asset's one reading cannot show that; a fit can.
+
+    A process that leads from a new asset's level to the threshold tells what the readings are.
+    """
+    if (
+        process
+        and process.direction
+        and not (threshold.direction or paths.source.get("worsens_by"))
+    ):
+        sign = 1 if process.direction == "rising" else -1
+        if np.all(sign * (threshold.ppf(0.5) - process.new_level) > 0):
+            paths = paths.replace()
+            paths.source = paths.source | {"worsens_by": process.direction}
+    return threshold.facing(paths)

@@ -131,7 +131,7 @@ class ClockedProcess(wc.Process):
 
     def forecast(self, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
         """As any forecast. The plan begins where an asset's readings and conditions both end."""
-        limit = settled(paths, threshold, self._time_unit)
+        limit = settled(paths, threshold, self._time_unit, self)
         lives = [self._forecast(fit, paths, limit) for fit in self._fits]
         if len(lives) == 1:
             return lives[0]
