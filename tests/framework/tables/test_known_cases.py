@@ -7,9 +7,9 @@ import wearcast as wc
 
 @pytest.fixture
 def run(shared):
-    def call(name, level):
+    def call(name, level, **model):
         data = {"file": shared / "cases/input" / name}
-        study = {"kind": "prognosis", "time_unit": "year", "data": data}
+        study = {"kind": "prognosis", "time_unit": "year", "data": data, "degradation": model}
         return wc.run(study | {"threshold": {"level": level}})
 
     return call
@@ -27,7 +27,10 @@ def run(shared):
     ],
 )
 def test_the_life_is_right(run, name, level, medians):
-    assert run(name, level).results["assets/q50"] == pytest.approx(medians, rel=0.15)
+    """The medians are those of a straight line. The default also allows for wear that quickens."""
+    straight, default = run(name, level, model="general-path", trend="linear"), run(name, level)
+    assert straight.results["assets/q50"] == pytest.approx(medians, rel=0.1)
+    assert default.results["assets/q50"] == pytest.approx(medians, rel=0.2)
 
 
 def test_the_rest_are_read_or_refused_for_the_right_reason(run, shared):
