@@ -62,7 +62,7 @@ def plugin_quantiles(size, name):
 def plugin_rate(size, name):
     """The loss rate on many conditions near the typical, with their validation."""
     model = _example("erosion", name)
-    if not model.gives_rate:
+    if not (model.gives_rate or isinstance(model, wc.DamageModel)):
         raise Skip(f"{name} sets a limit, and gives no rate")
     typical, known = _ordinary(model), model.conditions()
     shrink, count = np.random.default_rng(0).uniform(0, 0.02, size), min(size, 200)
@@ -72,8 +72,8 @@ def plugin_rate(size, name):
     }
     rows = [{key: values[i] for key, values in conditions.items()} for i in range(count)]
     return Race(
-        lambda: model.rate(conditions).mm_per_year,
-        lambda: [model.rate(row).mm_per_year for row in rows],
+        lambda: model.rate(conditions).per_year,
+        lambda: [model.rate(row).per_year for row in rows],
         rtol=1e-6,
         share=count / size,
     )

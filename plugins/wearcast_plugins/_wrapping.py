@@ -38,12 +38,12 @@ class Wrapper(wc.ErosionModel):
     def _parts_fit(self) -> Self:
         own = getattr(self, "diameter", None)
         for key, part in zip(self.part_keys(), self.parts(), strict=True):
-            if not part.gives_rate:
-                raise wc.OptionError(key, f"{part.name} gives no rate")
             if part.consumes != self.consumes:
                 raise wc.OptionError(
                     key, f"{part.name} takes no wall: it is a mechanism of its own"
                 )
+            if not part.gives_rate:
+                raise wc.OptionError(key, f"{part.name} gives no rate")
             if own and abs((getattr(part, "diameter", None) or own) / own - 1) > 1e-9:
                 raise wc.OptionError(f"{key}.diameter", "differs from diameter: give it only once")
         return self

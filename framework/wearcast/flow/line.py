@@ -51,7 +51,8 @@ _OIL_RANGES = {
 #: Closer to its critical temperature, a gas condenses and Z has several values.
 _LEAST_REDUCED_TEMPERATURE = 1.05
 #: Above these, a plain number is more likely in another unit.
-_UNUSUAL = {"oil_flow": 10, "water_flow": 10, "oil_viscosity": 1, "gas_density": 4, "diameter": 2}
+_UNUSUAL = {"oil_flow": 10, "water_flow": 10, "gas_flow": 2000, "gas_density": 4}
+_UNUSUAL |= {"oil_viscosity": 1, "diameter": 2}
 #: Cases that are worked out together: few enough to stay in the processor's cache.
 _BLOCK = 8192
 

@@ -55,7 +55,7 @@ def _loss(model: ErosionModel, conditions: Mapping[str, Any], advice: str) -> Ar
 def _if_it_gives_a_rate(check: Callable[[ErosionModel], None]) -> Callable[[ErosionModel], None]:
     @functools.wraps(check)
     def guarded(model: ErosionModel) -> None:
-        if model.gives_rate:
+        if model.gives_rate or isinstance(model, DamageModel):
             check(model)
 
     return guarded
@@ -73,6 +73,7 @@ def check_says_what_it_consumes(model: ErosionModel) -> None:
     if isinstance(model, DamageModel):
         require(model.consumes not in ("", WALL), "set `consumes` to what it uses up, not the wall")
         require(0 < model.damage_limit() < math.inf, "damage_limit must be a number above 0")
+        require(model.damage_rate_limit() > 0, "damage_rate_limit must be above 0")
 
 
 def check_conditions_are_declared(model: ErosionModel) -> None:

@@ -18,7 +18,8 @@ class SacrificialAnode(wc.DamageModel):
     """The consumption of galvanic anodes by the current that protects a structure (DNV-RP-B401).
 
     The coating's breakdown is min(1, a + b age), so a coated structure also needs `age_years`.
-    The limit is `mass` times `utilisation`: the end of the protection, not of the steel.
+    The limit is `mass` times `utilisation`: the end of the protection, not of the steel. With
+    `output`, the protection also ends when the demand exceeds the current that the anodes give.
     """
 
     name = "sacrificial-anode"
@@ -70,3 +71,6 @@ class SacrificialAnode(wc.DamageModel):
 
     def damage_limit(self) -> float:
         return self.mass * self.utilisation
+
+    def damage_rate_limit(self) -> float:
+        return self.output.current * _HOURS / self.capacity_ah_per_kg if self.output else np.inf

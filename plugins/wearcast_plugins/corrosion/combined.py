@@ -38,8 +38,12 @@ class ErosionCorrosion(Wrapper):
 
     def conditions(self) -> dict[str, wc.Condition]:
         first, second = self.erosion.conditions(), self.corrosion.conditions()
+        # What a model declares itself goes before the shared meaning.
+        second |= {n: first[n] for n in first if second.get(n) is self.vocabulary.get(n)}
         for name in first.keys() & second.keys():
-            if first[name].unit != second[name].unit:
+            if first[name].unit != second[name].unit and first[name] is not self.vocabulary.get(
+                name
+            ):
                 raise wc.InputError(f"the two models take the condition {name} in different units")
         return first | second
 

@@ -44,6 +44,7 @@ class DeWaard1991(CarbonSteelOnly):
         temperature: Array,
         co2_fugacity: Array,
         ph: Array | None = None,
+        glycol_fraction: Array | None = None,
         gas_velocity: Array | None = None,
     ) -> Array:
         log_f = np.log10(co2_fugacity / BAR)
@@ -54,6 +55,8 @@ class DeWaard1991(CarbonSteelOnly):
         if ph is not None:
             below = np.minimum(1.36 + 1307 / temperature - 0.17 * log_f, 5.4 - 0.66 * log_f) - ph
             rate = rate * 10 ** np.where(below > 0, 0.32 * below, -0.13 * np.abs(below) ** 1.6)
+        if glycol_fraction is not None:  # the paper's factor; `rate` applies the shared one instead
+            rate = rate * (1 - glycol_fraction) ** 1.6
         return np.where(co2_fugacity > 0, rate, 0)
 
     def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:

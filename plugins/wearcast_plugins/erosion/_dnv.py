@@ -96,6 +96,8 @@ def sand_ppm(diameter: float, velocity: Array, sand_rate: Array, particle_densit
 
 def in_blocks(function: Callable[..., Any], *arrays: Array, results: int) -> list[Array]:
     """An elementwise function's results, from flat pieces that stay in the processor's cache."""
+    if not any(np.ndim(array) for array in arrays):
+        return [np.asarray(result)[()] for result in function(*arrays)]
     flags: Any = ["external_loop", "buffered", "zerosize_ok"]
     operands: Any = [*arrays, *[None] * results]
     with np.nditer(operands, flags, op_dtypes=np.float64) as blocks:

@@ -17,6 +17,7 @@ _UNKNOWN_PIPING = {"geometry_factor": 2, "material": "carbon-steel"}
 #: The size factor G grows as 1.88 ln A - 6.04. Where that is below 1.88, G changes faster than the
 #: velocity, and at zero it has collapsed: the lighter the fluid, the more abruptly.
 _STEEP = 1.88
+_FLOW = "velocity", "density", "viscosity", "sand_rate", "particle_diameter", "particle_density"
 
 
 class _Turn(DnvComponent):
@@ -43,13 +44,24 @@ class _Turn(DnvComponent):
         return in_blocks(self._block, *flow, results=2)[0]
 
     def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
-        return self._formula(inputs)[1]
+        return self._with_jumps(inputs)[1]
 
     def _formula(
         self, inputs: Mapping[str, Array]
     ) -> tuple[Array, Mapping[str, tuple[Array, str]]]:
-        """Both in one pass."""
-        flow = ({"particle_density": QUARTZ, **inputs}[name] for name in self.inputs())
+        """Both in one pass, unless a subclass has its own way with either."""
+        kind = type(self)
+        if kind.mm_per_year is _Turn.mm_per_year and kind.formula_jumps is _Turn.formula_jumps:
+            return self._with_jumps(inputs)
+        return super()._formula(inputs)
+
+    def _with_jumps(
+        self, inputs: Mapping[str, Array]
+    ) -> tuple[Array, Mapping[str, tuple[Array, str]]]:
+        known = {"particle_density": QUARTZ, **inputs}
+        if not known.keys() >= set(_FLOW):  # a subclass that takes other conditions
+            return np.zeros(()), {}
+        flow = (known[name] for name in _FLOW)
         loss, factor = in_blocks(self._block, *flow, results=2)
         reason = "the size factor collapses in gas this light or slow, though tests support 1"
         return loss, {"size_factor": (factor, reason)}

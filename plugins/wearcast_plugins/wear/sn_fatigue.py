@@ -40,8 +40,12 @@ class SnFatigue(wc.DamageModel):
     )
     stress_concentration: float = Field(default=1, ge=1, description="multiplies the stress range")
     design_factor: float = Field(default=1, ge=1, description="the limit is 1 over this")
-    thickness: Length | None = Field(default=None, gt=0, description="for the thickness effect")
-    reference_thickness: Length | None = Field(default=None, gt=0, description="with thickness")
+    thickness: Length | None = Field(
+        default=None, gt=0, le=1, description="for the thickness effect"
+    )
+    reference_thickness: Length | None = Field(
+        default=None, gt=0, le=1, description="with thickness"
+    )
     thickness_exponent: float | None = Field(default=None, ge=0, le=1, description="k, likewise")
 
     @model_validator(mode="after")

@@ -71,6 +71,9 @@ from wearcast.core.spellings import SPELLINGS
         ("2 mPas", "Pa s", 0.002),
         ("2 MPA.S", "Pa s", 0.002),
         ("20 ppb", "ppm", 0.02),
+        ("20 ppmw", "mg/kg", 20),
+        ("48 /day", "1/h", 2),
+        ("48 per day", "1/h", 2),
         ("1 ppg", "kg/m3", 119.8264),  # 0.45359237 kg in 3.785411784 l
         ("1 gpm", "l/min", 3.785412),
         ("1 Gal/min", "l/min", 3.785412),

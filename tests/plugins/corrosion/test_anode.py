@@ -72,3 +72,14 @@ def test_kilograms_never_pass_for_millimetres():
 def test_impossible_options_are_refused(options):
     with pytest.raises(wc.InputError):
         anodes(**options)
+
+
+def test_the_protection_ends_when_the_anodes_cannot_give_the_current():
+    """One anode gives 3.09636 A, against 500 m2 times i times (0.02 + 0.008 t)."""
+    output = WATER | {"length": 2, "radius": 0.1}
+    lives = anodes(**PAINT, output=output).life_years(current_density=[0.11, 0.5, 0])
+    assert lives == pytest.approx([(3.09636 / 55 - 0.02) / 0.008, 0, np.inf], rel=1e-5)
+    bare = anodes(output=output).life_years(current_density=[0.006, 0.007])
+    assert bare == pytest.approx([1440e3 / (8760 * 3), 0])
+    plenty = anodes(**PAINT, output=output | {"count": 10})
+    assert plenty.life_years(current_density=0.11) == pytest.approx(24.9490, abs=6e-5)

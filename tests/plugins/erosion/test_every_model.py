@@ -9,7 +9,7 @@ from wearcast.testing import check
 MODELS = [
     entry.plugin for entry in wc.Registry().entries("erosion") if entry.provider == "wearcast"
 ]
-WITH_RATES = [model for model in MODELS if model.gives_rate]
+WITH_RATES = [model for model in MODELS if model.gives_rate or issubclass(model, wc.DamageModel)]
 MANUAL = Path(__file__).parents[3] / "docs" / "mechanisms.md"
 
 

@@ -12,7 +12,7 @@ TURNS = {
     "dnv-choke-gallery": {"gallery_radius": 0.1, "gap": 0.02, "height": 0.03, "geometry_factor": 1},
 }
 BEND = wc.erosion("dnv-bend", **PIPE, **TURNS["dnv-bend"])
-MODELS = [e.plugin for e in wc.Registry().entries("erosion") if e.plugin.gives_rate]
+MODELS = [e.plugin for e in wc.Registry().entries("erosion") if e.plugin.name != "api-14e"]
 
 
 def test_the_standards_value_stays_and_the_conservative_one_stands_beside_it():

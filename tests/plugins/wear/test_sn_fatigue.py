@@ -57,3 +57,9 @@ def test_each_class_has_its_knees_where_the_standard_puts_them(name):
 def test_impossible_input_is_refused(options, stress, words):
     with pytest.raises(wc.InputError, match=words):
         cycles(options, stress)
+
+
+def test_a_thickness_in_plain_millimetres_is_refused():
+    thick = {"thickness": "50 mm", "reference_thickness": 25, "thickness_exponent": 0.2}
+    with pytest.raises(wc.InputError, match="reference_thickness"):
+        wc.erosion("sn-fatigue", curve={"log_a": 12, "m": 3}, **thick)

@@ -51,6 +51,17 @@ class Accumulation:
             pace = np.where(slope == 0, first, (first + last) / 2)
             return np.where(limit > 0, self.start[step] + (limit - done) / pace, 0)[:, 0]
 
+    def time_to_rate(self, most: Array) -> Array:
+        """When the rate first exceeds `most`, a column; infinite if it never does."""
+        if np.all(most == np.inf):
+            return np.full(len(most), np.inf)
+        _, first, slope = self._steps(max(len(self.rate), len(most)))
+        start = self.start[: first.shape[1]]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            wait = np.where(first > most, 0, np.where(slope > 0, (most - first) / slope, np.inf))
+        within = wait <= np.diff(start, append=np.inf)
+        return np.asarray(np.where(within, start + wait, np.inf).min(axis=1))
+
     def _steps(self, cases: int) -> tuple[Array, Array, Array]:
         """Where each step begins: the damage, the rate and its slope."""
         shape, width = (cases, len(self.start)), np.diff(self.start)

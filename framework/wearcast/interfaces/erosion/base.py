@@ -22,6 +22,7 @@ from wearcast.interfaces.erosion.corrections import CORRECTIONS, Correction
 from wearcast.interfaces.erosion.declarations import (
     conditions_of,
     corrected_by,
+    inherited_corrections,
     methods_of,
     sizes_of,
 )
@@ -35,6 +36,7 @@ from wearcast.interfaces.erosion.rate import (
     range_warning,
     span,
 )
+from wearcast.interfaces.erosion.shadowing import lone_half, offered, shadowing
 from wearcast.interfaces.plugin import Plugin
 
 Length: TypeAlias = Annotated[float, In("m")]
@@ -60,7 +62,8 @@ class ErosionModel(Plugin):
     #: What the mechanism uses up, and its unit. Only a `DamageModel` declares others.
     consumes: ClassVar[str] = WALL
     damage_unit: ClassVar[str] = "mm"
-    #: Shared factors that apply to the rate, whenever their conditions are given.
+    #: Shared factors on the rate, whenever their conditions are given. `rate` then keeps those
+    #: from `mm_per_year`.
     rate_corrections: ClassVar[tuple[Correction, ...]] = ()
     #: Conditions that the vocabulary lacks.
     own_conditions: ClassVar[Mapping[str, Condition]] = {}
@@ -72,7 +75,8 @@ class ErosionModel(Plugin):
     verified: ClassVar[str] = ""
     #: The factor within which the source claims to be right, if it states one.
     error_factor: ClassVar[float | None] = None
-    #: False for a design rule that only sets a limit, and whose `rate` is a refusal.
+    #: Whether `rate` gives `mm_per_year`. A design rule only sets a limit, and a `DamageModel`
+    #: gives `per_year`.
     gives_rate: ClassVar[bool] = True
     #: The kinds of component for which other models can stand beside this one, each with the
     #: options that choose it: {"bend": {"fitting": "elbow"}}. None is any kind, and {} is none.
@@ -85,6 +89,8 @@ class ErosionModel(Plugin):
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
         """Without `examples`, the contract checks take each option from its validated range."""
         super().__pydantic_init_subclass__(**kwargs)
+        if "rate_corrections" not in vars(cls):
+            cls.rate_corrections = inherited_corrections(cls)
         needed = [key for key, field in cls.model_fields.items() if field.is_required()]
         if cls.examples == ({},) and needed and all(key in cls.validated for key in needed):
             cls.examples = ({key: sum(cls.validated[key][:2]) / 2 for key in needed},)
@@ -220,9 +226,13 @@ class ErosionModel(Plugin):
             raise InputError(
                 f"give conditions by name, as keywords or a mapping: {available!r:.60}"
             )
-        given = {name: available[name] for name in accepted if name in available} | dict(keywords)
+        given = offered(available, accepted, keywords) | dict(keywords)
         given = {name: v for name, v in given.items() if name in accepted and v is not None}
         notes = [f"{self.name} takes no account of {', '.join(unused)}."] if unused else []
+        half = lone_half(given, accepted)
+        if half and half[0] not in keywords and half[0] not in self.required():
+            del given[half[0]]
+            notes.append(f"{self.name} credits no inhibitor: {half[0]} needs {half[1]} too.")
         values = {name: accepted[name].read(name, value) for name, value in given.items()}
         notes += [
             f"{self.name}: {key} is {size:g} {unit}, which is unusual. A plain number is in SI."
@@ -245,9 +255,11 @@ class ErosionModel(Plugin):
             needs = "; ".join(formulas.alternatives(name, values) for name in missing)
             raise InputError(f"{self.name} needs {needs}")
         shape = common_shape(**{name: value.shape for name, value in values.items()})
+        corrected = corrected_by(type(self))
         try:
-            with np.errstate(all="ignore"):
-                answer, jumps = self._formula(formulas.work_out(self.inputs(), values))
+            with np.errstate(all="ignore"), shadowing(self.own_conditions, self.conditions()):
+                inputs = (name for name in self.inputs() if name not in corrected)
+                answer, jumps = self._formula(formulas.work_out(inputs, values))
                 ranged = formulas.work_out(self.ranges(), dict(values))
         except ArithmeticError as error:
             raise InputError(f"{self.name} has no meaningful rate: {error!r}") from error
@@ -268,7 +280,8 @@ class ErosionModel(Plugin):
                 warnings.append(range_warning(self.name, key, unit, found, marked, limits[:2]))
         for key, (factor, reason) in jumps.items():
             if np.any(low := factor > 1) and (low := np.asarray(low & (loss > 0))).any():
-                outside[key], jump = low, np.fmax(factor, 1) * jump
+                higher = np.fmax(factor, 1)
+                outside[key], jump = low, higher * jump if np.any(jump != 1) else higher
                 warnings.append(jump_warning(self.name, reason, loss, jump, low, self.damage_unit))
         used = {name: value[()] for name, value in {**inner.conditions, **values}.items()}
         return Rate(loss, outside, tuple(dict.fromkeys([*warnings, *inner.warnings])), used, jump)

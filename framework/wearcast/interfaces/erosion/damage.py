@@ -27,6 +27,7 @@ class DamageModel(ErosionModel):
 
     consumes: ClassVar[str] = ""
     damage_unit: ClassVar[str] = ""
+    gives_rate: ClassVar[bool] = False
     applies_to: ClassVar[Mapping[str, Mapping[str, Any]] | None] = {}
     _law_name: ClassVar[str] = "damage_per_year"
 
@@ -38,18 +39,23 @@ class DamageModel(ErosionModel):
     def damage_limit(self) -> float:
         """The damage at which the component fails, in `damage_unit`."""
 
+    def damage_rate_limit(self) -> float:
+        """The damage a year above which the component fails at once, however little is used up."""
+        return math.inf
+
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array:
         raise InputError(no_wall_loss(self.consumes))
 
     def life_years(self, available: Any = None, /, **conditions: Any) -> Array:
-        """The time to the limit from no damage, under conditions as for `rate` that hold for good.
+        """The time to failure from no damage, under conditions as for `rate` that hold for good.
 
         `age_years` is the age at the start, by default 0. `rate` gives the warnings.
         """
         values, _ = self._read(available, conditions)
         if AGE not in self.conditions():
+            rate = self._evaluate(values, []).conservative
             with np.errstate(divide="ignore", over="ignore"):
-                return self.damage_limit() / self._evaluate(values, []).conservative
+                return np.where(rate > self.damage_rate_limit(), 0, self.damage_limit() / rate)[()]
         values.setdefault(AGE, np.zeros(()))
         shape = common_shape(**{name: value.shape for name, value in values.items()})
         columns = {name: np.broadcast_to(v, shape).reshape(-1, 1) for name, v in values.items()}
@@ -63,7 +69,9 @@ class DamageModel(ErosionModel):
         def rate_at(time: Array) -> Array:
             return self._evaluate(columns | {AGE: columns[AGE] + time}, []).conservative
 
-        return Accumulation.of(rate_at, np.zeros(1)).time_to(np.full((1, 1), self.damage_limit()))
+        damage = Accumulation.of(rate_at, np.zeros(1))
+        limit, most = np.array([[[self.damage_limit()]], [[self.damage_rate_limit()]]], float)
+        return np.minimum(damage.time_to(limit), damage.time_to_rate(most))
 
     def _labelled(self, rate: Rate) -> Rate:
         return _OtherDamage(rate, self.consumes, self.damage_unit)

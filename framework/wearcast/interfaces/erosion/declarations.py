@@ -16,11 +16,23 @@ def methods_of(kind: Any, ranged: tuple[str, ...]) -> frozenset[str]:
     return attributes.intersection([*VOCABULARY, *kind.own_conditions, *ranged])
 
 
-def corrected_by(kind: Any) -> list[str]:
+@functools.lru_cache(maxsize=256)
+def corrected_by(kind: Any) -> tuple[str, ...]:
     """The conditions of a model's `rate_corrections`."""
     for name in set(kind.rate_corrections) - set(CORRECTIONS):
         raise PluginError(f"{kind.name} names no known correction. {suggest(name, CORRECTIONS)}")
-    return [key for name in kind.rate_corrections for key in parameters(CORRECTIONS[name])]
+    return tuple(key for name in kind.rate_corrections for key in parameters(CORRECTIONS[name]))
+
+
+def inherited_corrections(kind: Any) -> tuple[Any, ...]:
+    """Those of its base class, but for any whose conditions a subclass deals with itself."""
+    law = vars(kind).get(kind._law_name)
+    own = {*kind.own_conditions, *(parameters(law) if callable(law) else ())}
+    return tuple(
+        name
+        for name in kind.rate_corrections
+        if name not in CORRECTIONS or own.isdisjoint(parameters(CORRECTIONS[name]))
+    )
 
 
 @functools.lru_cache(maxsize=256)

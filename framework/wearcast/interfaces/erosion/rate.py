@@ -107,12 +107,10 @@ def jump_warning(
     model: str, reason: str, rate: Array, factor: Number, marked: NDArray[np.bool_], unit: str
 ) -> str:
     """Two sentences on the rates that lie on the low side of a jump, with the worst of them."""
-    highs = np.ravel(rate * factor * marked)
-    low, high, number = (
-        np.ravel(rate)[worst := highs.argmax()],
-        highs[worst],
-        np.count_nonzero(marked),
-    )
+    cases_at = np.flatnonzero(marked)
+    lows = np.ravel(rate)[cases_at]
+    highs = lows * np.broadcast_to(factor, marked.shape).ravel()[cases_at]
+    low, high, number = lows[highs.argmax()], highs.max(), len(lows)
     cases = f", in {number:,} of {marked.size:,} cases" if number < marked.size else ""
     return (
         f"{model}: {reason}{cases}. The formula gives {low:.3g} {unit}/year where the conservative "

@@ -21,9 +21,7 @@ def compare(
     """The summary's `comparison`, with an entry for each mechanism, and the models that it used."""
     plugins = [entry.plugin for entry in wc.Registry.current().entries("erosion")]
     offered = [
-        plugin
-        for plugin in plugins
-        if issubclass(plugin, wc.ErosionModel) and plugin.gives_rate and plugin.consumes == WALL
+        plugin for plugin in plugins if issubclass(plugin, wc.ErosionModel) and plugin.gives_rate
     ]
     entries, used = [], []
     for name, loss in evaluation.losses.items():

@@ -194,7 +194,7 @@ class Component(Node):
 def _mechanism(given: Any, diameter: float | None) -> ComponentModel:
     if not isinstance(given, Mapping) or "error_factor" not in given:
         bound = ComponentModel.of(wc.ErosionModel, given, {"diameter": diameter})
-        if not bound.plugin.gives_rate:
+        if not (bound.plugin.gives_rate or isinstance(bound.plugin, wc.DamageModel)):
             raise wc.OptionError("model", f"{bound.plugin.name} gives a limit, not a rate of loss")
         return bound
     table = dict(given)

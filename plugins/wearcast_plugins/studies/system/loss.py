@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import AGE, FORMULAS, WALL, Accumulation, parameters
+from wearcast.studies import AGE, FORMULAS, LATER, WALL, Accumulation, parameters
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.flows import Flows, solve
 from wearcast_plugins.studies.system.keys import Component
@@ -26,6 +26,8 @@ class Mode:
     damage: Accumulation
     limit: wc.Array
     life: wc.Array
+    #: When a mechanism's rate first passes its own limit, which ends the life too.
+    overload: wc.Array
 
 
 @dataclass(frozen=True)
@@ -106,14 +108,19 @@ def _loss(scenario: Scenario, flows: Flows, name: str) -> Loss:
     for consumes, positions in component.modes.items():
         ageing = any(ages(component.models[position].conditions()) for position in positions)
         per_year, total, slope = streams.NOTHING, streams.NOTHING, streams.NOTHING
+        overload = np.full(1, np.inf)
         for position in positions:
             rates[position], damage = _mechanism(scenario, flows, name, position, ageing)
             error = scenario.errors.get((name, position), 1.0)
             per_year = per_year + error * rates[position].conservative
             total, slope = total + error * damage.rate, slope + error * damage.slope
+            if consumes != WALL:
+                most = scenario.gather(name, functools.partial(_rate_limit, position)) / error
+                overload = np.minimum(overload, damage.time_to_rate(most))
         damage = Accumulation(damage.start[: total.shape[1]], total, slope)
         limit, unit = _limit(scenario, name, consumes), component.models[position].damage_unit
-        modes[consumes] = Mode(unit, per_year, damage, limit, damage.time_to(limit))
+        life = np.minimum(damage.time_to(limit), overload)
+        modes[consumes] = Mode(unit, per_year, damage, limit, life, overload)
     return Loss(
         [model.name for model in component.models], [rates[i] for i in sorted(rates)], modes
     )
@@ -161,6 +168,10 @@ def conditions_of(
     bores = [getattr(model, "diameter", None) or variant.diameter for model, variant in pairs]
     diameter = None if bores[0] is None else np.array(bores, dtype=np.float64)[:, None]
     conditions = streams.at_wall(flows.entering[name], diameter, scenario.values[name])
+    for key, condition in models[0].conditions().items():
+        # Another model of the study has its own meaning for this name, and the value is for that.
+        if condition is LATER.get(key) and scenario.known[key] is not condition:
+            conditions = {other: values for other, values in conditions.items() if other != key}
     if not ages(models[0].conditions()):
         return conditions
     # At the end of each step, where ageing is likeliest to have left a validated range.
@@ -202,6 +213,11 @@ def _limit(scenario: Scenario, name: str, consumes: str) -> wc.Array:
     if consumes == WALL:
         return 1e3 * _allowance(scenario, name)
     return scenario.gather(name, lambda component: min(component.limits(consumes)))
+
+
+def _rate_limit(position: int, component: Component) -> float:
+    model = component.models[position]
+    return model.damage_rate_limit() if isinstance(model, wc.DamageModel) else np.inf
 
 
 def _allowance(scenario: Scenario, name: str) -> wc.Array:

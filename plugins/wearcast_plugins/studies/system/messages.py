@@ -29,6 +29,12 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
                     f"The mechanisms of {name!r} add up their {consumes}, but differ in its limit: "
                     f"the least, {min(limits):.4g}, is taken. If they act apart, make two of it."
                 )
+        for consumes, mode in evaluation.losses[name].modes.items() if component.modes else ():
+            if mode.life[0] == mode.overload[0] < np.inf:
+                yield (
+                    f"The {consumes} of {name!r} cannot meet the demand from year "
+                    f"{mode.life[0]:.3g}, which ends its life before it is used up."
+                )
         inlets = [evaluation.flows.leaving[inlet] for inlet in component.inlets]
         if len(inlets) > 1 and all("pressure" in inlet for inlet in inlets):
             low, high = streams.pressure_range(inlets)

@@ -74,6 +74,8 @@ def known_to(models: Iterable[wc.ErosionModel]) -> dict[str, wc.Condition]:
     known |= {**FLOWS, **VALVE, **_PROPERTIES}
     for model in models:
         for name, condition in model.conditions().items():
+            if condition is LATER.get(name):
+                continue
             if (unit := known.setdefault(name, condition).unit) != condition.unit:
                 raise wc.InputError(
                     f"{model.name} takes {name} in {condition.unit!r}, but elsewhere in this study "

@@ -98,7 +98,10 @@ def _component(scenario: Scenario, evaluation: Evaluation, component: Component)
         row["peak_mm_per_year"] = loss.mm_per_year[0, within].max()
         row["wall_mm"] = 1e3 * component.wall
         row["minimum_wall_mm"] = 1e3 * float(component.least_wall())
-    if row["life_years"] == 0:
+    if loss.first_mode and loss.modes[loss.first_mode].overload.item() == row["life_years"]:
+        row["status"] = "ok" if row["life_years"] else "failed"
+        row["reason"] = f"The demand on its {loss.first_mode} outgrows what can be supplied."
+    elif row["life_years"] == 0:
         wall, least = row["wall_mm"], row["minimum_wall_mm"]
         reason = f"Its wall of {wall:.4g} mm is at or below the minimum, {least:.4g} mm."
         row |= {"status": "failed", "reason": reason}

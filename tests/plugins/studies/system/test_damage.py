@@ -140,3 +140,19 @@ def test_a_models_own_condition_goes_before_a_name_that_came_later(study, pipe):
     study["fluid"] |= {"inhibitor_efficiency": 90, "water_flow": 5, "age_years": 4}
     run = wc.run(study | {"component": [pipe(mechanisms=["dosed"])]}, registry=registry)
     assert run.summary["first_failure"]["life_years"] == pytest.approx(5)
+
+
+def test_too_little_current_ends_the_life_of_anodes(run):
+    """They give 0.25 V over 0.3 / 3 ohm, which is 2.5 A."""
+    output = {"count": 1, "driving_voltage": 0.25, "resistivity": 0.3, "length": 2, "width": 1}
+    weak = [ANODE | {"output": output}]
+    sweep = [{"input": "anodes.mechanisms[1].output.resistivity", "values": [0.15, 0.03]}]
+    done = run(anodes(mechanisms=weak) | {"sweep": sweep})
+    assert done.summary["first_failure"]["life_years"] == pytest.approx((2.5 / 55 - 0.02) / 0.008)
+    assert any("cannot meet the demand from year 3.18" in warning for warning in done.warnings)
+    lives = [point["life_years"]["anodes"] for point in done.summary["sweeps"][0]["points"]]
+    assert lives == pytest.approx([(5 / 55 - 0.02) / 0.008, coated_life(0.02)])
+    done = run(anodes(mechanisms=weak, conditions={"current_density": 0.11, "age_years": 5}))
+    assert done.summary["components"][0]["status"] == "failed"
+    assert "outgrows" in done.summary["components"][0]["reason"]
+    assert "cannot meet the demand" in render(done)
