@@ -16,8 +16,9 @@ _CLEAR, _CERTAIN = 2, 3
 _NOTABLE, _LARGE = 0.05, 0.25
 #: A level that starts below this share of the threshold counts from zero, and is no wall. Tuned.
 _FROM_ZERO = 0.25
-#: A level that would have needed more such records to come from the threshold has not. Tuned.
-_RECORDS = 20
+#: A level that would have needed more such records to come from the threshold has not. Tuned:
+#: the second is for a movement that a gauge's error could explain.
+_RECORDS, _SLIGHT_RECORDS = 20, 6
 
 
 class Movement(NamedTuple):
@@ -72,7 +73,8 @@ def _has_passed(limit: float, first: float, moved: Movement) -> bool:
     """Whether readings that move away from the limit came from it, rather than drift off."""
     if abs(first) < abs(limit) or first * limit < 0:
         return first / limit > _FROM_ZERO
-    return abs(first - limit) <= _RECORDS * moved.size
+    records = _RECORDS if moved.size > _NOTABLE * abs(first) else _SLIGHT_RECORDS
+    return abs(first - limit) <= records * moved.size
 
 
 def _word(sign: float) -> Direction:

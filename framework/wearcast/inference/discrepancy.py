@@ -5,6 +5,7 @@ uncertain speed, whose error grows with the time extrapolated over the length of
 (a model discrepancy, in the terms of Kennedy and O'Hagan, 2001).
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
@@ -16,6 +17,7 @@ from wearcast.data.paths import Paths
 from wearcast.inference.importance_sampling import evened
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
+from wearcast.life import numerics
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.mixture import CompiledMixture, Pool
 from wearcast.life.warped import Warp, WarpedLife
@@ -31,11 +33,14 @@ _POWER, _FASTER = 0.04, 0.2
 _ONE_INCREMENT = 0.5
 #: A fleet with this loss in cross-validation is trusted no more than one record.
 _LOSS_OF_ONE_RECORD = 0.09
+#: Nor is one whose records have only this many increments, too few to show a shape.
+_SHORT_RECORD = 4
 #: In a fleet of n, a short record counts as 1 / n of the longest, and at least as this share.
 _LEAST_SPAN = 0.1
 
 _NODES = 15  # of the error, for a life that the kernel does not know
 _LEAST_MEMBERS = 128
+_RESOLVED = 0.999  # the highest probability that the draws of a forecast can tell from 1
 
 
 class Discrepancy(NamedTuple):
@@ -51,7 +56,8 @@ class Discrepancy(NamedTuple):
         (first, _), (last, _), read = paths.first(), paths.latest(), paths.counts > 1
         size, increments = 1.0, len(paths) - np.count_nonzero(paths.counts)
         if loss is not None:
-            size = min(1.0, float(np.hypot(1 / read.sum(), (loss / _LOSS_OF_ONE_RECORD) ** 2)))
+            short = (_SHORT_RECORD * read.sum() / increments) ** 4
+            size = min(1.0, math.hypot(1 / read.sum(), (loss / _LOSS_OF_ONE_RECORD) ** 2, short))
         pace = float(np.hypot(size * _PACE, _ONE_INCREMENT / increments))
         longest = float(np.max((last - first)[read]))
         return cls(size, pace, longest * max(_LEAST_SPAN, 1 / int(read.sum())))
@@ -65,7 +71,7 @@ class Discrepancy(NamedTuple):
             for part, spare in zip(life.parts, life.spare, strict=True):
                 pace, power = self._clocks(spare)
                 parts.append(part._replace(pace=pace, warp=power, span=span[:, None]))
-            allowed = CompiledMixture(parts, life.spare, np.asarray(life._guess))
+            allowed = _Allowed(parts, life.spare, np.asarray(life._guess))
         else:
             clocks = zip(*self._clocks((np.arange(_NODES) + 0.5) / _NODES), strict=True)
             lives = [WarpedLife(life, Warp(pace, power, span)) for pace, power in clocks]
@@ -89,6 +95,12 @@ class Discrepancy(NamedTuple):
     def _clocks(self, uniform: Array) -> tuple[Array, Array]:
         z = scipy.special.ndtri(uniform)
         return self.pace * z, self.size * (_POWER + _FASTER * np.maximum(z, 0))
+
+
+class _Allowed(CompiledMixture):
+    def _mean(self) -> Array:
+        """Cut off where the draws run out, or one that hardly wears would make it endless."""
+        return numerics.expected(self._sf, lambda p: self._ppf(p.clip(0, _RESOLVED)), self.shape)
 
 
 class _Warped(Process):

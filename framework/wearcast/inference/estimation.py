@@ -24,7 +24,6 @@ from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 from wearcast.inference.process import ParametricProcess
 from wearcast.interfaces.degradation.base import DegradationModel, Process
-from wearcast.interfaces.threshold import Direction
 
 # A curve whose peak is this far below another trend's, in log density, gets no weight that counts.
 _BEATEN = 6
@@ -136,14 +135,14 @@ def _prepared(
         return Objective(model, steps, same_as, shape)
     counted = [*model.names, *{"noise"} & set(model.extras(1))]
     needed = sum(name not in model.fixed for name in counted)
+    if needed and len(steps) and not steps.wear.any():
+        raise InputError("the readings never change, so they show no wear to fit")
     if len(steps) < needed:
         raise InputError(
             f"too few readings: the {model.name} model with a {model.trend} trend needs "
             f"{needed + 1} of one asset, or {needed} increments in all, and there "
             f"{'is' if len(steps) == 1 else 'are'} {len(steps)}. Add readings, or give a prior"
         )
-    if needed and not steps.wear.any():
-        raise InputError("the readings never change, so they show no wear to fit")
     found = Objective(model, steps, same_as, shape)
     if found.scatter in found.free and not steps.gauge.step and _is_exact(found):
         raise InputError(
@@ -203,21 +202,20 @@ def _with_estimate(
     if model.signed and moved:
         direction = "falling" if params[found.location] < 0 else "rising"
     process = ParametricProcess(model, params, posterior, log_likelihood, direction)
-    process.new_level = _level_when_new(model, params, paths, direction)
+    _set_level_when_new(process, paths)
     return process
 
 
-def _level_when_new(
-    model: Likelihood, params: dict[str, float], paths: Paths, direction: Direction | None
-) -> float:
+def _set_level_when_new(process: ParametricProcess, paths: Paths) -> None:
     """The typical first reading, less the wear that the model expects by then."""
     first = paths.offsets[:-1][paths.counts > 0]
     age, level = paths.time[first], paths.value[first]
-    if direction and age.any() and not model.by_level:
-        start = np.asarray(age.min() if calendar(paths) else 0.0)
-        wear = np.abs(model.increment(params).mean) * model.shape(params).gain(start, age - start)
-        level = level + (wear if direction == "falling" else -wear)
-    return float(median(level.tolist()))  # NumPy's would add a tenth to the time of a small fit
+    if process.direction and age.any() and not process.model.by_level:
+        start = float(age.min()) if calendar(paths) else 0.0
+        process.unread = start, median(age.tolist()) - start
+        level = level - process.mean_change(process.params, start, age - start)
+    # NumPy's median would add a tenth to the time of a small fit.
+    process.new_level = float(median(level.tolist()))
 
 
 def _by_moments(found: Objective) -> dict[str, float]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from wearcast.core.arrays import Array, as_floats
+from wearcast.core.arrays import Array, Number, as_floats
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.forecast import Lives, batches, distances, flattened, joined, settled
@@ -41,6 +41,8 @@ class ParametricProcess(Process):
     model: Likelihood
     #: Finds the warnings, when they are first read: a backtest makes many fits and reads none.
     examine: Callable[[], Iterable[str]] | None
+    #: From which age, and for how long, the typical asset wore before its first reading.
+    unread = (0.0, 0.0)
 
     def __init__(
         self,
@@ -83,16 +85,25 @@ class ParametricProcess(Process):
             return super().ensemble()
         params, weights = self._posterior.draws
         columns = {n: np.broadcast_to(params[n], weights.shape).tolist() for n in self._params}
+        # Each draw passes through the same readings, so each has its own level when new.
+        first = self.new_level + self.mean_change(self._params, *self.unread)
+        new = np.broadcast_to(first - self.mean_change(params, *self.unread), weights.shape)
         return [
-            (weight, self._member({name: column[i] for name, column in columns.items()}))
+            (weight, self._member({name: column[i] for name, column in columns.items()}, new[i]))
             for i, weight in enumerate((weights / weights.sum()).tolist())
             if weight > 0
         ]
 
-    def _member(self, params: dict[str, float]) -> Process:
+    def mean_change(self, params: Params, age: float, elapsed: Number) -> Array:
+        """How far the level of a typical asset moves in this time."""
+        gain = self.model.shape(params).gain(np.asarray(age), np.asarray(elapsed))
+        wear = np.abs(self.model.increment(params).mean) * gain
+        return np.asarray(-wear if self.direction == "falling" else wear)
+
+    def _member(self, params: dict[str, float], new_level: float) -> Process:
         member = ParametricProcess(self.model, params)
         # A drift that is drawn against the fit's direction moves away from the same threshold.
-        member.direction, member.new_level = self.direction, self.new_level
+        member.direction, member.new_level = self.direction, float(new_level)
         member._gauge = self._gauge
         return member
 

@@ -209,3 +209,31 @@ def test_a_study_uses_auto_and_reports_its_choice_and_the_intervals(tmp_path):
     assert run.summary["explanation"].startswith("Auto ")
     ends = run.summary["param_intervals"][name]
     assert ends["q05"] < value < ends["q95"]
+
+
+def test_a_fleet_of_short_records_has_not_shown_its_shape():
+    values = 12 - np.outer([0.5, 0.2, 1, 0.1], [0, 1, 2]) + np.sin(np.arange(12)).reshape(4, 3) / 99
+    paths = wc.Paths(np.tile([0, 5, 10], 4), values.ravel(), np.repeat(np.arange(4), 3))
+    life = wc.degradation("auto").fit(paths).forecast(paths, wc.threshold("fixed", level=6))
+    assert (life.ppf(0.95) > 2 * life.ppf(0.05)).all()
+
+
+def test_the_mean_life_is_not_decided_by_one_draw_that_never_fails():
+    paths = wc.Paths(range(7), [12.0, 11.7, 11.5, 11.0, 10.8, 10.3, 10.1])
+    life = wc.degradation("auto").fit(paths).forecast(paths, wc.threshold("fixed", level=8))
+    assert life.mean() == pytest.approx(life.ppf((np.arange(300) + 0.5) / 300).mean(), rel=0.03)
+
+
+@pytest.mark.parametrize("value", [[11.9, 11.9, 12, 12.1], [12, 12.1, 12.21]])
+def test_a_sound_wall_that_reads_a_little_thicker_has_not_failed(value):
+    paths = wc.Paths(range(len(value)), value)
+    life = wc.degradation("auto").fit(paths).forecast(paths, wc.threshold("fixed", level=8))
+    assert life.ppf(0.5) > 100
+
+
+def test_a_policy_respects_a_record_that_starts_late():
+    paths = wc.Paths([10, 12, 14, 16, 18], [11, 10.7, 10.6, 10.2, 10.1])
+    terms = {"threshold": 8, "costs": wc.Costs(preventive=1, corrective=5)}
+    found = wc.policy("run-to-failure").evaluate(wc.degradation("auto").fit(paths), **terms)
+    # The asset has lasted 18, and a straight line would take it to 36.
+    assert 5 / 45 < found.cost_rate < 5 / 18

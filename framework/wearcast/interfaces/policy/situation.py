@@ -266,18 +266,32 @@ def members_of(situation: Situation, count: int) -> list[tuple[float, Situation]
 def _members(whole: Situation, count: int) -> list[tuple[float, Situation]]:
     terms, equipment = dict(whole.terms), whole.equipment
     life: Callable[[Any], Lifetime] | None = as_lifetime
+    distance = np.inf
+    sign = -1 if isinstance(equipment, Process) and equipment.direction == "falling" else 1
+
+    def head_start(member: Process) -> float:
+        """Where readings start late, a curve that wore more before them was less worn when new."""
+        return max(sign * float(equipment.new_level - member.new_level), -distance / 2)
+
+    def new_level(member: Process) -> float:
+        return whole.new_level - sign * head_start(member)
+
+    def life_of(member: Process) -> Lifetime:
+        return quick_life(member, distance + head_start(member), new_level(member))
+
     if isinstance(equipment, Process):
-        terms["new_level"], life = whole.new_level, None
+        life = None
         if whole._threshold is not None or equipment.failed_level is not None:
             terms["threshold"] = whole.threshold
             distance = float(whole.threshold.distance(np.asarray(whole.new_level), np.asarray(0.5)))
-            life = partial(quick_life, distance=distance, level=whole.new_level)
+            life = life_of
     if "ranked" not in whole._common:
         whole._common["ranked"] = Ranked(whole._common["members"], life)
     chosen, found = whole._common["ranked"].thinned(count), []
     terms |= {"point_estimate": True, "draws": max(whole.draws // len(chosen), 100)}
     for number, (weight, member) in enumerate(chosen):
-        one = Situation(member, terms | {"seed": whole.seed * count + number})
+        own = {"new_level": new_level(member)} if isinstance(equipment, Process) else {}
+        one = Situation(member, terms | own | {"seed": whole.seed * count + number})
         one._is_member, one._trial_members = True, whole._trial_members
         found.append((weight, one))
     return found
