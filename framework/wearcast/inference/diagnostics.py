@@ -18,23 +18,16 @@ from wearcast.inference.residuals import SIGNIFICANCE, Residuals
 def contradictions(
     model: Likelihood, params: dict[str, float], steps: Steps, *, averaged: bool = False
 ) -> Iterator[str]:
-    """If the model is `averaged` with others, only what goes with bad forecasts in backtests."""
+    """If the model is `averaged` with others, only what points to a wrong reading."""
     # A fit takes up an outlier in its scatter or its curve, so these look at the readings.
     if outlier := _setback(steps.paths) or (_last_leap(steps.paths) if model.ranges else ""):
         yield outlier
-    if not (residuals := Residuals.of(model, params, steps)):
+    if averaged or not (residuals := Residuals.of(model, params, steps)):
         return
     trend = residuals.trend()
     if not trend.how:
         yield from residuals.recent_acceleration()
     serial = trend.serial if abs(trend.serial) > residuals.serial_limit else 0
-    if averaged:
-        if trend.how and trend.rises:
-            yield (
-                "The wear speeds up by more than any model follows, as it does when the service "
-                "changes. The forecast may be too long."
-            )
-        return
     if trend.how:
         advice = "Try another trend, or the model auto."
         if model.ranges:

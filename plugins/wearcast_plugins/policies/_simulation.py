@@ -132,7 +132,7 @@ def evaluation(
         if variance := float(
             weights**2 @ noise
         ):  # risky members have more than their share of lives
-            found._effective_failures = min(risk**2 / variance, seen)
+            found._effective_failures = min(float(risk) ** 2 / variance, float(seen))
         down = _ratio(cycles, totals[_DOWNTIME], totals[_LENGTH], horizon)
         found.pfd_interval = _interval(*down, weights)
     return found
