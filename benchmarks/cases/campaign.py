@@ -57,7 +57,7 @@ def lifetime_fit(size):
 
 @quality()
 def lifetime_risk(quick):
-    """The share of true lives that end before the default fit's q05, from about five failures."""
+    """The share of true lives that end before the default's q05 and median, on few failures."""
     cases = {
         "Weibull 3, 6 assets, none censored": (stats.weibull_min(3), 6, np.inf),
         "Weibull 2.5, 60 assets": (stats.weibull_min(2.5), 60, 0.5),
@@ -70,5 +70,8 @@ def lifetime_risk(quick):
         for _ in range(1 if quick else 400):
             life, seen = law.rvs(assets, random_state=rng), end * rng.uniform(0.3, 1, assets)
             if (failed := life < seen).any():
-                risks.append(law.cdf(wc.fit_lifetime(np.minimum(life, seen), failed).ppf(0.05)))
-        yield Figure(label, 100 * np.mean(risks), at_most=None if quick else 10, aim=5, unit="%")
+                fitted = wc.fit_lifetime(np.minimum(life, seen), failed)
+                risks.append(law.cdf(fitted.ppf([0.05, 0.5])))
+        early, half = 100 * np.mean(risks, axis=0)
+        yield Figure(label, early, at_most=None if quick else 10, aim=5, unit="%")
+        yield Figure(f"{label}, median", half, aim=50, unit="%")

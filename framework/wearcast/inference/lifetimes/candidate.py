@@ -42,7 +42,13 @@ _SHAPES = {
 
 
 class Candidate:
-    """Without a prior on the rate, the prior is flat in the log of the scale, in every family."""
+    """Without a prior on the rate, the prior is flat in the same quantity in every family.
+
+    Where every asset has failed, that is the log of the scale, for which predictions are exact.
+    Where few have, it is the log of the cumulative hazard, so that their number says nothing of the
+    shape. A flat log scale would there divide the shape's prior by the shape, and so take ageing
+    for absent until it is proven. In between, the share that has failed weighs the two.
+    """
 
     def __init__(
         self,
@@ -54,6 +60,8 @@ class Candidate:
         self.name, self._family, self._records, self._rate = name, FAMILIES[name], records, rate
         self._shape = _ShapePrior(*shape) if shape and name in _SHAPES else _SHAPES.get(name)
         self.size = 2 if self._shape else 1
+        watched = records.count @ (records.failed | (records.time > records.entry))
+        self._by_scale = 1.0 if rate else records.failures / float(watched)
         failures, exposure = rate or (0.0, 0.0)
         mean_life = (records.exposure + exposure) / (records.failures + failures)
         ages, counts = records.middle[records.failed], records.count[records.failed]
@@ -106,6 +114,7 @@ class Candidate:
             x, log_total = self._age / scale, points[:, 0]
             # The log of the scale changes with the first coordinate by H / (x hazard).
             found = log_total - np.exp(log_total) - np.log(x) - self._family.log_density(x, shape)
+            found *= self._by_scale
             found += self._log_likelihood(points) - (points[:, 1:] ** 2).sum(1) / 2
             if self._rate:
                 found += self._rate.log_density(scale * self._family.mean(shape))

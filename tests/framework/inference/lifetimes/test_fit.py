@@ -132,6 +132,20 @@ def test_short_records_keep_the_stated_risk():
     assert 0.025 < np.mean(risks) < 0.07
 
 
+def test_a_rare_failure_at_an_unknown_age_leaves_the_shape_as_its_prior_has_it():
+    """Such records give the share that has failed at one age, which any shape can match."""
+    records = {"failed": [1, 0], "last_working": [0, np.nan], "count": [1, 500]}
+    fitted = wc.fit_lifetime([5, 5], **records, distribution="weibull", prior={"shape": (1, 8)})
+    assert fitted.intervals()["shape"] == pytest.approx((1, 8), rel=0.05)
+
+
+def test_assets_that_were_never_watched_change_nothing():
+    fitted, more = (
+        wc.fit_lifetime([3, 4, 6, 0], [1, 1, 0, 0], count=[1, 1, 2, n]) for n in (0, 50)
+    )
+    assert more.cdf(9) == pytest.approx(fitted.cdf(9), rel=1e-6)
+
+
 def test_plenty_of_records_single_out_their_distribution():
     time = np.random.default_rng(0).lognormal(2, 0.8, 600)
     assert wc.fit_lifetime(time).distribution == "lognormal"
