@@ -147,8 +147,13 @@ def test_a_start_that_makes_no_sense_is_refused(equipment, terms, message):
         AGE.replace(age=8).evaluate(equipment, **terms)
 
 
-@pytest.mark.parametrize(("unit", "warning"), [("day", "give 0.0001095"), (None, "for nothing")])
-def test_a_yearly_rate_on_times_in_days_is_warned_of(unit, warning):
+def test_a_steep_rate_on_times_without_a_unit_is_warned_of():
     costs = wc.Costs(corrective=1, discount_rate=0.04)
-    found = wc.policy("run-to-failure").evaluate(stats.expon(0, 3000), costs=costs, time_unit=unit)
-    assert warning in found.warnings[0]
+    found = wc.policy("run-to-failure").evaluate(stats.expon(0, 3000), costs=costs)
+    assert "for nothing" in found.warnings[0]
+
+
+def test_a_yearly_discount_rate_on_times_in_days_is_refused():
+    life, costs = stats.weibull_min(3, scale=3000), COSTS.replace(discount_rate=0.04)
+    with pytest.raises(wc.InputError, match=r"1,461 % a year\. For 4 % a year, give 0\.0001095"):
+        wc.policy("age-replacement").optimize(life, costs=costs, time_unit="day")

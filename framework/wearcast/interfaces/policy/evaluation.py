@@ -9,7 +9,6 @@ from pydantic.fields import FieldInfo
 
 from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError
-from wearcast.core.units import SECONDS
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.policy.situation import Situation, is_ensemble, is_member
 
@@ -215,8 +214,8 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
             "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
             "the model's tail, and can be several times higher: leave a margin to any ceiling."
         )
-    if rate := situation.discount_rate:
-        yield from _steep_discount(found, rate, situation.time_unit)
+    if (rate := situation.discount_rate) and situation.time_unit is None:
+        yield from _steep_discount(found, rate)
     if found.pfd_avg is None and costs and costs.downtime:
         yield (
             "The downtime cost does not count, since a failure shows and is mended at once under "
@@ -229,16 +228,9 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
         )
 
 
-def _steep_discount(found: Evaluation, rate: float, unit: str | None) -> Iterator[str]:
+def _steep_discount(found: Evaluation, rate: float) -> Iterator[str]:
     """A yearly rate on times in days or hours makes every later cost vanish."""
-    if unit is not None:
-        years = SECONDS[unit] / SECONDS["year"]
-        if rate > years / 2:
-            yield (
-                f"The discount_rate counts per {unit}, so it is {rate / years:,.0%} a year. For "
-                f"4 % a year, give {0.04 * years:.4g}."
-            )
-    elif rate * (found.horizon or 1) > 20 * (sum(found.repairs) + bool(found.horizon)):
+    if rate * (found.horizon or 1) > 20 * (sum(found.repairs) + bool(found.horizon)):
         yield (
             "At this discount_rate, costs at the end of one life count for nothing. It is a "
             "fraction per unit of the data's time, which may not be a year."

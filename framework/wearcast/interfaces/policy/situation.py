@@ -5,15 +5,15 @@ import copy
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from functools import cached_property, partial
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError
 from wearcast.core.options import Options
-from wearcast.core.units import duration, time_unit_named
+from wearcast.core.units import SECONDS, duration, time_unit_named
 from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.policy.thinning import Member, Ranked, quick_life
 from wearcast.interfaces.threshold import Threshold
@@ -24,6 +24,8 @@ from wearcast.life.mixture import Pool
 Kept = TypeVar("Kept")
 DRAWS, MOST_DRAWS = 10_000, 200_000
 _MEMBERS_IN_A_LIFE = 24
+#: A yearly discount rate above this is a slip: a percentage, or a rate for another unit of time.
+_STEEPEST = 0.5
 
 
 @runtime_checkable
@@ -77,6 +79,19 @@ class _Terms(Options):
     def _in_time_unit(cls, time: Any, known: Any) -> Any:
         unit = known.data.get("time_unit")
         return duration(time, unit) if isinstance(time, str) else time
+
+    @model_validator(mode="after")
+    def _discounts_plausibly(self) -> Self:
+        """Such a slip makes every later failure free, so that no maintenance pays."""
+        if self.costs and self.time_unit:
+            years = SECONDS[self.time_unit] / SECONDS["year"]
+            if (yearly := self.costs.discount_rate / years) > _STEEPEST:
+                raise OptionError(
+                    "costs.discount_rate",
+                    f"counts per {self.time_unit}, so it comes to {100 * yearly:,.0f} % a year. "
+                    f"For 4 % a year, give {0.04 * years:.4g}",
+                )
+        return self
 
 
 TERMS = frozenset(_Terms.model_fields)
