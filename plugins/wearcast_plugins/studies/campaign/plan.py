@@ -116,9 +116,11 @@ def _require_a_plan(items: Sequence[Item], ends: wc.Array, windows: Windows, clo
         named = listing((_limit(items[row], missed, clock) for row in pressed.tolist()), 12)
         clash = f"the first window, at {clock.words(missed)}, is too late for"
         if reach:
+            deferral = "a deferred job, from {}," if reach == len(windows.time) else "{}"
             clash = (
                 f"the windows up to {clock.words(windows.time[reach - 1])} have a capacity of "
-                f"{count(int(places), 'job')}, and {clock.words(missed)} is too late for"
+                f"{count(int(places), 'job')}, and {deferral.format(clock.words(missed))} is too "
+                "late for"
             )
         raise wc.InputError(
             f"No plan keeps the limits: {clash} {count(len(pressed), 'asset')}: {named}. Add "

@@ -40,7 +40,7 @@ def brief(run: wc.Run) -> Brief:
             f"{sum(one['jobs'] for one in booked):,} of {count(len(found['assets']), 'asset')}."
         )
     text += f" The expected present cost is {_money(found['cost'], found)}"
-    if abs(saving := found["saving"]) > 1e-4 * found["cost"]:
+    if abs(saving := found["saving"]) > 1e-6 * found["cost"]:
         side = "less" if saving > 0 else "more"
         text += f", {_money(abs(saving), found, 3)} {side} than with a vessel for each job"
     if failed := sum(row["status"] == "failed" for row in found["assets"]):

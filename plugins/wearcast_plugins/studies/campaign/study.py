@@ -101,10 +101,14 @@ class Campaign(Study):
         except wc.InputError as error:
             raise wc.OptionError("discount_rate", str(error)) from None
         if not _YEARLY_RATES[0] <= (yearly := rate * self._clock.year) <= _YEARLY_RATES[1]:
+            undiscounted = (
+                '. An endless future has no present cost without it, but "0.01 % / year" gives '
+                "the undiscounted plan, budget and saving"
+            )
             raise wc.OptionError(
                 "discount_rate",
                 f"comes to {100 * yearly:,.4g} % a year, but should be from 0.01 to 50 %, as in "
-                '"8 % / year". Without discounting, an endless future has no present cost',
+                '"8 % / year"' + undiscounted * (yearly == 0),
             )
         return rate
 

@@ -49,6 +49,21 @@ def test_twelve_assets_in_eight_windows():
     check_the_twelve(wc.run(study()).summary)
 
 
+def test_the_least_discount_rate_gives_the_undiscounted_plan():
+    """Without discounting, a new asset is best replaced at the age of the least cost rate."""
+    law, ages = stats.weibull_min(3, scale=8), np.arange(1, 81) / 10
+    served = np.array([integrate.quad(law.sf, 0, age)[0] for age in ages])
+    rates = (12 * law.cdf(ages) + 5 * law.sf(ages)) / served
+    run = wc.run(study([asset("a", 0, 3, 8, 1, 12)], [0.1], discount_rate="0.01 % / year"))
+    assert run.summary["assets"][0]["due"] == pytest.approx(ages[rates.argmin()], abs=0.06)
+
+
+def test_a_limit_that_falls_before_the_first_deferral_says_so():
+    pair = [asset(name, 0, 3, 8, 1, 12, latest=3.5) for name in "ab"]
+    with pytest.raises(wc.InputError, match="a deferred job, from year 6, is too late for 2"):
+        wc.run(study(pair, [3], capacity=1))
+
+
 def test_the_shared_study_runs_as_written(shared):
     run = wc.run(shared / "studies/vessel-campaigns.toml")
     check_the_twelve(run.summary)
