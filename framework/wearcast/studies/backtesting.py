@@ -13,7 +13,7 @@ from wearcast.studies.keys import Degradation
 _COLUMNS = ("asset", "share", "age", "true_life", "q05", "q50", "q95")
 _KNOWN = {
     "whole": ", and the whole records of the others, as if they had served before it. If they "
-    'served side by side, that flatters the model: set fleet = "concurrent"',
+    'served side by side, that overrates the model: set fleet = "concurrent"',
     "concurrent": ", and those of the others up to the same moment",
     "none": ", and none of the others",
 }

@@ -118,6 +118,6 @@ def check_optimize_is_no_worse(policy: MaintenancePolicy) -> None:
     assert best.cost_rate is not None and given.cost_rate is not None
     require(
         best.cost_rate <= given.cost_rate * 1.001 + 3 * (given.standard_error or 0),
-        f"searching {names[0]} gave a dearer policy than the example: "
+        f"searching {names[0]} gave a costlier policy than the example: "
         "mark it with a wc.Searched whose range holds the best value",
     )

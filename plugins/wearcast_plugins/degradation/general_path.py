@@ -58,7 +58,7 @@ class GeneralPath(ParametricModel):
     `paris` the level grows at coefficient × level ** exponent, as a crack does. Assets differ in
     their speed at the age or level `pivot`, and in their growth, steepness or exponent: `spread`
     and `shape_spread` are the standard deviations of the logarithms. The mean speed over a time t
-    strays from the curve's by a share `wander` / √t. `noise` is the standard deviation of a
+    deviates from the curve's by a share `wander` / √t. `noise` is the standard deviation of a
     reading.
     """
 
