@@ -83,6 +83,11 @@ def _without_stray_repeats(paths: Paths) -> tuple[Paths, list[str]]:
     for reading in np.intersect1d(odd, held["repeat_of"]):
         beside = value[reading + (1 if reading in paths.offsets else -1)]
         own = held["repeat_level"][held["repeat_of"] == reading]
+        stray = own[np.abs(own - beside).argmax()]
+        worn = beside - value[paths.offsets[paths.owner[reading]]]
+        slipped = max(abs(stray), abs(beside)) > _SLIP * min(abs(stray), abs(beside))
+        if reading + 1 in paths.offsets and (stray - beside) * worn > 0 and not slipped:
+            continue  # a last reading that leaps toward failure may be true
         if np.abs(own - beside).min() < np.abs(own - beside).max() / _STEPS:
             value[reading] = own[np.abs(own - beside).argmin()]
             mended.append(reading)

@@ -67,3 +67,8 @@ def test_normal_scatter_loses_under_one_reading_in_a_thousand(readings):
     noise = np.random.default_rng(0).normal(10, 0.1, assets * readings)
     paths = wc.Paths(np.tile(range(readings), assets), noise, np.repeat(range(assets), readings))
     assert len(paths) - len(without_outliers(paths)) < 15
+
+
+def test_a_last_repeat_that_leaps_toward_failure_stays_in_its_mean():
+    kept = screened([*WALLS, 3.0], [*range(7), 6])
+    assert kept.value[-1] == pytest.approx(6.45) and "confirm it" in kept.warnings[-1]

@@ -25,7 +25,13 @@ def amount(found: Found, keys: RegisterTable, key: str) -> Amount | None:
     """A number for each row, from a column or from the key itself, and its unit if it has one."""
     table, given = found.table, getattr(keys, key)
     if column := found.roles.get(key):
-        return table.numbers(column), surveys.unit_of(table, column)
+        values, own = table.numbers(column), surveys.unit_of(table, column)
+        if own is None and _mixes_lengths(found):
+            raise wc.InputError(
+                f"{table.place}: {table.find(column)!r} has no unit, and the rows are in several. "
+                "Put its unit in its header, or a column of units after it"
+            )
+        return values, own
     if given is None or given == "":
         return None
     try:
@@ -35,6 +41,16 @@ def amount(found: Found, keys: RegisterTable, key: str) -> Amount | None:
     if not number > 0:
         raise wc.OptionError(key, f"should be above 0, not {number:g}")
     return np.full(len(table), float(number)), unit or None
+
+
+def _mixes_lengths(found: Found) -> bool:
+    """Whether a column of units gives the rows different units of length."""
+    table = found.table
+    for header in filter(table.holds_units, table.columns):
+        names = [name for name in table.codes(header).names if units.convertible(name, "mm")]
+        if any(units.differ(names[0], name) for name in names[1:]):
+            return True
+    return False
 
 
 def unit_of_readings(

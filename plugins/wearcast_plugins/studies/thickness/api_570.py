@@ -29,14 +29,16 @@ def caps(piping_class: wc.Array) -> wc.Array:
     return np.where(known, CAPS[np.where(known, piping_class, 1).astype(np.intp) - 1], DEFAULT_CAP)
 
 
-def signed(records: Records, limit: wc.Array, cap: wc.Array) -> Signed:
+def signed(records: Records, limit: wc.Array, cap: wc.Array, tolerance: float) -> Signed:
     time, level = records.at(records.time, -1), records.at(records.level, -1)
     known = np.isfinite(records.installed)
     start = np.where(known, records.installed, records.at(records.time, 0))
     first = np.where(known, records.new, records.at(records.level, 0))
     # The latest reading that is old enough; or else the earliest that there is.
     previous = np.full(len(time), -1)
-    old = np.flatnonzero(records.time <= time[records.point] - _SHORTEST_TERM)
+    # A younger one counts if more has been lost since than two readings may differ by chance.
+    lost = records.sign * (level[records.point] - records.level) > np.sqrt(2) * tolerance
+    old = np.flatnonzero(lost | (records.time <= time[records.point] - _SHORTEST_TERM))
     previous[records.point[old]] = old
     before, was = (
         np.where(previous >= 0, values[previous], records.at(values, 0))

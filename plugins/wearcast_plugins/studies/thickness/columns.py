@@ -140,6 +140,11 @@ def find_limits(found: Found, keys: RegisterTable, wanted: bool) -> None:
             names = found.table.codes(header).names
             if names and all(re.fullmatch(r"(?i)(class )?[1-4](\.0)?", name) for name in names):
                 found.roles["piping_class"] = found.take(header)
+            elif any(re.fullmatch(r"(?i)(class )?([1-4]|i{1,3}|iv)", name) for name in names):
+                found.table.warnings.append(
+                    f"{found.table.place}: {header!r} is not used, so no class caps the interval "
+                    "at 5 years. If it holds piping classes, write each as 1, 2, 3 or 4."
+                )
 
 
 def _only(found: Found, key: str, headers: list[str]) -> None:

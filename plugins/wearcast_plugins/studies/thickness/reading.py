@@ -15,6 +15,7 @@ from wearcast.studies import (
     Column,
     DataTable,
     Inputs,
+    count,
     listing,
     load,
     per_asset,
@@ -46,6 +47,11 @@ def read(keys: RegisterTable, folder: Path, beside: Mapping[str, Column] | None)
         raise wc.InputError(f"{table.place} has no readings, from {locate(0, 'value')} on")
     is_read = taken.reshape(-1, rows).any(axis=0)
     names.check_blanks(table, named, is_read)
+    if (unread := np.isnan(level[:rows]) & ~np.isnan(time[:rows]) & ~is_read).any():
+        table.warnings.append(
+            f"Left out {count(int(unread.sum()), 'row')} with no number for a reading, the first "
+            f"at {locate(int(unread.argmax()), 'value')}. A note there is not read."
+        )
 
     inputs = Inputs()
     point = add_places(inputs, found, keys, named, taken)

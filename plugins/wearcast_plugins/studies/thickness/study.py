@@ -99,7 +99,8 @@ class Thickness(Study):
         found = forecast.forecast(own, names, degradation, threshold, limited)
         owner, located = inputs.arrays["points/location"], inputs.group("locations")
         doubts = flags.flags(own, found.screening, located["circuit"][owner], tolerance, unit)
-        points = Points(own, limit, cap, api_570.signed(own, limit, cap), found, doubts, rated)
+        signed = api_570.signed(own, limit, cap, tolerance)
+        points = Points(own, limit, cap, signed, found, doubts, rated)
 
         process = found.process
         outcome.summary |= {"time_unit": "year", "unit": unit, "direction": threshold.direction}
@@ -153,7 +154,8 @@ class Thickness(Study):
         lines = [
             "By API 570, the long-term rate runs from the new wall if its date is known, else from "
             "the first reading. The short-term rate runs from the latest reading six months "
-            "older than the last. The code life is the wall left over the larger rate.",
+            "older than the last, or from a later one if the loss since is beyond the tolerance. "
+            "The code life is the wall left over the larger rate.",
             f"The next inspection is at half the code life, or at {cap}.",
             "The recommended inspection is no later than that, than half the forecast's median "
             "life, or than its q05. Lives count from each location's last reading.",

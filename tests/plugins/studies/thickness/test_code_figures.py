@@ -25,6 +25,9 @@ def one(run):
         ((0, 8, 12), (9.5, 9.3, 9.4), 5, 4, (0.008333, -0.025, 528, 264)),
         # A reading that confirms the last a week later does not hide the short-term rate.
         ((0, 10, 11.98, 12), (10, 9.9, 8.9, 8.9), 5, 1, (0.091667, 0.5, 7.8, 3.9)),
+        # A clear loss within six months is a short-term rate; one within tolerance is not.
+        ((0, 5, 5.25), (10, 9, 7), 6, 1, (0.571429, 8, 0.125, 0.0625)),
+        ((0, 4.9, 5), (10, 9.1, 9), 6, 1, (0.2, 0.2, 15, 5)),
     ],
 )
 def test_rates_life_and_interval(study, years, walls, least, piping_class, expected):
@@ -104,3 +107,18 @@ def test_each_anomaly_has_its_own_limit_pressure_and_repair_factor(study):
     assert (short["minimum"], short["code_life"]) == pytest.approx((80, 10), rel=1e-3)
     assert unsized["status"] == "skipped"
     assert any("matching anomalies between runs" in line for line in run.assumptions)
+
+
+def test_a_limit_among_rows_in_several_units_needs_its_own(study):
+    rows = "A,2010,10,mm,6,mm\nA,2020,8,mm,6,mm\nB,2010,0.4,in,0.25,in\nB,2020,0.3,in,0.25,in\n"
+    bare = "".join(row[:-3] + "\n" for row in rows.splitlines())
+    with pytest.raises(wc.InputError, match="'Tmin' has no unit"):
+        study("CML,Year,Wall,Unit,Tmin\n" + bare)
+    assets = study("CML,Year,Wall,Unit,Tmin,Tmin unit\n" + rows).summary["assets"]
+    assert {a["asset"]: a["code_life"] for a in assets} == pytest.approx({"A": 10, "B": 5}, 1e-3)
+
+
+def test_a_note_for_a_reading_and_an_unread_class_are_named(study):
+    run = study("CML,Year,Wall [mm],Class\nA,2010,9,I\nA,2015,8,I\nA,2020,holed,I\n", minimum=5)
+    assert any("no number" in line and "row 4" in line for line in run.warnings)
+    assert any("'Class' is not used" in line for line in run.warnings)
