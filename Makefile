@@ -20,7 +20,7 @@ test: install $(VENV)/group-test
 	$(PYTEST) $(or $(ARGS),-n 2 --dist worksteal)
 
 test-install: $(VENV)/group-packaging
-	$(PYTEST) -m install tests/install
+	$(PYTEST) -m install --confcutdir tests/install tests/install
 
 generated: install
 	$(BIN)/python -m tools.catalogue

@@ -25,6 +25,8 @@ def is_limit(header: str) -> bool:
     minutes = (
         found[-1:] == ["min"] and found != ["t", "min"] and words.is_time(" ".join(found[:-1]))
     )
+    if _says(header, r"t ?min|t ?req\w*|wall|thick\w*|thk|wt"):  # as in `t-min for pressure`
+        header = " ".join(word for word in found if word not in ("pressure", "stress"))
     return _says(header, limit) and not (minutes or _says(header, f"{_OTHER_QUANTITY}|{_MEASURED}"))
 
 

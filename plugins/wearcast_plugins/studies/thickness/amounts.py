@@ -70,7 +70,9 @@ def unit_of_readings(
     walls = [(np.nanmedian(x), unit) for x, unit in known if units.convertible(unit, "mm")]
     if found.deep and (walls[0][0] if walls else _PERCENT_ABOVE) < greatest <= 100:
         unit = "%"
-    elif found.deep and not isinstance(keys.max_depth, float):
+    elif found.deep and not (
+        isinstance(keys.max_depth, float) and keys.max_depth <= _PERCENT_ABOVE
+    ):
         raise wc.InputError(f"{place} gives the depths no unit. Set unit (--unit) to %, mm or in")
     elif walls and 0.2 < typical / walls[0][0] < 10 and not found.deep:
         unit = walls[0][1]

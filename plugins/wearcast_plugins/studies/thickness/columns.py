@@ -150,7 +150,8 @@ def find_limits(found: Found, keys: RegisterTable, wanted: bool) -> None:
 def _only(found: Found, key: str, headers: list[str]) -> None:
     if len(headers) > 1:
         what = {"in_service": "the date of installation", "nominal": "the nominal wall"}
-        raise found.unclear(what.get(key, "the limit"), key, headers)
+        more = ". If each is a minimum wall, name a column of the greatest" * (key == "minimum")
+        raise found.unclear(what.get(key, "the limit"), key, headers, more)
     if headers:
         found.roles[key] = found.take(headers[0])
 

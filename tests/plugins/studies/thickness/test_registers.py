@@ -141,3 +141,18 @@ def test_the_demo_finds_what_was_put_in_and_exports_a_work_list(command, tmp_pat
     listed, urgent = dict(zip(header, first, strict=True)), summary["assets"][0]
     assert (listed["asset"], listed["action"]) == (urgent["asset"], "inspect now")
     assert str(listed["recommended_inspection"]) == urgent["recommended_inspection"]
+
+
+def test_neither_of_two_minimum_walls_is_ignored(study):
+    text = "CML,Date,Thickness [mm],Tmin pressure [mm],Tmin structural [mm]\n"
+    text += "A,2015-01-01,10,6,3\nA,2020-01-01,9,6,3\n"
+    with pytest.raises(wc.InputError, match=r"Tmin pressure.*Tmin structural.*the greatest"):
+        study(text)
+    run = study(text, minimum="Tmin pressure [mm]")
+    assert run.summary["assets"][0]["code_life"] == pytest.approx(3 / 0.2, rel=1e-3)
+    assert "Tmin structural" in str(run.summary["warnings"])
+
+
+def test_small_depths_with_no_unit_are_not_held_to_a_limit_that_is_a_percentage(study):
+    with pytest.raises(wc.InputError, match="no unit"):
+        study("Anomaly,Date,Depth\nA,2015-01-01,0.2\nA,2020-01-01,0.7\n", max_depth=80)
