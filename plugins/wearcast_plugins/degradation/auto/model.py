@@ -25,8 +25,6 @@ from wearcast_plugins.degradation.gamma import Gamma
 _TRUST_IN_FEW_RECORDS = 0.5
 #: Where readings show no scatter, the wear so far could have differed by this share. Tuned.
 _ASSUMED_VARIATION = 0.3
-#: A trend with a smaller share of its model is given the loss of that model's best trend.
-_WORTH_A_LOSS = 0.1
 
 
 class _Candidate(NamedTuple):
@@ -182,21 +180,20 @@ def _validated(
     validation: CrossValidation,
     failures: list[tuple[str, Exception]],
 ) -> list[_Candidate]:
-    """Each fit with its losses. On a few records, no loss tells the engine's own models apart."""
+    """Each fit with the losses of its model's best trend, as its own would favour the curves.
+
+    On a few records, no loss tells the engine's own models apart.
+    """
     known = all(isinstance(process, ParametricProcess) for fit in fits for _, process in fit)
     candidates = []
     for fit in fits:
         leader = max(fit, key=lambda member: member[0])[1]
         try:
-            losses = [np.zeros(0)] * len(fit)
-            if validation.of_a_fleet or not known:
-                usual = validation.losses(leader)
-                for i, (share, process) in enumerate(fit):
-                    own = validation.of_a_fleet and share > _WORTH_A_LOSS and process is not leader
-                    losses[i] = validation.losses(process) if own else usual
+            tried = validation.of_a_fleet or not known
+            losses = validation.losses(leader) if tried else np.zeros(0)
             if not (known or np.isfinite(losses).any()):
                 validation.probe(leader)
-            candidates += [_Candidate(p, w, x) for (w, p), x in zip(fit, losses, strict=True)]
+            candidates += [_Candidate(process, share, losses) for share, process in fit]
         except Exception as error:
             failures.append((leader.model.name, error))
     return candidates
