@@ -46,7 +46,15 @@ from wearcast.studies.actions import (
 )
 from wearcast.studies.backtest_report import backtest_sections
 from wearcast.studies.backtesting import BacktestTable, add_backtest
-from wearcast.studies.calendar import HORIZON, AsOf, as_of_date, as_text, dates_after, store_as_of
+from wearcast.studies.calendar import (
+    HORIZON,
+    AsOf,
+    as_of_date,
+    as_text,
+    dated_lives,
+    dates_after,
+    store_as_of,
+)
 from wearcast.studies.column_threshold import (
     FleetThresholdTable,
     columns_of,
@@ -149,6 +157,7 @@ __all__ = [
     "columns_of",
     "convert",
     "count",
+    "dated_lives",
     "dates_after",
     "droplet_warnings",
     "duration",

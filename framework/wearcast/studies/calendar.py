@@ -1,6 +1,7 @@
 """Lives as calendar dates, and the date from which a study looks at them."""
 
 import datetime
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -66,6 +67,21 @@ def last_dates(paths: Paths) -> Dates | None:
         return None
     seconds = np.nan_to_num(paths.latest()[0]) * SECONDS[paths.time_unit or "day"]
     return np.where(paths.counts > 0, paths.origin + np.round(seconds).astype("m8[s]"), _NO_DATE)
+
+
+def dated_lives(
+    table: Mapping[str, Any], read: Dates, time_unit: str | None, as_of: np.datetime64
+) -> dict[str, Any]:
+    """The dates for a table of assets with `status`, `q05` and `q50`, and what is overdue."""
+    years = np.array([table["q05"], table["q50"]], float) * SECONDS[time_unit or "day"]
+    early, due = dates_after(read, years / SECONDS["year"])
+    overdue = (table["status"] == "failed") | (early < as_of)
+    return {
+        "last_date": read.astype("M8[D]"),
+        "q05_date": early,
+        "q50_date": due,
+        "overdue": overdue,
+    }
 
 
 def as_text(dates: Dates) -> list[str | None]:

@@ -17,7 +17,7 @@ from wearcast.interfaces.fleet_threshold import shape_of
 from wearcast.interfaces.study import Dataset, Outcome
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
-from wearcast.studies.calendar import as_of_date, as_text, dates_after, last_dates
+from wearcast.studies.calendar import as_of_date, as_text, dated_lives, last_dates
 from wearcast.studies.fleet import Forecaster, fleet_quantiles
 from wearcast.studies.keys import Degradation
 from wearcast.studies.stored_lives import add_lives
@@ -136,10 +136,7 @@ def forecast_assets(
         table["threshold"] = np.where(limited, limit.ppf(0.5), np.nan)
     if (read := last_dates(paths)) is not None:
         as_of = as_of_date(as_of, read)
-        years = life[:2] * SECONDS[paths.time_unit or "day"] / SECONDS["year"]
-        early, due = dates_after(read, years)
-        table |= {"last_date": read.astype("M8[D]"), "q05_date": early, "q50_date": due}
-        table["overdue"] = failed | (early < as_of)
+        table |= dated_lives(table, read, paths.time_unit, as_of)
     plot_data = Dataset()
     urgent = [i for i in ranking(table, paths.time_unit) if status[i] == "ok"][:_CURVES]
     _add_curves(plot_data, forecaster, paths, np.sort(np.array(urgent, dtype=np.intp)))

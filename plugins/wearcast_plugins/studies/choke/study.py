@@ -12,6 +12,7 @@ import wearcast as wc
 from wearcast.studies import (
     QUANTILES,
     SECONDS,
+    AsOf,
     BacktestTable,
     Brief,
     Deciding,
@@ -22,12 +23,16 @@ from wearcast.studies import (
     Section,
     Study,
     TimeUnit,
+    as_of_date,
+    as_text,
     columns_of,
+    dated_lives,
     each,
     for_assets,
     in_unit,
     listing,
     one_by_one,
+    store_as_of,
 )
 from wearcast_plugins.studies.choke import reading, report
 from wearcast_plugins.studies.choke.backtest import backtest_wells
@@ -66,6 +71,10 @@ class Choke(Deciding, Study):
     )
     degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
     threshold: FleetThresholdTable
+    as_of: AsOf | None = Field(
+        default=None,
+        description="the date for what is overdue, or today; left out, the latest reading",
+    )
     backtest: BacktestTable | None = None
 
     @model_validator(mode="after")
@@ -94,6 +103,7 @@ class Choke(Deciding, Study):
     def read(self, folder: Path) -> Inputs:
         inputs = Inputs()
         reading.add_record(inputs, self.data, folder, self.time_unit, columns_of(self.threshold))
+        store_as_of(inputs, self.as_of, inputs.arrays["record/time"].dtype.kind == "M")
         if self.valve.curve:
             reading.add_curve(inputs, "curve", self.valve.curve, folder, "valve.curve")
         names = inputs.arrays["assets"].tolist()
@@ -118,6 +128,8 @@ class Choke(Deciding, Study):
             first = found[0].row
             raise wc.InputError(f"No choke could be assessed. {first['asset']}: {first['reason']}")
         outcome = _gathered(found, method)
+        if inputs.arrays["record/time"].dtype.kind == "M":
+            _add_dates(outcome, found, inputs.arrays.get("as_of"))
         if columns_of(self.threshold):
             outcome.add("assets/threshold", [limit.ppf(0.5) for limit in limits], "Cv")
         outcome.assumptions[:0] = self._assumptions(method, wells)
@@ -248,6 +260,21 @@ def _gathered(found: Sequence[Findings], method: Method) -> Outcome:
             wc.Registry.current().find("degradation", name).plugin.model_construct()
         )
     return outcome
+
+
+def _add_dates(outcome: Outcome, found: Sequence[Findings], given: Any) -> None:
+    """Lives are in operating time, so these dates are the earliest: for a choke that stays open."""
+    times = [one.arrays.get("readings/time", ()) for one in found]
+    read = np.array([np.max(own) if len(own) else np.datetime64("NaT") for own in times], "M8[s]")
+    as_of = as_of_date(given, read)
+    dates = dated_lives(outcome.group("assets"), read, outcome.summary["time_unit"], as_of)
+    for name, column in dates.items():
+        outcome.add(f"assets/{name}", column)
+        plain = column.tolist() if name == "overdue" else as_text(column)
+        for row, value in zip(outcome.summary["assets"], plain, strict=True):
+            row[name] = value
+    outcome.summary["as_of"] = str(as_of)
+    outcome.assumptions.append("The dates take each choke as open from its last reading on.")
 
 
 def _attributed(found: Sequence[Findings], lines: Sequence[Sequence[str]]) -> list[str]:
