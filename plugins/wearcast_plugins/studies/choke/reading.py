@@ -227,10 +227,10 @@ def _without_strays(table: DataTable, data: Record, rows: Any, owner: Any, time:
     long, when = np.diff(edges) > FEWEST_READINGS, time[rows]
     first, last = edges[:-1][long], edges[1:][long] - 1
     span = when[last - 1] - when[first + 1]
-    strays = np.r_[
+    isolated_times = np.r_[
         first[when[first + 1] - when[first] > span], last[when[last] - when[last - 1] > span]
     ]
-    for row in rows[strays]:
+    for row in rows[isolated_times]:
         place = table.where(int(row), data.time)
         table.warnings.append(f"Left out {place}: its time lies far from all others of its well.")
-    return np.delete(rows, strays)
+    return np.delete(rows, isolated_times)
