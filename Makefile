@@ -11,7 +11,7 @@ KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*
 # Without cached bytecode, each of the tests' many processes would compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-install generated lint bench baseline sanitize fixtures install clean
+.PHONY: demo test test-install generated site lint bench baseline sanitize fixtures install clean
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
@@ -23,8 +23,12 @@ test-install: $(VENV)/group-packaging
 	$(PYTEST) -m install --confcutdir tests/install tests/install
 
 generated: install
-	$(BIN)/python -m tools.catalogue
+	$(BIN)/python -m tools.pages
 	$(BIN)/python -m tools.surface
+
+# The manual, in build/site. `make site ARGS=serve` serves it, which its search needs.
+site: $(VENV)/group-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs $(or $(ARGS),build)
 
 lint: install $(VENV)/group-lint
 	$(BIN)/ruff check .

@@ -1,10 +1,13 @@
 import json
 
-from tools import catalogue, surface
+import pytest
+
+from tools import pages, surface
 
 
-def test_the_catalogue_is_up_to_date():
-    assert catalogue.PAGE.read_text("utf-8") == catalogue.text(), "run make generated"
+@pytest.mark.parametrize("name", pages.PAGES)
+def test_a_generated_page_is_up_to_date(name):
+    assert (pages.DOCS / name).read_text("utf-8") == pages.PAGES[name](), "run make generated"
 
 
 def test_all_that_was_ever_public_still_is():

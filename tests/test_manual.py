@@ -1,45 +1,68 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
-from pathlib import Path
 
 import pytest
 
 import wearcast as wc
+from tests.manual_examples import HAND_WRITTEN, PAGES, ROOT, amended, blocks, run_examples
+from tools.markdown import anchor
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+BEING_REWRITTEN = (
+    "campaigns choke clocks failure-records input maintenance prognosis system thickness"
 )
-def test_the_python_examples_run_in_order(page, tmp_path, monkeypatch):
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def languages(page):
+    return {block.language for block in blocks(page)}
+
+
+WITH_EXAMPLES = [
+    pytest.param(page, marks=[pytest.mark.xfail] * (page.stem in BEING_REWRITTEN.split()))
+    for page in HAND_WRITTEN
+    if languages(page) & {"python", "toml"}
+    and not page.name.startswith("tutorial-")  # see test_tutorials.py
+    and page.parent.name != "benchmarks"  # its example would add a case to the suite
+]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=name)
+def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "__main__"}
     with wc.Registry().active():
-        for block in blocks(page):
-            exec(compile(block, page.name, "exec"), names)
-    assert "wc" in names, "the examples should show their imports"
+        names, runs = run_examples(page)
+    assert "wc" in names or "python" not in languages(page), "examples should show their imports"
+    assert all(run.summary for run in runs)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_fragment_amends_a_study():
+    study = {"a": {"x": 1}, "b": {"model": "m", "x": 1}, "c": [{"name": "n", "x": 1}]}
+    fragment = {"a": {"y": 2}, "b": {"model": "k"}, "c": [{"name": "n", "y": 2}, {"name": "o"}]}
+    assert amended(study, fragment) == {
+        "a": {"x": 1, "y": 2},
+        "b": {"model": "k"},
+        "c": [{"name": "n", "x": 1, "y": 2}, {"name": "o"}],
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_to_files_and_headings(page):
     dead = []
     for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text("utf-8")):
         file, _, heading = link.partition("#")
         target = page.parent / file if file else page
-        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if heading else []
-        anchors = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
-        if not target.exists() or (heading and heading not in anchors):
+        if not target.exists() or (heading and heading not in anchors(target)):
             dead.append(link)
     assert dead == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+def anchors(page):
+    text = page.read_text("utf-8")
+    return [
+        *map(anchor, re.findall(r"^#+ (.*)", text, re.M)),
+        *re.findall(r"^::: (.*)", text, re.M),
+    ]

@@ -1,12 +1,9 @@
-"""Writes docs/catalogue.md from what the built-in plugins say of themselves."""
-
-import json
-from pathlib import Path
+"""The page of built-in plugins, from what they say of themselves."""
 
 import wearcast as wc
+from tools import markdown
 from wearcast.registry.catalogue import describe
 
-PAGE = Path(__file__).resolve().parents[1] / "docs/catalogue.md"
 TITLES = {
     "degradation": "Degradation models",
     "threshold": "Thresholds",
@@ -16,30 +13,40 @@ TITLES = {
 }
 INTRODUCTION = """# Model catalogue
 
-Every built-in plugin, generated from the plugins by `make generated`. Options in bold are required.
-`wearcast plugins show NAME` explains each option, and gives conditions and validated ranges.
-"""
+Every built-in plugin, with its options. A plain number is in the unit shown; text such as `"4 in"`
+is converted. `wearcast plugins show NAME` prints the same for any installed plugin."""
 
 
-def option(about):
-    name = f"**`{about['name']}`**" if about["required"] else f"`{about['name']}`"
-    unit = f" [{about['unit']}]" if about["unit"] else ""
-    shown = isinstance(about["default"], int | float | str)
-    return name + unit + (f" = {json.dumps(about['default'])}" if shown else "")
+def section(plugin, heading):
+    options = [
+        (
+            f"`{option['name']}`" + (f" [{option['unit']}]" if option["unit"] else ""),
+            markdown.default(option["default"], required=option["required"]),
+            option["description"],
+        )
+        for option in plugin["options"]
+    ]
+    facts = (f"- {name}: {fact}".replace("*", r"\*") for name, fact in plugin["facts"].items())
+    yield f"### {heading}"
+    yield plugin["help"]
+    yield markdown.table(["option", "default", "meaning"], options) if options else ""
+    yield "\n".join(facts)
 
 
 def text():
-    lines = [INTRODUCTION]
+    parts, seen = [INTRODUCTION], set()
     for interface, title in TITLES.items():
-        lines += [f"## {title}", "", "| name | what it is | options |", "| --- | --- | --- |"]
-        for entry in wc.Registry().entries(interface):
-            if entry.provider == "wearcast":
-                plugin = describe(entry)
-                options = ", ".join(map(option, plugin["options"]))
-                lines.append(f"| `{plugin['name']}` | {plugin['summary']} | {options} |")
-        lines.append("")
-    return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    PAGE.write_text(text(), "utf-8")
+        entries = wc.Registry().entries(interface)
+        plugins = {}
+        for plugin in (describe(entry) for entry in entries if entry.provider == "wearcast"):
+            name = plugin["name"]
+            plugins[f"{name} ({interface})" if name in seen else name] = plugin
+            seen.add(name)
+        rows = [
+            (f"[`{plugin['name']}`](#{markdown.anchor(heading)})", plugin["summary"])
+            for heading, plugin in plugins.items()
+        ]
+        parts += [f"## {title}", markdown.table(["name", "what it is"], rows)]
+        for heading, plugin in plugins.items():
+            parts += section(plugin, heading)
+    return markdown.page(*parts)
