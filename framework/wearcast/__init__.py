@@ -24,6 +24,7 @@ from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.situation import Costs, Situation
 from wearcast.interfaces.policy.space import Searched
+from wearcast.interfaces.study import Study
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.competing import first_failure
 from wearcast.life.lifetime import Lifetime
@@ -69,6 +70,7 @@ __all__ = [
     "Run",
     "Searched",
     "Situation",
+    "Study",
     "Threshold",
     "backtest",
     "degradation",

@@ -12,7 +12,6 @@ import wearcast as wc
 
 if TYPE_CHECKING:
     from wearcast.inference import Trend
-    from wearcast.studies import Study
 
 
 def _classes(base: type, *folders: str) -> Iterator[Any]:
@@ -59,7 +58,6 @@ def wearcast_trends() -> Iterator["type[Trend]"]:
 
 
 @wc.hookimpl
-def wearcast_studies() -> Iterator["type[Study]"]:
-    from wearcast.studies import Study
+def wearcast_studies() -> Iterator[type[wc.Study]]:
 
-    return _classes(Study, "studies")
+    return _classes(wc.Study, "studies")

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import wearcast as wc
-from wearcast.studies import Outcome, StoredLife, add_sampled_lives, life_table
+from wearcast.studies import Outcome
+from wearcast.studies._shared import StoredLife, add_sampled_lives, life_table
 
 PROBABILITIES = np.array([1e-4, 1e-3, 0.01, 0.05, 0.3, 0.5, 0.8, 0.99])
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Arrays, StoredLife, Survivor, life_table
+from wearcast.studies._shared import Arrays, StoredLife, Survivor, life_table
 from wearcast_plugins.studies.campaign.costs import FAILED, NEVER, Curve
 from wearcast_plugins.studies.campaign.keys import Asset, Clock, Forecast, Job, JobCosts
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import SECONDS, Arrays, Inputs, Outcome, add_sampled_lives, count, suggest
+from wearcast.studies import Inputs, Outcome
+from wearcast.studies._shared import SECONDS, Arrays, add_sampled_lives, count, suggest
 from wearcast_plugins.studies.campaign.keys import Forecast
 
 _MOST_WARNINGS = 5  # carried over from one run

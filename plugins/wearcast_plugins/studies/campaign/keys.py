@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 import wearcast as wc
-from wearcast.studies import SECONDS, LifetimeTable, TimeUnit, duration
+from wearcast.studies import TimeUnit
+from wearcast.studies._shared import SECONDS, LifetimeTable, duration
 
 #: A time from now, a time with its unit, or a date.
 When = float | datetime.date | str

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import count, listing, note, number
+from wearcast.studies._shared import count, listing, note, number
 from wearcast_plugins.studies.campaign.costs import Discounted, deadline, worth_when_new
 from wearcast_plugins.studies.campaign.fleet import Item
 from wearcast_plugins.studies.campaign.keys import Clock, Vessels

@@ -7,19 +7,15 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Brief, Figure, Section, Table, literal
+from wearcast.studies._shared import (
     COLOURS,
     DANGER,
     MUTED,
-    Brief,
     Cell,
-    Figure,
-    Section,
-    Table,
     count,
     lifetime_sections,
     listing,
-    literal,
     number,
     titled,
 )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Outcome, count, listing
+from wearcast.studies import Outcome
+from wearcast.studies._shared import count, listing
 from wearcast_plugins.studies.campaign import budget
 from wearcast_plugins.studies.campaign.costs import NEVER
 from wearcast_plugins.studies.campaign.fleet import Item

@@ -9,19 +9,8 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import (
-    Brief,
-    Inputs,
-    LifetimeTable,
-    Outcome,
-    Section,
-    Study,
-    TimeUnit,
-    listing,
-    note,
-    rate_in,
-    suggest,
-)
+from wearcast.studies import Brief, Inputs, Outcome, Section, TimeUnit
+from wearcast.studies._shared import LifetimeTable, listing, note, rate_in, suggest
 from wearcast_plugins.studies.campaign import fleet, plan, report, results
 from wearcast_plugins.studies.campaign.forecasts import add_forecasts
 from wearcast_plugins.studies.campaign.keys import Asset, Clock, Forecast, Vessels
@@ -30,7 +19,7 @@ from wearcast_plugins.studies.campaign.keys import Asset, Clock, Forecast, Vesse
 _YEARLY_RATES = 1e-4, 0.5
 
 
-class Campaign(Study):
+class Campaign(wc.Study):
     """Choose the vessel windows to book, and the jobs in each, for the least present cost."""
 
     name = "campaign"

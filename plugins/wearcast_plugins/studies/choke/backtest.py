@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import BacktestTable, Outcome, add_backtest
+from wearcast.studies import Outcome
+from wearcast.studies._shared import BacktestTable, add_backtest
 from wearcast_plugins.studies.choke.findings import Findings
 from wearcast_plugins.studies.choke.level import check_enough, look
 from wearcast_plugins.studies.choke.messages import no_trend

@@ -7,7 +7,7 @@ reached gradually. What they miss there stays in the adjusted path, and passes f
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import local_trend
+from wearcast.studies._shared import local_trend
 from wearcast_plugins.studies.choke.screening import lasting_drops
 
 _BLOCKS, _KNOTS = 40, 5

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import COLOURS, DANGER, MUTED, Arrays, titled
+from wearcast.studies._shared import COLOURS, DANGER, MUTED, Arrays, titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from wearcast.studies import Arrays
+from wearcast.studies._shared import Arrays
 
 
 @dataclass

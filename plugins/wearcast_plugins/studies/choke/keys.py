@@ -7,7 +7,8 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 import wearcast as wc
-from wearcast.studies import Column, Moment, Selection, Source
+from wearcast.studies import Column, Source
+from wearcast.studies._shared import Moment, Selection
 from wearcast_plugins.studies._valve_curve import Curve
 
 PHASES = ("oil", "gas", "water")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import count, local_trend
+from wearcast.studies._shared import count, local_trend
 from wearcast_plugins.studies.choke.bias_correction import Corrected, bias_corrected
 
 FEWEST_READINGS = 10

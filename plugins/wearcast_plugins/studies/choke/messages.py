@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import count, listing
+from wearcast.studies._shared import count, listing
 from wearcast_plugins.studies.choke.bias_correction import Corrected
 from wearcast_plugins.studies.choke.level import LevelEstimate
 from wearcast_plugins.studies.choke.screening import (

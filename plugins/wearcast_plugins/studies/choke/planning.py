@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Outcome
+from wearcast.studies._shared import (
     INSPECT_NOW,
     AssetForecasts,
     Deciding,
-    Outcome,
     add_actions,
     next_steps,
     plain,

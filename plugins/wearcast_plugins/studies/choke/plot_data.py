@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Arrays, local_trend
+from wearcast.studies._shared import Arrays, local_trend
 from wearcast_plugins.studies.choke.level import LevelEstimate
 
 _OPENINGS, _AGES = 25, 80

@@ -8,12 +8,9 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
-    Brief,
+from wearcast.studies import Brief, Figure, Section, Table
+from wearcast.studies._shared import (
     Cell,
-    Figure,
-    Section,
-    Table,
     backtest_sections,
     life_brief,
     lives_section,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import SECONDS, Moment, scatter
+from wearcast.studies._shared import SECONDS, Moment, scatter
 from wearcast_plugins.studies.choke.keys import PHASES, Period
 
 Mask = NDArray[np.bool_]

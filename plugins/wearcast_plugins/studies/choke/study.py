@@ -9,25 +9,18 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Brief, Degradation, Inputs, Outcome, Section, TimeUnit, each
+from wearcast.studies._shared import (
     QUANTILES,
     SECONDS,
     AsOf,
     BacktestTable,
-    Brief,
     Deciding,
-    Degradation,
     FleetThresholdTable,
-    Inputs,
-    Outcome,
-    Section,
-    Study,
-    TimeUnit,
     as_of_date,
     as_text,
     columns_of,
     dated_lives,
-    each,
     for_assets,
     in_unit,
     listing,
@@ -46,7 +39,7 @@ _ADJUSTMENT, _FILTER = wc.ByName(default="opening-adjusted"), wc.ByName(default=
 _IN_CV = "level level_sd cv deviation deviation_trend adjusted trend error"
 
 
-class Choke(Deciding, Study):
+class Choke(Deciding, wc.Study):
     """Find the erosion of choke valves in their production records, and forecast their lives."""
 
     name = "choke"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Degradation
+from wearcast.studies._shared import (
     QUANTILES,
     Arrays,
     Deciding,
-    Degradation,
     count,
     forecast_assets,
     isolated,

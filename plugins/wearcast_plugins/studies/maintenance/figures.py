@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import COLOURS, DANGER, LIMITS, MUTED, literal, number, titled
+from wearcast.studies import literal
+from wearcast.studies._shared import COLOURS, DANGER, LIMITS, MUTED, number, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

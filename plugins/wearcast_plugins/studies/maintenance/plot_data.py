@@ -10,7 +10,8 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.inference import for_trials
-from wearcast.studies import Axis, Goal, Outcome, axes, each, searchable
+from wearcast.studies import Outcome, each
+from wearcast.studies._shared import Axis, Goal, axes, searchable
 
 FIGURES = ("cost_rate", "pfd_avg", "risk", "failure_rate")
 _REACH = 5  # the surface spans times from a fifth of the policy's to five times

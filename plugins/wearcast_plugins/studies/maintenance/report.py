@@ -7,18 +7,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
-    Brief,
-    Cell,
-    Figure,
-    Section,
-    Table,
-    figures_table,
-    lifetime_sections,
-    number,
-    span,
-    titled,
-)
+from wearcast.studies import Brief, Figure, Section, Table
+from wearcast.studies._shared import Cell, figures_table, lifetime_sections, number, span, titled
 from wearcast_plugins.studies.maintenance import figures
 
 _OPENINGS = {

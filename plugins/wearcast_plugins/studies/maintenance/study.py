@@ -10,20 +10,21 @@ from pydantic import Field, model_validator
 import wearcast as wc
 from wearcast.studies import (
     Brief,
-    Deciding,
     Degradation,
-    Goal,
     Inputs,
-    LifetimeTable,
     Outcome,
-    PolicyTable,
     Readings,
     Section,
-    Study,
     ThresholdTable,
     TimeUnit,
-    assumptions_of,
     each,
+)
+from wearcast.studies._shared import (
+    Deciding,
+    Goal,
+    LifetimeTable,
+    PolicyTable,
+    assumptions_of,
     faults_of,
     in_time_unit,
     in_unit,
@@ -39,7 +40,7 @@ from wearcast_plugins.studies.maintenance import plot_data, report
 Time = Annotated[float, Field(gt=0)] | str
 
 
-class Maintenance(Deciding, Study):
+class Maintenance(Deciding, wc.Study):
     """Evaluate a maintenance policy, find the cheapest, and compare others on the same model."""
 
     name = "maintenance"

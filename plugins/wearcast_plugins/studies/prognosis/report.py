@@ -1,9 +1,8 @@
 """The report of a prognosis study."""
 
 import wearcast as wc
-from wearcast.studies import (
-    Brief,
-    Section,
+from wearcast.studies import Brief, Section
+from wearcast.studies._shared import (
     backtest_sections,
     life_brief,
     life_sections,

@@ -7,20 +7,13 @@ from typing import Literal
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Brief, Degradation, Inputs, Outcome, Readings, Section, TimeUnit
+from wearcast.studies._shared import (
     AsOf,
     BacktestTable,
-    Brief,
     ConditionsTable,
     Deciding,
-    Degradation,
     FleetThresholdTable,
-    Inputs,
-    Outcome,
-    Readings,
-    Section,
-    Study,
-    TimeUnit,
     add_backtest,
     columns_of,
     for_assets,
@@ -37,7 +30,7 @@ from wearcast.studies import (
 from wearcast_plugins.studies.prognosis import report
 
 
-class Prognosis(Deciding, Study):
+class Prognosis(Deciding, wc.Study):
     """Fit a degradation model to readings, and forecast each asset's remaining life."""
 
     name = "prognosis"

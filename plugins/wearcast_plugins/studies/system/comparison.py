@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import WALL, suggest
+from wearcast.studies._shared import WALL, suggest
 from wearcast_plugins.studies.system.keys import Component
 from wearcast_plugins.studies.system.loss import Evaluation, conditions_of, rate_of
 from wearcast_plugins.studies.system.scenario import Scenario

@@ -7,7 +7,7 @@ from pydantic import BaseModel, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 import wearcast as wc
-from wearcast.studies import Plugin, suggest
+from wearcast.studies._shared import Plugin, suggest
 
 #: Keys, and positions in lists, that lead to one option.
 Path = tuple[str | int, ...]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import COLOURS, DANGER, MUTED, literal, span, split
+from wearcast.studies import literal
+from wearcast.studies._shared import COLOURS, DANGER, MUTED, span, split
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

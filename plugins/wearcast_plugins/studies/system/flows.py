@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import STANDARD_PRESSURE
+from wearcast.studies._shared import STANDARD_PRESSURE
 from wearcast_plugins._iec60534 import Duty, gas_choked_drop, liquid_choked_drop
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.network import FLUID

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 import wearcast as wc
-from wearcast.studies import WALL, quantity
+from wearcast.studies._shared import WALL, quantity
 from wearcast_plugins._quantities import Angle
 from wearcast_plugins.studies.system.component_model import ComponentModel
 from wearcast_plugins.studies.system.profile import Profile

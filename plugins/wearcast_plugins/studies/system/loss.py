@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import AGE, FORMULAS, LATER, WALL, Accumulation, parameters
+from wearcast.studies._shared import AGE, FORMULAS, LATER, WALL, Accumulation, parameters
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.flows import Flows, solve
 from wearcast_plugins.studies.system.keys import Component

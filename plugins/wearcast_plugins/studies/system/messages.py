@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearcast.studies import STANDARD_PRESSURE, STANDARD_TEMPERATURE, WALL, listing, unit_warnings
+from wearcast.studies._shared import (
+    STANDARD_PRESSURE,
+    STANDARD_TEMPERATURE,
+    WALL,
+    listing,
+    unit_warnings,
+)
 from wearcast_plugins.studies.system import sources, streams
 from wearcast_plugins.studies.system.loss import Evaluation, conditions_of
 from wearcast_plugins.studies.system.monte_carlo import Samples, model_errors

@@ -12,7 +12,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import convert, each, quantity, split
+from wearcast.studies import each
+from wearcast.studies._shared import convert, quantity, split
 from wearcast_plugins.studies.system import variables
 from wearcast_plugins.studies.system.loss import evaluate
 from wearcast_plugins.studies.system.production import highest_factors

@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Sequence
 
 import wearcast as wc
-from wearcast.studies import listing, suggest
+from wearcast.studies._shared import listing, suggest
 from wearcast_plugins.studies.system.keys import Component, Source
 
 FLUID = "fluid"

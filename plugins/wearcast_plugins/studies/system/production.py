@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import note
+from wearcast.studies._shared import note
 from wearcast_plugins.studies.system.loss import evaluate
 from wearcast_plugins.studies.system.quantities import FLOWS, condition_of, key_of
 from wearcast_plugins.studies.system.scenario import Scenario

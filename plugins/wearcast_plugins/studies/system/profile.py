@@ -8,18 +8,8 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 import wearcast as wc
-from wearcast.studies import (
-    AGE,
-    SECONDS,
-    Column,
-    DataTable,
-    Inputs,
-    Source,
-    count,
-    load,
-    suggest,
-    time_unit_named,
-)
+from wearcast.studies import Column, Inputs, Source
+from wearcast.studies._shared import AGE, SECONDS, DataTable, count, load, suggest, time_unit_named
 from wearcast_plugins.studies.system.quantities import (
     AMOUNTS,
     DERIVED,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies._shared import (
     AGE,
     LATER,
     REPORTED,

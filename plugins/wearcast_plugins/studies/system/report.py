@@ -8,19 +8,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
-    QUANTILES,
-    WALL,
-    Brief,
-    Cell,
-    Figure,
-    Section,
-    Table,
-    count,
-    listing,
-    number,
-    span,
-)
+from wearcast.studies import Brief, Figure, Section, Table
+from wearcast.studies._shared import QUANTILES, WALL, Cell, count, listing, number, span
 from wearcast_plugins.studies.system import figures
 
 _DAY = 86400.0

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import QUANTILES, WALL, Accumulation, Outcome
+from wearcast.studies import Outcome
+from wearcast.studies._shared import QUANTILES, WALL, Accumulation
 from wearcast_plugins.studies.system.keys import Component
 from wearcast_plugins.studies.system.loss import Evaluation
 from wearcast_plugins.studies.system.monte_carlo import Samples

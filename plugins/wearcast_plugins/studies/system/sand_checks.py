@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import FORMULAS, droplet_warnings, parameters
+from wearcast.studies._shared import FORMULAS, droplet_warnings, parameters
 from wearcast_plugins.studies.system import streams
 from wearcast_plugins.studies.system.flows import Flows
 from wearcast_plugins.studies.system.keys import Component

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import Brief, Inputs, Outcome, Section, Study, duration, split
+from wearcast.studies import Brief, Inputs, Outcome, Section
+from wearcast.studies._shared import duration, split
 from wearcast_plugins.studies.system import (
     comparison,
     messages,
@@ -40,7 +41,7 @@ def _with_unit(given: Any) -> Any:
 Time = Annotated[str, BeforeValidator(_with_unit)]
 
 
-class System(Study):
+class System(wc.Study):
     """Find each component's damage and its life, and what production the system can bear."""
 
     name = "system"

@@ -8,7 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import convert, count, each, split
+from wearcast.studies import each
+from wearcast.studies._shared import convert, count, split
 from wearcast_plugins.studies.system import variables
 from wearcast_plugins.studies.system.keys import Value
 from wearcast_plugins.studies.system.loss import as_planned

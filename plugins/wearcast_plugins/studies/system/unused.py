@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wearcast.studies import listing
+from wearcast.studies._shared import listing
 from wearcast_plugins.studies.system import sources
 from wearcast_plugins.studies.system.network import FLUID
 from wearcast_plugins.studies.system.quantities import FLOWS, Values, key_of

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Plugin, suggest
+from wearcast.studies._shared import Plugin, suggest
 from wearcast_plugins.studies.system import quantities
 from wearcast_plugins.studies.system.component_model import (
     ComponentModel,

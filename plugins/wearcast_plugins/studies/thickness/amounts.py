@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Column, split, surveys, units
+from wearcast.studies import Column
+from wearcast.studies._shared import split, surveys, units
 from wearcast_plugins.studies.thickness.columns import Found
 from wearcast_plugins.studies.thickness.keys import RegisterTable
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Column, DataTable, Survey, listing, register_words, surveys, words
+from wearcast.studies import Column
+from wearcast.studies._shared import DataTable, Survey, listing, register_words, surveys, words
 from wearcast_plugins.studies.thickness.keys import RegisterTable
 
 _WALL = r"thick\w*|thk|wall|wt|\w*tykkelse|\w*dicke|\w*starke|epaisseur|espes\w*|spessore|\w*dikte"

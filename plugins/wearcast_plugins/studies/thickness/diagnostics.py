@@ -3,7 +3,8 @@
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import Inputs, count, listing
+from wearcast.studies import Inputs
+from wearcast.studies._shared import count, listing
 from wearcast_plugins.studies.thickness.keys import RegisterTable
 from wearcast_plugins.studies.thickness.records import Records
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import COLOURS, DANGER, MUTED, literal
+from wearcast.studies import literal
+from wearcast.studies._shared import COLOURS, DANGER, MUTED
 from wearcast_plugins.studies.thickness.records import in_years
 
 if TYPE_CHECKING:

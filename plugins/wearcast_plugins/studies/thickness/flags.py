@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearcast.inference import Screening
-from wearcast.studies import count, listing, number
+from wearcast.studies._shared import count, listing, number
 from wearcast_plugins.studies.thickness.records import Records
 
 #: A doubt is raised once the model gives it this probability.

@@ -7,7 +7,8 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.inference import Screening, Screens
-from wearcast.studies import Degradation, Inputs, note
+from wearcast.studies import Degradation, Inputs
+from wearcast.studies._shared import note
 from wearcast_plugins.studies.thickness.records import EPOCH, Records
 
 #: The age given to the first reading where none is known, since age 0 marks the nominal wall.

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from wearcast.studies import Column, Moment, Selection
+from wearcast.studies import Column
+from wearcast.studies._shared import Moment, Selection
 
 
 def _several(given: Any) -> Any:

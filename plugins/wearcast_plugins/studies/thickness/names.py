@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import Column, DataTable, count, register_words, several, words
+from wearcast.studies import Column
+from wearcast.studies._shared import DataTable, count, register_words, several, words
 from wearcast_plugins.studies.thickness.columns import Found, says
 from wearcast_plugins.studies.thickness.keys import RegisterTable
 

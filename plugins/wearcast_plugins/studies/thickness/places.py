@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.studies import Inputs, count, listing, surveys, words
+from wearcast.studies import Inputs
+from wearcast.studies._shared import count, listing, surveys, words
 from wearcast_plugins.studies.thickness.columns import Found
 from wearcast_plugins.studies.thickness.keys import RegisterTable
 from wearcast_plugins.studies.thickness.names import Names, filled, groups, row_names

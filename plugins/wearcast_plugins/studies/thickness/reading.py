@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
-    Column,
+from wearcast.studies import Column, Inputs
+from wearcast.studies._shared import (
     DataTable,
-    Inputs,
     count,
     listing,
     load,

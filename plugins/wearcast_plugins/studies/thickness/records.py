@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import wearcast as wc
-from wearcast.studies import Inputs, count
+from wearcast.studies import Inputs
+from wearcast.studies._shared import count
 
 EPOCH = np.datetime64("2000-01-01")
 #: A wall was probably replaced if it grew by this share of itself, and by this many tolerances.

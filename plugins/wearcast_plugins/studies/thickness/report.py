@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 import wearcast as wc
-from wearcast.studies import HORIZON, Brief, Cell, Figure, Section, Table, count, listing, number
+from wearcast.studies import Brief, Figure, Section, Table
+from wearcast.studies._shared import HORIZON, Cell, count, listing, number
 from wearcast_plugins.studies.thickness import figures
 
 Row = dict[str, Any]

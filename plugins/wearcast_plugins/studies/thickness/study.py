@@ -8,16 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Brief, Degradation, Inputs, Outcome, Section
+from wearcast.studies._shared import (
     AsOf,
-    Brief,
     DefaultModel,
-    Degradation,
     FleetThresholdTable,
-    Inputs,
-    Outcome,
-    Section,
-    Study,
     assessed,
     columns_of,
     for_assets,
@@ -35,7 +30,7 @@ _MODEL = "thinning"
 _TOLERANCE, _PERCENT_TOLERANCE = 0.25, 10.0
 
 
-class Thickness(Study):
+class Thickness(wc.Study):
     """Corrosion rates, remaining life and the next inspection, from a register of wall readings."""
 
     name = "thickness"

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies import (
+from wearcast.studies import Inputs, Outcome
+from wearcast.studies._shared import (
     QUANTILES,
     Arrays,
-    Inputs,
-    Outcome,
     add_lives,
     as_of_date,
     as_text,
