@@ -14,7 +14,7 @@ from wearcast.interfaces.degradation.base import Process, faced
 from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.threshold import Threshold
 from wearcast.interfaces.trend import Curve
-from wearcast.life.lifetime import Lifetime
+from wearcast.life.lifetime import Lifetime, elementwise
 from wearcast.life.mixture import CompiledMixture, Mixture
 from wearcast_kernels.mixture import Part
 
@@ -38,7 +38,15 @@ class Lives(NamedTuple):
         guess = np.broadcast_to(self._guess(draws), shape)
         if not (law.kernel and curve.trend._kernel):
             everywhere = np.broadcast_to(distance, (*shape, draws))
-            return Mixture(law.life(curve, age, everywhere), weights, guess)
+
+            def exact(
+                start: Array, way: Array, location: Array, scatter: Array, *own: Array
+            ) -> Lifetime:
+                trend = Curve(curve.trend, dict(zip(curve.params, own, strict=True)))
+                return type(law)(location, scatter).life(trend, start, way)
+
+            varied = (law.location, law.scatter, *curve.params.values())
+            return Mixture(elementwise(exact, age, everywhere, *varied), weights, guess)
 
         def rows(values: Number) -> Number:
             if np.ndim(values) < 2:

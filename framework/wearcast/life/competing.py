@@ -10,14 +10,16 @@ import numpy as np
 from wearcast.core.arrays import Array, as_floats, common_shape
 from wearcast.core.errors import InputError
 from wearcast.life.adapter import any_lifetime
-from wearcast.life.lifetime import Lifetime
+from wearcast.life.indexing import Index, picked
+from wearcast.life.lifetime import Lifetime, labelled, part_of
 
 
 def first_failure(*lives: Any) -> Lifetime:
     """The life that ends at the first of these, which are independent and share a unit of time.
 
     Each is a `Lifetime`, a SciPy distribution, or a number or array for a life that is certain.
-    Their shapes broadcast, so one mode may stand beside the forecast of a whole fleet.
+    Their shapes broadcast, so one mode may stand beside the forecast of a whole fleet. Forecasts
+    of the same assets are matched by name, and come in the order of the first.
     """
     if not lives:
         raise InputError("first_failure needs at least one life")
@@ -36,7 +38,26 @@ def first_failure(*lives: Any) -> Lifetime:
             )
     given: list[Lifetime | Array] = [*random, *certain[1:]]
     shape = common_shape(**{f"life {i}": life.shape for i, life in enumerate(given, 1)})
-    return _First(random, np.array(functools.reduce(np.minimum, certain)), shape)
+    if len(units := {life.time_unit for life in random} - {None}) > 1:
+        named = " and ".join(sorted(f"{unit}s" for unit in units))
+        raise InputError(f"these lives count in {named}. Give their readings the same time_unit")
+    random, assets = _matched(random, shape)
+    first = _First(random, np.array(functools.reduce(np.minimum, certain)), shape)
+    return labelled(first, assets, next(iter(units), None))
+
+
+def _matched(
+    lives: list[Lifetime], shape: tuple[int, ...]
+) -> tuple[list[Lifetime], tuple[str, ...] | None]:
+    """The lives with their assets in one order, and the names if all agree on them."""
+    named = {i: life.assets for i, life in enumerate(lives) if life.assets and life.shape == shape}
+    if not named:
+        return lives, None
+    first, matched = next(iter(named.values())), list(lives)
+    for i, names in named.items():
+        if names != first and set(names) == set(first):
+            matched[i] = lives[i][list(first)]
+    return matched, first if all(matched[i].assets == first for i in named) else None
 
 
 class _First(Lifetime):
@@ -46,6 +67,10 @@ class _First(Lifetime):
         super().__init__(shape, dict.fromkeys(note for life in lives for note in life.warnings))
         self._lives, self._end = lives, end
         self._by_quadrature = any(life._by_quadrature for life in lives)
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        lives = [part_of(life, index) for life in self._lives]
+        return _First(lives, picked(self._end, self.shape, index), index[0].shape)
 
     def _ended(self, time: Array) -> Any:
         return (time >= self._end) & (self._end < np.inf)

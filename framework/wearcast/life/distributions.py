@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from wearcast.core.arrays import Array
+from wearcast.life.indexing import Index, picked
 from wearcast.life.lifetime import Lifetime
 
 Name = Literal["exponential", "weibull", "gamma", "lognormal", "gompertz"]
@@ -84,8 +85,14 @@ class Distribution(Lifetime):
     def __repr__(self) -> str:
         return super().__repr__() if self.shape else f"<{self.distribution} life: {self.params}>"
 
-    def __getitem__(self, index: int) -> "Distribution":
-        return Distribution(self.distribution, self._k[index], self._scale[index])
+    def members(self) -> list["Distribution"]:
+        """Each life of a row of them."""
+        pairs = zip(self._k, self._scale, strict=True)
+        return [Distribution(self.distribution, shape, scale) for shape, scale in pairs]
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        shape, scale = (picked(table, self.shape, index) for table in (self._k, self._scale))
+        return Distribution(self.distribution, shape, scale)
 
     @property
     def params(self) -> dict[str, float]:

@@ -1,8 +1,8 @@
 """The distribution of a remaining life, for one asset or an array of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from wearcast.core.arrays import Array, Number, Seed, as_floats, common_shape, generator
 from wearcast.core.errors import InputError
 from wearcast.life import numerics
+from wearcast.life.indexing import Index, located, picked
+
+_AT_ONCE = 1 << 20  # values in memory
 
 
 class Lifetime(ABC):
@@ -18,22 +21,81 @@ class Lifetime(ABC):
     A life may be zero (the asset has failed) or infinite (it may never fail). `cdf(inf)` is the
     probability that it ever fails.
 
+    `life["A-1"]` is the life of the asset of that name, and `life[0]` that of the first. Names are
+    always text and a number is always a position, as in `life.median()[0]`: the asset that a file
+    calls 7 is `life["7"]`. Slices, lists and masks pick several assets.
+
     A subclass gives `_cdf`, and overrides any other underscored method for which it knows better
     than the numerical default. These get valid float arrays that broadcast against `shape`, with
     times from 0 to infinity inclusive and probabilities strictly between 0 and 1.
+
+    Attributes:
+        shape: That of the array of assets; `()` for one life.
+        assets: The assets' names in order, for a forecast or a part of one; otherwise None.
+        time_unit: The unit of its times, if that is known.
+        warnings: What limits the trust that it deserves.
     """
 
+    assets: tuple[str, ...] | None = None
+    time_unit: str | None = None
     #: Whether each value is itself an integral over other lives, and so is costly.
     _by_quadrature = False
     #: A rough guess at the life, from which the search for a quantile of a mixture starts.
     _guess: Number = 1.0
+    #: The function and the tables from which `elementwise` made this life.
+    _made_from: "tuple[Callable[..., Lifetime], tuple[Any, ...]] | None" = None
+    _places_by_name: tuple[Any, dict[str, int]] = (None, {})
 
     def __init__(self, shape: tuple[int, ...], warnings: Iterable[str] = ()) -> None:
         self.shape = shape
         self.warnings = tuple(warnings)
 
     def __repr__(self) -> str:
+        if not self.shape and isinstance(self.assets, tuple):
+            return f"<Lifetime of asset {self.assets[0]!r}>"
         return f"<Lifetime of shape {self.shape}>"
+
+    def __getitem__(self, key: Any) -> "Lifetime":
+        """The lives of some assets, with their names, the unit and the warnings.
+
+        Args:
+            key: A name, a position, a list of either, a slice, or a mask.
+        """
+        index = located(key, self.shape, self._named_places)
+        part = self._of_assets(index)
+        part.warnings = self.warnings
+        if isinstance(self.assets, tuple) and len(index) == 1 and index[0].ndim < 2:
+            return labelled(part, tuple(self.assets[i] for i in index[0].flat), self.time_unit)
+        return labelled(part, None, self.time_unit)
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("the life of a single asset has no length")
+        return self.shape[0]
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self._named_places()
+
+    # Despite its length, a life is true and is one object to NumPy. Loops go by `__getitem__`, so
+    # that code which tells one life from a list of them by `Iterable` still can.
+    def __bool__(self) -> bool:
+        return True
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        whole = np.empty((), dtype=object)
+        whole[()] = self
+        return whole
+
+    if TYPE_CHECKING:
+
+        def __iter__(self) -> Iterator["Lifetime"]: ...
+
+    def __getstate__(self) -> Any:
+        """Without `_made_from`, which may hold a process that cannot be pickled."""
+        state: Any = super().__getstate__()
+        if isinstance(state, tuple):  # a subclass has slots
+            return {**state[0], "_made_from": None}, state[1]
+        return {**(state or {}), "_made_from": None}
 
     def cdf(self, time: Any) -> Array:
         """The probability of failure within `time`."""
@@ -108,6 +170,20 @@ class Lifetime(ABC):
     def _mean(self) -> Array:
         return numerics.expected(self._sf, self._ppf, self.shape)
 
+    def _of_assets(self, index: Index) -> "Lifetime":
+        """A new life of the assets at `index`. Override it to spare evaluating the others."""
+        if self._made_from is None:
+            return _Among(self, index)
+        make, tables = self._made_from
+        return elementwise(make, *(picked(table, self.shape, index) for table in tables))
+
+    def _named_places(self) -> dict[str, int]:
+        if not (isinstance(self.assets, tuple) and self.shape):
+            return {}
+        if self._places_by_name[0] is not self.assets:
+            self._places_by_name = self.assets, {str(name): i for i, name in enumerate(self.assets)}
+        return self._places_by_name[1]
+
     def _spread(self) -> Array:
         """A time over which the distribution changes markedly."""
         ever, at_once = self._cdf(np.full((), np.inf)), self._cdf(np.zeros(()))
@@ -131,6 +207,77 @@ def _shaped(values: Array, shape: tuple[int, ...]) -> Array:
     return (values if values.shape == shape else np.broadcast_to(values, shape).copy())[()]
 
 
+def labelled(life: Lifetime, assets: tuple[str, ...] | None, time_unit: str | None) -> Lifetime:
+    """Give a life its names and unit, unless its class has a use of its own for those words."""
+    for name, value, kind in (("assets", assets, tuple), ("time_unit", time_unit, str)):
+        if isinstance(getattr(life, name), kind | None):
+            vars(life)[name] = value
+    return life
+
+
+def elementwise(make: Callable[..., Lifetime], *tables: Any) -> Lifetime:
+    """`make(*tables)`, where each asset's life follows from its own entries alone.
+
+    A part of that life is then made from a part of the tables, whatever its class.
+    """
+    life = make(*tables)
+    if life.shape == np.broadcast_shapes(*map(np.shape, tables)):
+        vars(life)["_made_from"] = make, tables
+    return life
+
+
+def part_of(life: Lifetime, index: Index) -> Lifetime:
+    """The chosen assets of a life that broadcasts against the shape which `index` is for."""
+    if not life.shape:
+        return life
+    axes = zip(index[len(index) - len(life.shape) :], life.shape, strict=True)
+    return life._of_assets(tuple(np.asarray(axis * (length > 1)) for axis, length in axes))
+
+
+class _Among(Lifetime):
+    """Some assets of a life that can only be evaluated whole."""
+
+    def __init__(self, life: Lifetime, index: Index) -> None:
+        super().__init__(index[0].shape)
+        self._life, self._index, self._by_quadrature = life, index, life._by_quadrature
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        return _Among(self._life, tuple(np.asarray(axis[index]) for axis in self._index))
+
+    def _cdf(self, time: Array) -> Array:
+        return self._chosen(self._life.cdf, time)
+
+    def _sf(self, time: Array) -> Array:
+        return self._chosen(self._life.sf, time)
+
+    def _pdf(self, time: Array) -> Array:
+        return self._chosen(self._life.pdf, time)
+
+    def _hazard(self, time: Array) -> Array:
+        return self._chosen(self._life.hazard, time)
+
+    def _ppf(self, probability: Array) -> Array:
+        return self._chosen(self._life.ppf, probability)
+
+    def _mean(self) -> Array:
+        return picked(self._life.mean(), self._life.shape, self._index)
+
+    def _chosen(self, function: Callable[[Array], Array], argument: Array) -> Array:
+        """The whole life is asked once for each time that an asset is."""
+        shape, size = self._life.shape, int(np.prod(self._life.shape))
+        owners, argument = np.broadcast_arrays(np.ravel_multi_index(self._index, shape), argument)
+        order = np.argsort(owners, axis=None, kind="stable")
+        owner, asked, result = owners.ravel()[order], argument.ravel()[order], np.empty(len(order))
+        turn = np.arange(len(owner)) - np.searchsorted(owner, owner)
+        block, row = np.divmod(turn, max(_AT_ONCE // max(size, 1), 1))
+        for now in (block == number for number in np.unique(block)):
+            table = np.full((row[now].max() + 1, size), asked[0])
+            table[row[now], owner[now]] = asked[now]
+            found = function(table.reshape(-1, *shape)).reshape(table.shape)
+            result[order[now]] = found[row[now], owner[now]]
+        return result.reshape(owners.shape)
+
+
 class _Surviving(Lifetime):
     def __init__(self, life: Lifetime, age: Array) -> None:
         super().__init__(common_shape(age=age.shape, assets=life.shape), life.warnings)
@@ -141,6 +288,10 @@ class _Surviving(Lifetime):
         if (lost := self._working < 1e-290).any():
             oldest = np.broadcast_to(age, self.shape)[lost].min()
             raise InputError(f"under this life, no asset survives to an age of {oldest:g}")
+        labelled(self, life.assets if self.shape == life.shape else None, life.time_unit)
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        return _Surviving(part_of(self._life, index), picked(self._age, self.shape, index))
 
     def _cdf(self, time: Array) -> Array:
         # The difference of the smaller tail keeps its digits.
@@ -165,6 +316,9 @@ class Never(Lifetime):
     def __init__(self, failed: NDArray[np.bool_], warnings: Iterable[str] = ()) -> None:
         super().__init__(np.shape(failed), warnings)
         self._failed = failed
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        return Never(picked(self._failed, self.shape, index))
 
     def _cdf(self, time: Array) -> Array:
         return np.where(self._failed, 1.0, np.zeros_like(time))

@@ -1,13 +1,16 @@
 """Lives that are weighted averages of other lives."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import scipy
 
 from wearcast.core.arrays import Array
-from wearcast.life.lifetime import Lifetime
+from wearcast.life.indexing import Index, picked, with_draws
+from wearcast.life.lifetime import Lifetime, part_of
 from wearcast_kernels import mixture as kernel
 
 Function = Callable[[Lifetime, Array], Array]
@@ -73,6 +76,12 @@ class Mixture(_Average):
         super().__init__(lives.shape[:-1])
         self._lives, self._weights, self._guess = lives, np.ascontiguousarray(weights), guess
 
+    def _of_assets(self, index: Index) -> Lifetime:
+        shape = self._lives.shape
+        draws = with_draws(index, shape[-1])
+        weights, guess = picked(self._weights, shape, draws), picked(self._guess, self.shape, index)
+        return Mixture(self._lives._of_assets(draws), weights, guess)
+
     def _average(self, function: Function, time: Array) -> Array:
         extra = max(time.ndim - len(self.shape), 0)
         leading = time.shape[:extra]
@@ -100,6 +109,10 @@ class Pool(_Average):
         self._parts = list(zip(weights, lives, strict=True))
         self._guess = _heaviest_guess(lives, weights)
 
+    def _of_assets(self, index: Index) -> Lifetime:
+        weights = [picked(weight, self.shape, index) for weight, _ in self._parts]
+        return Pool([part_of(life, index) for _, life in self._parts], weights)
+
     def _average(self, function: Function, time: Array) -> Array:
         total = sum(w * np.where(w > 0, function(life, time), 0.0) for w, life in self._parts)
         return np.asarray(total / sum(weight for weight, _ in self._parts))
@@ -114,6 +127,19 @@ class CompiledMixture(Lifetime):
     def __init__(self, parts: Sequence[kernel.Part], spare: Sequence[Array], guess: Array) -> None:
         super().__init__(guess.shape)
         self.parts, self.spare, self._guess = parts, spare, guess
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        rows = np.ravel(np.ravel_multi_index(index, self.shape))
+
+        def own(table: Any) -> Any:
+            if isinstance(table, tuple):
+                return tuple(map(own, table))
+            return table[rows] if np.ndim(table) == 2 and len(table) > 1 else table
+
+        life = copy.copy(self)
+        life.parts = [kernel.Part(*map(own, part)) for part in self.parts]
+        life.shape, life._guess = index[0].shape, picked(self._guess, self.shape, index)
+        return life
 
     def _cdf(self, time: Array) -> Array:
         return kernel.evaluate("cdf", self.parts, self.shape, time)

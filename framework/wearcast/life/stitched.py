@@ -1,11 +1,13 @@
 """The lives of several groups of assets, as one."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
+from wearcast.life.indexing import Index
 from wearcast.life.lifetime import Lifetime
 
 
@@ -18,6 +20,20 @@ class Stitched(Lifetime):
         super().__init__(shape, dict.fromkeys(w for life, _ in parts for w in life.warnings))
         self._parts = parts
         self._by_quadrature = any(life._by_quadrature for life, _ in parts)
+
+    @cached_property
+    def _homes(self) -> NDArray[np.intp]:
+        """Two rows: each asset's part, and its position there."""
+        homes = np.empty((2, int(np.prod(self.shape))), np.intp)
+        for number, (_, places) in enumerate(self._parts):
+            homes[0, places], homes[1, places] = number, np.arange(len(places))
+        return homes
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        part, position = self._homes[:, np.ravel(np.ravel_multi_index(index, self.shape))]
+        groups = [(number, np.flatnonzero(part == number)) for number in np.unique(part)]
+        parts = [(self._parts[i][0]._of_assets((position[own],)), own) for i, own in groups]
+        return Stitched(index[0].shape, parts)
 
     def _cdf(self, time: Array) -> Array:
         return self._joined(lambda life, t: life.cdf(t), time)
@@ -37,6 +53,8 @@ class Stitched(Lifetime):
     def _joined(self, function: Callable[[Lifetime, Array], Array], argument: Array) -> Array:
         size = int(np.prod(self.shape))
         owner, argument = np.broadcast_arrays(np.arange(size).reshape(self.shape), argument)
+        if not owner.size:
+            return np.empty(owner.shape)
         # A row for each repeat of the assets, along whichever axes they were broadcast.
         cells = np.argsort(owner, axis=None, kind="stable").reshape(size, -1).T
         result, flat = np.empty(owner.size), argument.ravel()

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wearcast.core.arrays import Array, Number
-from wearcast.life.lifetime import Lifetime
+from wearcast.life.indexing import Index, picked
+from wearcast.life.lifetime import Lifetime, part_of
 
 _NEWTON_STEPS = 8  # the logarithms are nearly straight, so this gives every digit
 
@@ -41,6 +42,10 @@ class WarpedLife(Lifetime):
         self._life, self._warp, self._age = life, warp, age
         self._start, self._guess = warp(np.asarray(age)), life._guess
         self._by_quadrature = life._by_quadrature
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        span, age = (picked(table, self.shape, index) for table in (self._warp.span, self._age))
+        return WarpedLife(part_of(self._life, index), self._warp._replace(span=span), age)
 
     def _shown(self, time: Array) -> Array:
         return np.maximum(self._warp(self._age + time) - self._start, 0)

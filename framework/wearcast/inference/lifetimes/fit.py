@@ -117,9 +117,9 @@ class LifetimeFit(Blend):
     def ensemble(self) -> Sequence[tuple[float, Lifetime]]:
         """The lives of exact parameters that this one averages, each after its weight."""
         return [
-            (weight, lives[i])
+            member
             for weights, lives in self._parts
-            for i, weight in enumerate(weights.tolist())
+            for member in zip(weights.tolist(), lives.members(), strict=True)
         ]
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:

@@ -1,7 +1,8 @@
 """How a level grows with age: the model that is configured, and the process that it gives."""
 
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
 from wearcast.interfaces.fleet_threshold import FleetThreshold, by_member, exact_levels, shape_of
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.threshold import Direction, Threshold
-from wearcast.life.lifetime import Lifetime, Never
+from wearcast.life.lifetime import Lifetime, Never, elementwise, labelled
 from wearcast.life.stitched import Stitched
 
 
@@ -68,6 +69,20 @@ class DegradationModel(Plugin):
         return self
 
 
+def _naming(forecast: Callable[..., Any]) -> Callable[..., Any]:
+    """`forecast`, with a result that knows its assets and its unit of time."""
+
+    @functools.wraps(forecast)
+    def named(self: Any, *args: Any, **keywords: Any) -> Any:
+        life = forecast(self, *args, **keywords)
+        paths = next((one for one in (*args, *keywords.values()) if isinstance(one, Paths)), None)
+        if paths is not None and isinstance(life, Lifetime) and life.shape == (len(paths.assets),):
+            labelled(life, paths.assets, paths.time_unit)
+        return life
+
+    return named
+
+
 class Process(ABC):
     """A degradation model with values for its parameters.
 
@@ -94,6 +109,10 @@ class Process(ABC):
         if "exact_passage" not in vars(cls):
             owner = next(base for base in cls.__mro__ if "passage" in vars(base))
             cls.exact_passage = owner is not Process
+        # The framework names the assets, so that no plugin can forget to.
+        owner = next(base for base in cls.__mro__ if "forecast" in vars(base))
+        if owner is cls or not issubclass(owner, Process):
+            cls.forecast = _naming(cls.forecast)  # type: ignore[method-assign]
 
     def __init__(
         self,
@@ -182,14 +201,15 @@ class Process(ABC):
             reason = f"The level is {self.direction}, away from a threshold taken as {direction}."
             return Never(threshold.reached(level), [reason])
         if (exact := exact_levels(threshold)) is not None:
-            life = self.passage(np.maximum(threshold.sign * (exact - level), 0), age, level)
+            distance = np.maximum(threshold.sign * (exact - level), 0)
+            life = elementwise(self.passage, distance, age, level)
         elif isinstance(threshold, FleetThreshold):
             ages, levels = age.ravel(), level.ravel()
             groups = by_member(threshold, shape)
             parts = [(self.remaining_life(t, age=ages[i], level=levels[i]), i) for t, i in groups]
             life = Stitched(shape, parts)
         else:
-            life = self.random_passage(threshold, age, level)
+            life = elementwise(functools.partial(self.random_passage, threshold), age, level)
         notes = [*life.warnings, *threshold.warnings]
         if threshold.reached(level).any():
             notes.append(f"A level at or past the {direction} threshold has no life left.")
@@ -210,7 +230,7 @@ class Process(ABC):
             "The intervals take the model's parameters as exact, so they are too narrow when the "
             "parameters come from few readings.",
         )
-        return life
+        return labelled(life, paths.assets, paths.time_unit)
 
     def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Seed = None) -> Paths:
         """Draw readings at these ages, for assets that stand at `level` at the first of them."""

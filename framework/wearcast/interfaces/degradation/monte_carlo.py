@@ -1,5 +1,6 @@
 """The life of a process that can only be simulated."""
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from wearcast.core.arrays import Array
 from wearcast.core.errors import PluginError
 from wearcast.interfaces.threshold import Threshold
+from wearcast.life.indexing import Index
 from wearcast.life.lifetime import Lifetime
 
 Advance = Callable[[Array, Array, np.random.Generator], Array]
@@ -42,6 +44,12 @@ class SimulatedLife(Lifetime):
             "and say nothing below 0.001."
         )
         super().__init__(age.shape, [note])
+
+    def _of_assets(self, index: Index) -> Lifetime:
+        life, (states, which) = copy.copy(self), np.unique(self._which[index], return_inverse=True)
+        life.shape, life._lives = index[0].shape, self._lives[states]
+        life._which = which.reshape(life.shape)
+        return life
 
     def _cdf(self, time: Array) -> Array:
         def failed(lives: Array, times: Array) -> Array:

@@ -56,6 +56,10 @@ class ClockedLife(wc.Lifetime):
         self._life, self._clocks, self._which, self._age = life, clocks, which, age
         self._now = clocks.position(which, age)
 
+    def _of_assets(self, index: Any) -> wc.Lifetime:
+        which, age = (np.broadcast_to(x, self.shape)[index] for x in (self._which, self._age))
+        return ClockedLife(self._life[index], self._clocks, which, age)
+
     def _gain(self, time: wc.Array) -> wc.Array:
         return np.maximum(self._clocks.position(self._which, self._age + time) - self._now, 0)
 

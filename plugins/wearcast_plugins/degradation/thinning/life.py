@@ -1,5 +1,6 @@
 """From draws of a rate and a distance to the distribution of a life."""
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -52,6 +53,12 @@ class Sampled(wc.Lifetime):
             low, high = ordered[:, below], ordered[:, below + 1]
             self._times[start : start + rows, 1:] = low + (rank - below) * (high - low)
         self._row = np.arange(size).reshape(shape)
+
+    def _of_assets(self, index: Any) -> wc.Lifetime:
+        life, rows = copy.copy(self), self._row[index]
+        life.shape, life._times = rows.shape, self._times[rows.ravel()]
+        life._row = np.arange(rows.size).reshape(rows.shape)
+        return life
 
     def _cdf(self, time: wc.Array) -> wc.Array:
         row, time = np.broadcast_arrays(self._row, time)
