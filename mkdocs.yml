@@ -55,9 +55,12 @@ nav:
   - How-to guides:
       - input.md
       - prognosis.md
+      - forecasts.md
       - clocks.md
       - thickness.md
       - choke.md
+      - mechanisms.md
+      - fluids.md
       - system.md
       - maintenance.md
       - failure-records.md
@@ -65,9 +68,10 @@ nav:
       - backtests.md
       - fleets.md
   - Methods:
-      - forecasts.md
-      - mechanisms.md
-      - fluids.md
+      - methods/forecasts.md
+      - methods/thickness.md
+      - methods/choke.md
+      - methods/maintenance.md
       - validation.md
       - benchmarks.md
   - Extending:
@@ -79,6 +83,7 @@ nav:
   - Reference:
       - commands.md
       - study-keys.md
+      - results.md
       - catalogue.md
       - api.md
       - api-testing.md

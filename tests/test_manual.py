@@ -8,10 +8,6 @@ import wearcast as wc
 from tests.manual_examples import HAND_WRITTEN, PAGES, ROOT, amended, blocks, run_examples
 from tools.markdown import anchor
 
-BEING_REWRITTEN = (
-    "campaigns choke clocks failure-records input maintenance prognosis system thickness"
-)
-
 
 def name(page):
     return page.relative_to(ROOT).as_posix()
@@ -22,7 +18,7 @@ def languages(page):
 
 
 WITH_EXAMPLES = [
-    pytest.param(page, marks=[pytest.mark.xfail] * (page.stem in BEING_REWRITTEN.split()))
+    page
     for page in HAND_WRITTEN
     if languages(page) & {"python", "toml"}
     and not page.name.startswith("tutorial-")  # see test_tutorials.py
