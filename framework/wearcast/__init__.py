@@ -20,12 +20,14 @@ from wearcast.interfaces.erosion.damage import DamageModel
 from wearcast.interfaces.erosion.impacts import wall_loss
 from wearcast.interfaces.erosion.rate import Rate
 from wearcast.interfaces.indicator.base import HealthIndicator, HealthState
+from wearcast.interfaces.parameter import Parameter
 from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.policy.situation import Costs, Situation
 from wearcast.interfaces.policy.space import Searched
 from wearcast.interfaces.study import Study
 from wearcast.interfaces.threshold import Threshold
+from wearcast.interfaces.trend import Trend
 from wearcast.life.competing import first_failure
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.markov import transient
@@ -62,6 +64,7 @@ __all__ = [
     "MaintenancePolicy",
     "OptionError",
     "Options",
+    "Parameter",
     "Paths",
     "PluginError",
     "Process",
@@ -72,6 +75,7 @@ __all__ = [
     "Situation",
     "Study",
     "Threshold",
+    "Trend",
     "backtest",
     "degradation",
     "erosion",

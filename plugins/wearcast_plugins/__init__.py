@@ -6,12 +6,9 @@ A class is offered if it has a `name` of its own and stands in a public module o
 import importlib
 import pkgutil
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import wearcast as wc
-
-if TYPE_CHECKING:
-    from wearcast.inference import Trend
 
 
 def _classes(base: type, *folders: str) -> Iterator[Any]:
@@ -51,10 +48,8 @@ def wearcast_indicators() -> Iterator[type[wc.HealthIndicator]]:
 
 
 @wc.hookimpl
-def wearcast_trends() -> Iterator["type[Trend]"]:
-    from wearcast.inference import Trend
-
-    return _classes(Trend, "trends")
+def wearcast_trends() -> Iterator[type[wc.Trend]]:
+    return _classes(wc.Trend, "trends")
 
 
 @wc.hookimpl

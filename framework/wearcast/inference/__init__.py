@@ -40,7 +40,7 @@ from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.policy.optimum import for_trials
 from wearcast.interfaces.policy.situation import is_ensemble, is_member, is_trial, members_of
 from wearcast.interfaces.threshold import Direction
-from wearcast.interfaces.trend import Curve, Range, Trend
+from wearcast.interfaces.trend import Curve
 from wearcast.life.mixture import Pool
 
 __all__ = [
@@ -67,12 +67,10 @@ __all__ = [
     "Passage",
     "Pool",
     "Prior",
-    "Range",
     "Screening",
     "Screens",
     "Steps",
     "Terms",
-    "Trend",
     "TrendName",
     "by_repeat",
     "contenders",

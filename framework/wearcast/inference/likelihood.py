@@ -21,8 +21,9 @@ from wearcast.inference.law import Law
 from wearcast.inference.prior import Prior
 from wearcast.inference.trend_names import AUTO, LINEAR, TrendName, installed_trends, trend_named
 from wearcast.interfaces.degradation.base import DegradationModel
+from wearcast.interfaces.parameter import Parameter
 from wearcast.interfaces.threshold import Direction
-from wearcast.interfaces.trend import Curve, Range, Trend
+from wearcast.interfaces.trend import Curve, Trend
 from wearcast_kernels import likelihood as kernels
 
 Params = Mapping[str, Number]
@@ -153,15 +154,15 @@ class Likelihood(DegradationModel):
     @classmethod
     def averaged_trends(cls) -> list[str]:
         """The trends that `auto` weighs, the straight line first."""
-        return [trend.name for trend in installed_trends() if not trend.needs_smooth_paths]
+        return [trend.name for trend in installed_trends() if not trend._needs_smooth_paths]
 
     def toward(self, direction: Direction) -> Self:
         same = not self.directed or direction == self.own_direction
         return self if same else self.replace(direction=direction)
 
     @property
-    def ranges(self) -> Mapping[str, Range]:
-        return self.form.ranges
+    def ranges(self) -> Mapping[str, Parameter]:
+        return self.form.parameters
 
     @property
     def names(self) -> list[str]:
@@ -194,7 +195,7 @@ class Likelihood(DegradationModel):
         return Steps(paths, direction, gauge)
 
     def shape(self, params: Params) -> Curve:
-        return Curve(self.form, {name: params[name] for name in self.form.ranges})
+        return Curve(self.form, {name: params[name] for name in self.form.parameters})
 
     def increment(self, params: Params) -> Law:
         return self.law(*(params[name] for name in self.law.names))

@@ -76,7 +76,7 @@ class Objective:
         """The fixed parameters, and the trend's at these points of its coordinates alone."""
         params: dict[str, Number] = dict(self.model.fixed)
         for name, z in zip(self.shapes, points.T, strict=True):
-            params[name] = self.model.ranges[name].value(z, self.record)
+            params[name] = self.model.ranges[name]._value(z, self.record)
         return params
 
     def params(self, points: Array) -> dict[str, Number]:

@@ -16,9 +16,9 @@ LINEAR, AUTO = "linear", "auto"
 
 
 def installed_trends() -> list[type[Trend]]:
-    """Every trend, with those of fewer parameters first."""
+    """Every trend, the straight line first, and then those of fewer parameters."""
     found = [cast(type[Trend], entry.plugin) for entry in current_registry().entries("trend")]
-    return sorted(found, key=lambda trend: len(trend.ranges))
+    return sorted(found, key=lambda trend: (trend.name != LINEAR, len(trend.parameters)))
 
 
 def trend_named(name: str) -> Trend:

@@ -18,7 +18,6 @@ from wearcast.inference import (
     ParametricModel,
     Params,
     Passage,
-    Range,
     Steps,
     TrendName,
     by_repeat,
@@ -32,7 +31,7 @@ from wearcast_kernels.likelihood import Normal
 from wearcast_plugins.degradation.wiener import WienerLaw
 
 # Half of Paris's m, from 1 to 10. The middle of the range, m = 3, is usual for metals.
-_PARIS = {"exponent": Range(0.5, 5, 0)}
+_PARIS = {"exponent": wc.Parameter(0.5, 5)}
 _LEAST_FOR_SHAPES = 5  # assets
 _LARGEST = 1e30  # times its present size: where a crack that has run away is taken to stop
 
@@ -95,8 +94,8 @@ class GeneralPath(ParametricModel):
         return self.trend == "paris"
 
     @property
-    def ranges(self) -> Mapping[str, Range]:
-        return _PARIS if self.by_level else self.form.ranges
+    def ranges(self) -> Mapping[str, wc.Parameter]:
+        return _PARIS if self.by_level else self.form.parameters
 
     @property
     def varying(self) -> str | None:
@@ -213,7 +212,7 @@ class GeneralPath(ParametricModel):
         """As a Wiener process on the trend's clock, with the variance of the path at its end."""
         law, trend, way = self.increment(own), self.shape(own), self._way(own, level, distance)
         variance = law.variance
-        if trend.params:
+        if self.form.name != "linear":
             with np.errstate(all="ignore"):
                 third = trend.time_for(age, way / law.mean) / 3
                 clock = sum(trend.gain(age + k * third, third) ** 2 / third for k in range(3))

@@ -4,20 +4,13 @@ import numpy as np
 import scipy
 
 import wearcast as wc
-from wearcast.inference import Number, Range, Trend
+from wearcast_plugins.trends._parameters import EitherSign, Number
 from wearcast_plugins.trends.standard import Power
 
 _POWER = Power()
 
 
-class _EitherSign(Range):
-    """Even near zero, and logarithmic far from it on both sides."""
-
-    def value(self, coordinate: Number, record: float) -> Number:
-        return np.sinh(super().value(coordinate, 1.0)) * record**self.time_power
-
-
-class Flexible(Trend):
+class Flexible(wc.Trend):
     """u ** exponent, where u = (exp(growth t) - 1) / growth, or ln(1 - growth t) / -growth.
 
     The second form is for a negative growth. It slows for ever but never stops, so that no asset
@@ -28,10 +21,10 @@ class Flexible(Trend):
     _kernel = "flexible"
     example_params = {"exponent": 1.3, "growth": 0.1}
     varying = "growth"
-    needs_smooth_paths = True
-    ranges = {
-        "exponent": Range(0.25, 4, 0),
-        "growth": _EitherSign(-3.5, 3.5, -1, logarithmic=False),
+    _needs_smooth_paths = True
+    parameters = {
+        "exponent": wc.Parameter(0.25, 4),
+        "growth": EitherSign(-3.5, 3.5, time_power=-1),
     }
 
     def gain(

@@ -3,10 +3,10 @@
 import numpy as np
 
 import wearcast as wc
-from wearcast.inference import Number, Range, Trend
+from wearcast_plugins.trends._parameters import Even, Number, Shifted
 
 
-class Linear(Trend):
+class Linear(wc.Trend):
     """Steady wear: t."""
 
     name = "linear"
@@ -22,14 +22,14 @@ class Linear(Trend):
         return np.ones_like(age)
 
 
-class Power(Trend):
+class Power(wc.Trend):
     """Wear that speeds up or slows down: t ** exponent."""
 
     name = "power"
     _kernel = "power"
     example_params = {"exponent": 1.3}
     varying = "exponent"
-    ranges = {"exponent": Range(0.1, 10, 0)}
+    parameters = {"exponent": wc.Parameter(0.1, 10)}
 
     def gain(self, age: wc.Array, elapsed: wc.Array, *, exponent: Number) -> wc.Array:
         with np.errstate(all="ignore"):
@@ -48,7 +48,7 @@ class Power(Trend):
             return np.asarray(exponent * age ** (exponent - 1))
 
 
-class Exponential(Trend):
+class Exponential(wc.Trend):
     """Wear that speeds up: exp(growth t) - 1."""
 
     name = "exponential"
@@ -56,7 +56,7 @@ class Exponential(Trend):
     example_params = {"growth": 0.1}
     varying = "growth"
     # Usually 1.6. All small growths look alike, and a prior that favours them overestimates life.
-    ranges = {"growth": Range(0.01, 20, -1, usual=0.7)}
+    parameters = {"growth": Shifted(0.01, 20, time_power=-1, usual=0.7)}
 
     def gain(self, age: wc.Array, elapsed: wc.Array, *, growth: Number) -> wc.Array:
         with np.errstate(all="ignore"):
@@ -72,7 +72,7 @@ class Exponential(Trend):
             return np.asarray(growth * np.exp(growth * age))
 
 
-class Sinh(Trend):
+class Sinh(wc.Trend):
     """sinh(steepness inflection) + sinh(steepness (t - inflection)): fast, slow, then fast."""
 
     name = "sinh"
@@ -81,9 +81,9 @@ class Sinh(Trend):
     varying = "steepness"
     # Gentle curves, and those that turn outside the record, look alike. As in Jeffreys's prior,
     # the weight goes to the curves that readings can tell apart.
-    ranges = {
-        "steepness": Range(0.05, 20, -1, logarithmic=False),
-        "inflection": Range(-1, 2, 1, logarithmic=False, breadth=0.3),
+    parameters = {
+        "steepness": Even(0.05, 20, time_power=-1),
+        "inflection": Even(-1, 2, time_power=1, breadth=0.3),
     }
 
     def gain(
