@@ -33,18 +33,20 @@ plugins:
         python:
           paths: [framework, cext]
           options:
+            extensions: [tools/api_docstrings.py]
             preload_modules: [wearcast_kernels]
             show_root_heading: true
             show_root_full_path: false
             show_source: false
             show_bases: false
-            show_if_no_docstring: true
+            inherited_members: true
             show_symbol_type_heading: true
             separate_signature: true
             merge_init_into_class: true
             members_order: source
             docstring_section_style: list
             filters: ["!^_", "!^model_"]
+            docstring_options: {warn_missing_types: false, returns_multiple_items: false, returns_named_value: false}
 
 nav:
   - index.md

@@ -3,6 +3,7 @@
 import wearcast as wc
 from tools import markdown
 from wearcast.registry.catalogue import describe
+from wearcast_plugins._materials import MATERIALS
 
 TITLES = {
     "degradation": "Degradation models",
@@ -33,6 +34,26 @@ def section(plugin, heading):
     yield "\n".join(facts)
 
 
+def conditions():
+    rows = [(f"`{n}`", c.unit, c.description) for n, c in wc.ErosionModel.vocabulary.items()]
+    yield "## Conditions"
+    yield "The operating conditions that all models of erosion, corrosion and wear name alike."
+    yield markdown.table(["name", "unit of a plain number", "meaning"], rows).replace("*", " ")
+
+
+def materials():
+    rows = [
+        (f"`{name}`", m.behaviour + ", steel" * m.is_steel, f"{m.density:g}", f"{m.k:g}", m.n)
+        for name, m in MATERIALS.items()
+    ]
+    yield "## Materials"
+    yield (
+        "The wall materials of DNV-RP-O501. Each loses k Vⁿ F(angle) kilograms to a kilogram of"
+        " sand that strikes at V m/s. Letter case, `-` and `_` do not matter in a name."
+    )
+    yield markdown.table(["name", "behaviour", "density [kg/m³]", "k", "n"], rows)
+
+
 def text():
     parts, seen = [INTRODUCTION], set()
     for interface, title in TITLES.items():
@@ -49,4 +70,4 @@ def text():
         parts += [f"## {title}", markdown.table(["name", "what it is"], rows)]
         for heading, plugin in plugins.items():
             parts += section(plugin, heading)
-    return markdown.page(*parts)
+    return markdown.page(*parts, *conditions(), *materials())

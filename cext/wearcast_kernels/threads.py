@@ -42,7 +42,11 @@ def get_threads() -> int:
 
 
 def set_threads(count: int | None) -> None:
-    """Limit the kernels of this process to `count` threads. None restores the default."""
+    """Limit the threads of the compiled kernels in this process. No result depends on it.
+
+    Args:
+        count: The most threads. None restores the default: `OMP_NUM_THREADS`, or else every core.
+    """
     global _limit
     if count is not None and (isinstance(count, bool) or int(count) != count or count < 1):
         raise ValueError(f"the number of threads must be a whole number from 1, not {count!r}")

@@ -74,12 +74,26 @@ def backtest(
     alpha: float = 0.2,
     prepare: Prepare | None = None,
 ) -> Backtest:
-    """Forecast each asset whose end is known, `at` these shares of its life, and score the result.
+    """Replay each asset whose end is known, and score the forecasts against the lives that
+    followed.
 
-    A model is fitted anew for each forecast; a process is taken as it is. The end is where the
-    readings cross a fixed threshold, by linear interpolation, or the age in `failed_at`. `fleet`
-    says what was known of the other assets: their `whole` records, the `concurrent` part of them,
-    or `none`. `prepare` gets the readings known at each moment, to smooth them, say.
+    Args:
+        model: A model, which is fitted anew for each forecast. A process is taken as it is, so it
+            must not have been fitted to these readings.
+        paths: The readings.
+        threshold: The failure level, in the unit of the readings.
+        at: The shares of each true life at which to forecast. A forecast needs three readings.
+        assets: The names of the assets to replay. Left out, all whose end is known, or 30 of them
+            spread evenly.
+        failed_at: By name, the age at failure, in the time unit of the readings. Left out, it is
+            where the readings cross a fixed threshold, by linear interpolation. An uncertain
+            threshold needs it.
+        fleet: What was known of the other assets: their `"whole"` records, the `"concurrent"` part
+            of them, or `"none"`. Left out, it is concurrent for dates or with `in_service`, and
+            otherwise whole.
+        alpha: The relative error that counts as accurate.
+        prepare: A function from `Paths` to `Paths`, such as a smoother. It gets only the readings
+            known at each moment.
     """
     if not isinstance(model, DegradationModel | Process):
         raise InputError(f"model must come from wc.degradation, not {model!r:.60}")

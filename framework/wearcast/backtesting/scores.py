@@ -13,19 +13,32 @@ PROBABILITIES = np.array([0.05, 0.5, 0.95])
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """The arrays have an entry for each forecast, in order of asset and then of age."""
+    """Forecasts beside the lives that followed, and their scores.
+
+    The arrays have an entry for each forecast, in order of asset and then of age. Ages and lives
+    are in the time unit of the readings.
+
+    Attributes:
+        asset: The asset's name.
+        share: The share of the life at which the forecast was asked for (λ).
+        age: The age at the last reading that was known then, from which the lives count.
+        true_life: The remaining life that followed.
+        q05: The forecast's 5 % quantile.
+        q50: Its median.
+        q95: Its 95 % quantile.
+        alpha: The relative error that counts as accurate.
+        refused: How many forecasts the model refused to make. They count in no score.
+        warnings: What to know before relying on the scores.
+    """
 
     asset: NDArray[np.str_]
-    #: The share of the life at which the forecast was asked for (λ).
     share: Array
-    #: The age at the last reading that was known then, from which the lives count.
     age: Array
     true_life: Array
     q05: Array
     q50: Array
     q95: Array
     alpha: float = 0.2
-    #: How many forecasts the model refused to make. They count in no score.
     refused: int = 0
     warnings: tuple[str, ...] = ()
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.errors import InputError
 
+#: A NumPy array of 64-bit floats, for type annotations.
 Array: TypeAlias = NDArray[np.float64]
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 Number: TypeAlias = float | Array

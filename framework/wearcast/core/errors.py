@@ -9,7 +9,12 @@ class InputError(ValueError):
 
 
 class OptionError(InputError):
-    """One key is at fault. `key` is dotted, as in `threshold.mean`, and may be empty."""
+    """One key is at fault.
+
+    Args:
+        key: The key, dotted as in `threshold.mean`. It may be empty.
+        problem: What is wrong with it, and what to do.
+    """
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(key, problem)
@@ -20,7 +25,11 @@ class OptionError(InputError):
         return f"{self.key}: {self.problem}" if self.key else self.problem
 
     def within(self, table: str) -> "OptionError":
-        """The same fault, as seen from the table that holds this one."""
+        """The same fault, as seen from the table that holds this one.
+
+        Args:
+            table: The key of the outer table, which is put in front.
+        """
         key = ".".join(filter(None, [table, self.key]))
         return OptionError(key.replace(".[", "["), self.problem)
 

@@ -16,6 +16,11 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def __init__(self, /, **options: Any) -> None:
+        """Check the options.
+
+        Args:
+            **options: The fields of the class, by name.
+        """
         try:
             super().__init__(**options)
         except ValidationError as error:
@@ -36,7 +41,11 @@ class Options(BaseModel):
         return {key: _plain(value) for key, value in given.items()}
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with other values for some options, validated anew."""
+        """A copy with other values for some options, validated anew.
+
+        Args:
+            **changes: The new values, by the names of the options.
+        """
         return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
 
 

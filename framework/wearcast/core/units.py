@@ -265,7 +265,11 @@ def duration(value: float | str, time_unit: str | None) -> float:
 
 @dataclass(frozen=True)
 class In:
-    """Marks an option's unit, so that it takes strings too: `Annotated[float, In("m")]`."""
+    """Marks an option's unit, so that it takes strings too: `Annotated[float, In("m")]`.
+
+    Args:
+        unit: The unit of plain numbers, to which text such as `"4 in"` is converted.
+    """
 
     unit: str
 

@@ -28,19 +28,30 @@ class Increments(NamedTuple):
 
 
 class Paths:
-    """Readings in long format: one `time`, `value` and, optionally, `asset` for each.
+    """Degradation readings in long format: one `time`, `value` and, optionally, `asset` for each.
 
-    Numbers are ages as they stand; dates count in days, or in `time_unit`, from the asset's first
-    reading. `in_service` says when age was zero: one date or number, or one for each reading.
     Readings may come in any order. NaN is a gap; gaps and exact repeats are dropped with a warning.
     Several readings of an asset at one time count as one, their mean; `as_arrays` keeps them all.
 
-    `assets` holds the names, in order of first appearance. `time` (ages) and `value` are sorted by
-    asset, then by age: those of asset i are at `offsets[i]:offsets[i + 1]`. An asset whose readings
-    are all gaps stays, with none. With dates, `origin` is each asset's date at age zero.
+    Args:
+        time: Ages, as they stand, or dates. Dates count in days, or in `time_unit`, from the
+            asset's first reading.
+        value: The level at each time, in any one unit.
+        asset: The asset's name for each reading. Left out, all are of one asset.
+        in_service: When age was zero: one date or number, or one for each reading.
+        time_unit: The unit of the ages, such as "hour" or "year".
+        warnings: Sentences that travel with the readings.
+        locate: For a reader: `locate(row, role)` words the place of a time, value or asset in its
+            file.
+        source: For a reader: its record of how the file was read.
 
-    A reader passes `locate(row, role)`, which words the place of a time, value or asset in its
-    file, and `source`, its record of how that file was read.
+    Attributes:
+        assets: The names, in order of first appearance. An asset whose readings are all gaps stays,
+            with none.
+        time: The ages, sorted by asset and then by age.
+        value: The levels, in the same order.
+        offsets: The readings of asset i are at `offsets[i]:offsets[i + 1]`.
+        origin: With dates, each asset's date at age zero.
     """
 
     #: What `with_conditions` has added.
@@ -102,11 +113,20 @@ class Paths:
         return {**vars(self), "_locate": None}  # it may hold a whole file
 
     def where(self, reading: int, role: str = "value") -> str:
-        """Where a reading came from, for a message: its file, row and column, or its index."""
+        """Where a reading came from, for a message: its file, row and column, or its index.
+
+        Args:
+            reading: Its index in `time` and `value`.
+            role: The column meant: "time", "value" or "asset".
+        """
         return self._place(int(self._rows[reading]), role)
 
     def of(self, asset: int) -> tuple[Array, Array]:
-        """The ages and levels of the asset at this index."""
+        """The ages and levels of the asset at this index.
+
+        Args:
+            asset: An index into `assets`.
+        """
         span = slice(self.offsets[asset], self.offsets[asset + 1])
         return self.time[span], self.value[span]
 
@@ -126,7 +146,11 @@ class Paths:
         return Increments(self.time[later - 1], self.time[later], change, self.owner[later], later)
 
     def select(self, readings: NDArray[np.bool_] | slice) -> "Paths":
-        """The readings that a mask marks, at the same ages. Assets left with none are dropped."""
+        """The readings that a mask marks, at the same ages. Assets left with none are dropped.
+
+        Args:
+            readings: A boolean for each reading, or a slice.
+        """
         part = self.replace()
         kept, part.owner = np.unique(self.owner[readings], return_inverse=True)
         part.assets = tuple(self.assets[i] for i in kept)
@@ -139,7 +163,12 @@ class Paths:
         return part
 
     def replace(self, *, time: Any = None, value: Any = None) -> "Paths":
-        """The same readings at other ages or levels, such as smoothed ones, in the same order."""
+        """The same readings at other ages or levels, such as smoothed ones, in the same order.
+
+        Args:
+            time: An age for each reading, in `time_unit`, rising within each asset.
+            value: A level for each reading.
+        """
         other = object.__new__(Paths)
         vars(other).update({key: held for key, held in vars(self).items() if key != "increments"})
         for name, given in (("time", time), ("value", value)):
@@ -158,10 +187,13 @@ class Paths:
         return other
 
     def with_conditions(self, columns: Mapping[str, Any], time: Any, asset: Any = None) -> "Paths":
-        """These readings, with the operating conditions (SI) that a clock such as sand needs.
+        """These readings, with the operating conditions that a clock such as sand needs.
 
-        The rows have times of their own, of the same kind as those of the readings, and each holds
-        until the next. Without `asset` they apply to every asset.
+        Args:
+            columns: For each condition's name, its value in each row, in SI.
+            time: The time of each row, of the same kind as those of the readings. A row holds until
+                the next.
+            asset: The asset's name for each row. Left out, the rows apply to every asset.
         """
         times = as_times(time, "time")
         values = {name: as_numbers(columns[name], name) for name in columns}
@@ -210,7 +242,12 @@ class Paths:
     def from_arrays(
         cls, arrays: Mapping[str, NDArray[Any]], locate: Callable[[int, str], str] | None = None
     ) -> "Paths":
-        """The inverse of `as_arrays`."""
+        """The inverse of `as_arrays`.
+
+        Args:
+            arrays: What `as_arrays` gave.
+            locate: Words the place of a reading in its file, as for `Paths`.
+        """
         paths = object.__new__(cls)
         paths.assets, paths.owner = tuple(arrays["assets"].tolist()), arrays["asset"]
         paths.time, paths.value = arrays["age"], arrays["level"]

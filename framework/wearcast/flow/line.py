@@ -64,14 +64,21 @@ class LineConditions(dict[str, Array]):
 
 
 def line_conditions(*, black_oil: bool = False, **reported: Any) -> LineConditions:
-    """The stream at a `pressure` and `temperature`, for a model's `rate`. Arrays broadcast.
+    """The stream as it is in the line, from rates at standard conditions (15 °C, 1 atm).
 
-    `oil_flow`, `water_flow` and `gas_flow` are at standard conditions (15 °C, 1 atm), as are
-    `oil_density` or `oil_api`, `water_density`, and `gas_density` or `gas_gravity`.
-    `oil_viscosity` and `water_viscosity` are those in the line. The gas's `compressibility` and
-    `gas_viscosity` follow from its gravity unless they are given. With `black_oil`, gas dissolves
-    in the oil and swells it; a `formation_volume_factor` may be given with or without. A
-    `diameter` adds the velocities. The result leaves out what does not follow from the arguments.
+    Args:
+        black_oil: Whether gas dissolves in the oil and swells it (Standing 1947).
+        **reported: Numbers or arrays that broadcast, or text with a unit. In the line: `pressure`
+            (Pa, absolute), `temperature` (K), `oil_viscosity` and `water_viscosity` (Pa s). At
+            standard conditions: `oil_flow`, `water_flow` and `gas_flow` (Sm³/s); `oil_density`
+            (kg/m³) or `oil_api`; `water_density` (kg/m³); and `gas_density` (kg/Sm³) or
+            `gas_gravity` (air is 1). The gas's `compressibility` (Z) and `gas_viscosity` (Pa s)
+            follow from its gravity unless they are given. A `formation_volume_factor` may be given
+            with or without `black_oil`. An inner `diameter` (m) adds the velocities.
+
+    Returns:
+        A dict of conditions in SI, as a model's `rate` takes it, with the attribute `warnings`. It
+        leaves out what does not follow from the arguments.
     """
     if not isinstance(black_oil, bool | np.bool_):
         raise OptionError("black_oil", f"should be true or false, not {black_oil!r:.60}")

@@ -66,16 +66,26 @@ def _read(**given: Any) -> list[Array]:
 
 
 def from_ppm(ppm: Any, *, mass_flow: Any) -> Array:
-    """The sand rate in kg/s, from its concentration by mass in a stream of this `mass_flow`."""
+    """The sand rate in kg/s, from its concentration.
+
+    Args:
+        ppm: Parts per million by mass of the whole stream.
+        mass_flow: Of the stream, in kg/s.
+    """
     share, mass = _read(ppm=ppm, mass_flow=mass_flow)
     return 1e-6 * share * mass
 
 
 def design_load(completion: str, *, liquid_mass_flow: Any, gas_mass_flow: Any) -> dict[str, Any]:
-    """The `sand_rate` and `particle_diameter` to design for, where nothing has been measured.
+    """The `sand_rate` (kg/s) and `particle_diameter` (m) to design for, where none was measured.
 
-    `completion` is `natural`, `natural-failing` (the rock is expected to fail), `screen` (alone,
-    or with an incomplete pack) or `gravel-pack`. The larger of the two phases' loads counts.
+    The larger of the two phases' loads counts.
+
+    Args:
+        completion: `natural`, `natural-failing` (the rock is expected to fail), `screen` (alone, or
+            with an incomplete pack) or `gravel-pack`.
+        liquid_mass_flow: In kg/s.
+        gas_mass_flow: In kg/s.
     """
     if not isinstance(completion, str) or completion not in _DESIGN_LOADS:
         raise OptionError("completion", f"is unknown. {suggest(completion, _DESIGN_LOADS)}")
@@ -92,8 +102,14 @@ def from_signal(
 ) -> Array:
     """The sand rate in kg/s from an acoustic detector: (signal - zero)^exponent / step is g/s.
 
-    If `zero` and `step` were calibrated `at` several velocities, they are interpolated to each
-    reading's `velocity`, and never extrapolated.
+    Args:
+        signal: The detector's raw reading.
+        zero: Its reading without sand: one value, or one for each of `at`.
+        step: Its rise for 1 g/s of sand: one value, or one for each of `at`.
+        exponent: The power of the reading above zero.
+        velocity: Of the stream at each reading, in m/s. It is needed with `at`.
+        at: The velocities, in m/s, at which `zero` and `step` were calibrated. These are
+            interpolated, and never extrapolated.
     """
     if (velocity is None) != (at is None):
         raise OptionError("at" if at is None else "velocity", "is required: give both or neither")
@@ -132,7 +148,20 @@ def transport_velocities(
     particle_density: Any = _QUARTZ,
     roughness: Any = 50e-6,
 ) -> Transport:
-    """The velocities that move sand along a horizontal liquid line (Søntvedt; Schulkes)."""
+    """The velocities that move sand along a horizontal liquid line (Søntvedt; Schulkes).
+
+    Args:
+        diameter: Inner diameter of the line, in m.
+        density: Of the liquid, in kg/m³.
+        viscosity: Of the liquid, in Pa s.
+        particle_diameter: Grain size, in m.
+        particle_density: Of one grain, in kg/m³; by default that of quartz.
+        roughness: Of the wall, in m.
+
+    Returns:
+        In m/s, `moving`, at which a bed starts to move, and `dispersed`, from which it is
+        suspended.
+    """
     bore, rho, mu, d, rho_p, k = _read(
         diameter=diameter,
         density=density,
@@ -166,7 +195,17 @@ def lifting_velocity(
     particle_density: Any = _QUARTZ,
     inclination: Any = math.pi / 2,
 ) -> Array:
-    """The velocity that carries sand up a line, at 10 to 90 degrees above the horizontal."""
+    """The velocity in m/s that carries sand up a line.
+
+    Below a particle Reynolds number of 0.46 it follows Stokes' law.
+
+    Args:
+        density: Of the fluid, in kg/m³.
+        viscosity: Of the fluid, in Pa s.
+        particle_diameter: Grain size, in m.
+        particle_density: Of one grain, in kg/m³; by default that of quartz.
+        inclination: Above the horizontal, in radians or as text: from "10 deg" to "90 deg".
+    """
     rho, mu, d, rho_p, angle = _read(
         density=density,
         viscosity=viscosity,
@@ -184,7 +223,13 @@ def lifting_velocity(
 
 
 def throttling_velocity(*, pressure_drop: Any, inlet_density: Any, outlet_density: Any) -> Array:
-    """The speed in the throat of a choke (DNV-RP-O501)."""
+    """The speed in m/s in the throat of a choke (DNV-RP-O501).
+
+    Args:
+        pressure_drop: Across the choke, in Pa.
+        inlet_density: Of the mixture upstream, in kg/m³.
+        outlet_density: Of the mixture downstream, in kg/m³.
+    """
     drop, before, after = _read(
         pressure_drop=pressure_drop, inlet_density=inlet_density, outlet_density=outlet_density
     )
@@ -192,6 +237,11 @@ def throttling_velocity(*, pressure_drop: Any, inlet_density: Any, outlet_densit
 
 
 def least_opening(*, sand_rate: Any, velocity: Any) -> Array:
-    """The share of its Cv below which a choke erodes fast, at this throttling velocity (DNV)."""
+    """The share of its Cv below which a choke erodes fast, at this throttling velocity (DNV).
+
+    Args:
+        sand_rate: In kg/s.
+        velocity: The throttling velocity, in m/s.
+    """
     sand, speed = (one * (1 + 1e-9) for one in _read(sand_rate=sand_rate, velocity=velocity))
     return _LEAST_SHARES[np.searchsorted(_SAND_RATES, sand), np.searchsorted(_SPEEDS, speed)]

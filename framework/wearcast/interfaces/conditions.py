@@ -19,7 +19,13 @@ from wearcast.core.units import convert, quantity
 class Condition:
     """One operating condition. A value beyond `gt`, `ge` or `le` is impossible, and is refused.
 
-    Plain numbers are in `unit`. The contract checks try a model at the `typical` value.
+    Args:
+        unit: The unit of plain numbers, and of the limits. It is empty for a pure number.
+        description: What the condition is, for the help text.
+        gt: Values must be greater than this.
+        ge: Values must be at least this.
+        le: Values must be at most this.
+        typical: The value at which the contract checks try a model.
     """
 
     unit: str
@@ -31,7 +37,12 @@ class Condition:
     typical: float | None = None
 
     def read(self, name: str, given: Any) -> Array:
-        """`given` as read-only numbers in this condition's unit."""
+        """`given` as read-only numbers in this condition's unit.
+
+        Args:
+            name: The condition's name, for messages.
+            given: Numbers in `unit`, text with a unit, or a Pint quantity.
+        """
         try:
             if hasattr(given, "magnitude") and hasattr(given, "units"):
                 # A pint quantity, whose unit NumPy would drop.

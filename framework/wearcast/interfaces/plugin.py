@@ -36,7 +36,11 @@ class Plugin(Options):
 
     @classmethod
     def unit_of(cls, option: str) -> str | None:
-        """The unit of an option's plain numbers, if it is marked with one."""
+        """The unit of an option's plain numbers, if it is marked with one.
+
+        Args:
+            option: The option's name.
+        """
         field = cls.model_fields[option]
         members = (getattr(member, "__metadata__", ()) for member in get_args(field.annotation))
         marks = itertools.chain(field.metadata, *members)

@@ -33,18 +33,34 @@ class Threshold(Plugin):
 
     @abstractmethod
     def cdf(self, level: Any) -> Array:
-        """The probability that the threshold is at or below `level`."""
+        """The probability that the threshold is at or below `level`.
+
+        Args:
+            level: A number or an array, in the unit of the readings.
+        """
 
     @abstractmethod
     def ppf(self, probability: Any) -> Array:
-        """The inverse of `cdf`."""
+        """The inverse of `cdf`.
+
+        Args:
+            probability: A number or an array, from 0 to 1.
+        """
 
     def sf(self, level: Any) -> Array:
-        """The probability that the threshold is above `level`."""
+        """The probability that the threshold is above `level`.
+
+        Args:
+            level: A number or an array, in the unit of the readings.
+        """
         return 1 - self.cdf(level)
 
     def isf(self, probability: Any) -> Array:
-        """The inverse of `sf`."""
+        """The inverse of `sf`.
+
+        Args:
+            probability: A number or an array, from 0 to 1.
+        """
         return self.ppf(1 - np.asarray(probability, dtype=np.float64))
 
     def family(self) -> tuple[Family, float, float] | None:
@@ -63,7 +79,11 @@ class Threshold(Plugin):
         return ()
 
     def assess(self, level: float) -> dict[str, float]:
-        """By name, the figures that this threshold's code gives for an asset at `level`, if any."""
+        """By name, the figures that this threshold's code gives for an asset at `level`, if any.
+
+        Args:
+            level: The asset's level, in the unit of the readings.
+        """
         return {}
 
     @property
@@ -72,19 +92,31 @@ class Threshold(Plugin):
         return -1 if self.direction == "falling" else 1
 
     def ahead(self, level: Array) -> Array:
-        """The probability that the threshold lies beyond `level`, where an asset still works."""
+        """The probability that the threshold lies beyond `level`, where an asset still works.
+
+        Args:
+            level: Levels, in the unit of the readings.
+        """
         if (exact := self.exact_level) is not None:
             return np.asarray(self.sign * (exact - level) > 0, dtype=np.float64)
         return self.sf(level) if self.sign > 0 else self.cdf(level)
 
     def reached(self, level: Array) -> NDArray[np.bool_]:
-        """Whether an asset at `level` has certainly failed."""
+        """Whether an asset at `level` has certainly failed.
+
+        Args:
+            level: Levels, in the unit of the readings.
+        """
         return np.asarray(self.ahead(level) <= 0)
 
     def distance(self, level: Array, beyond: Array) -> Array:
         """The distance from `level` that the threshold exceeds with probability `beyond`.
 
         This is conditional on the asset still working, and zero where it cannot be.
+
+        Args:
+            level: Levels, in the unit of the readings, which is also that of the result.
+            beyond: Probabilities, from 0 to 1.
         """
         ahead = self.ahead(level)
         probability = np.maximum(beyond * ahead, np.finfo(np.float64).smallest_subnormal)
@@ -92,7 +124,11 @@ class Threshold(Plugin):
         return np.where(ahead > 0, np.maximum(self.sign * (limit - level), 0), 0.0)
 
     def facing(self, paths: Paths) -> Self:
-        """This threshold with its direction settled by how the readings move and what they are."""
+        """This threshold with its direction settled by how the readings move and what they are.
+
+        Args:
+            paths: The readings. If they do not show the direction, `OptionError` asks for it.
+        """
         if self.direction is not None:
             return self
         middle = float(self.ppf(0.5))

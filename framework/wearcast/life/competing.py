@@ -15,11 +15,12 @@ from wearcast.life.lifetime import Lifetime, labelled, part_of
 
 
 def first_failure(*lives: Any) -> Lifetime:
-    """The life that ends at the first of these, which are independent and share a unit of time.
+    """The life that ends at the first of several independent failure modes (competing risks).
 
-    Each is a `Lifetime`, a SciPy distribution, or a number or array for a life that is certain.
-    Their shapes broadcast, so one mode may stand beside the forecast of a whole fleet. Forecasts
-    of the same assets are matched by name, and come in the order of the first.
+    Args:
+        *lives: Each is a `Lifetime`, a SciPy distribution, or a number or array for a life that is
+            certain. They share one unit of time, and count from the same moment. Their shapes
+            broadcast, so one mode may stand beside the forecast of a whole fleet.
     """
     if not lives:
         raise InputError("first_failure needs at least one life")

@@ -47,6 +47,12 @@ class Lifetime(ABC):
     _places_by_name: tuple[Any, dict[str, int]] = (None, {})
 
     def __init__(self, shape: tuple[int, ...], warnings: Iterable[str] = ()) -> None:
+        """Start a distribution of remaining life.
+
+        Args:
+            shape: That of the array of assets; `()` for one asset.
+            warnings: Sentences that travel with the life.
+        """
         self.shape = shape
         self.warnings = tuple(warnings)
 
@@ -98,23 +104,43 @@ class Lifetime(ABC):
         return {**(state or {}), "_made_from": None}
 
     def cdf(self, time: Any) -> Array:
-        """The probability of failure within `time`."""
+        """The probability of failure within `time`.
+
+        Args:
+            time: From now, in the time unit of the readings: a number or an array.
+        """
         return self._at(self._cdf, time, before=0)
 
     def sf(self, time: Any) -> Array:
-        """The probability of lasting beyond `time`."""
+        """The probability of lasting beyond `time`.
+
+        Args:
+            time: From now, in the time unit of the readings: a number or an array.
+        """
         return self._at(self._sf, time, before=1)
 
     def pdf(self, time: Any) -> Array:
-        """The density of the time of failure."""
+        """The density of the time of failure.
+
+        Args:
+            time: From now, in the time unit of the readings. The result is per that unit.
+        """
         return self._at(self._pdf, time, before=0)
 
     def hazard(self, time: Any) -> Array:
-        """The rate of failure at `time`, given survival until then."""
+        """The rate of failure at `time`, given survival until then.
+
+        Args:
+            time: From now, in the time unit of the readings. The result is per that unit.
+        """
         return self._at(self._hazard, time, before=0)
 
     def ppf(self, probability: Any) -> Array:
-        """The time by which the asset has failed with this probability; infinite if never."""
+        """The time by which the asset has failed with this probability; infinite if never.
+
+        Args:
+            probability: From 0 to 1: a number, or an array that broadcasts against `shape`.
+        """
         asked = as_floats(probability, "probability")
         shape = common_shape(probability=asked.shape, assets=self.shape)
         if asked.size and not (asked.min() >= 0 and asked.max() <= 1):
@@ -130,13 +156,20 @@ class Lifetime(ABC):
         """Every one of these quantiles for every asset: a row for each asset.
 
         The shape is `shape`, then that of `probabilities`. `ppf` pairs the two instead.
+
+        Args:
+            probabilities: From 0 to 1. The quantiles are in the time unit of the readings.
         """
         asked = as_floats(probabilities, "probabilities")
         found = self.ppf(asked.reshape(-1, *(1,) * len(self.shape)))
         return np.moveaxis(found, 0, -1).reshape(self.shape + asked.shape)[()]
 
     def given_survival(self, age: Any) -> "Lifetime":
-        """The life that is left after `age`, if all that is known is that the asset still works."""
+        """The life that is left after `age`, if all that is known is that the asset still works.
+
+        Args:
+            age: The time survived, in the time unit of this life.
+        """
         return _Surviving(self, as_floats(age, "age", finite=True))
 
     def mean(self) -> Array:
@@ -144,7 +177,12 @@ class Lifetime(ABC):
         return _shaped(self._mean(), self.shape)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, *, seed: Seed = None) -> Array:
-        """Random lives. As in scipy.stats, `size` is the result's shape, and ends in `shape`."""
+        """Random lives. As in scipy.stats, `size` is the result's shape, and ends in `shape`.
+
+        Args:
+            size: The shape of the result; left out, one life for each asset.
+            seed: A whole number or a NumPy generator, for draws that can be repeated.
+        """
         shape = self.shape if size is None else tuple(np.atleast_1d(size).tolist())
         if not all(isinstance(length, int) and length >= 0 for length in shape):
             raise InputError(f"size must be a whole number or a shape, not {size!r}")

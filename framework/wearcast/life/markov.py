@@ -9,11 +9,17 @@ from wearcast.core.errors import InputError
 
 
 def transient(generator: Any, initial: Any, time: Any, *, integral: bool = False) -> Array:
-    """The probability of each state at `time`, or with `integral` the mean time in it until then.
+    """The probability of each state of a continuous-time Markov chain at `time`.
 
-    The shapes (..., n, n), (..., n) and (...) broadcast to (..., n). `generator[i, j]` is the rate
-    from state i to state j, and each row sums to zero. One generator may be a SciPy sparse matrix.
-    The relative error is at most 1e-12, down to probabilities of 1e-30.
+    The shapes (..., n, n), (..., n) and (...) broadcast to (..., n). The relative error is at most
+    1e-12, down to probabilities of 1e-30.
+
+    Args:
+        generator: `generator[i, j]` is the rate from state i to state j, per unit of `time`, and
+            each row sums to zero. One generator may be a SciPy sparse matrix.
+        initial: The probability of each state at time zero.
+        time: From zero, in any one unit.
+        integral: Give instead the mean time spent in each state until then.
     """
     from wearcast_kernels import markov
 

@@ -14,6 +14,7 @@ from wearcast.interfaces.threshold import Threshold
 from wearcast.interfaces.trend import Trend
 
 hookspec = pluggy.HookspecMarker("wearcast")
+#: The decorator that marks a function as one of the hooks by which a package offers plugins.
 hookimpl = pluggy.HookimplMarker("wearcast")
 
 #: For each interface, its base class and its hook.

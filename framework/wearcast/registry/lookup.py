@@ -21,31 +21,58 @@ PLUGIN_TABLE = "x-wearcast-plugin"
 
 
 def degradation(name: str, /, **options: Any) -> DegradationModel:
-    """A degradation model, which gives a `Process` by `fit` or `with_params`."""
+    """A degradation model, which gives a `Process` by `fit` or `with_params`.
+
+    Args:
+        name: The model, such as `"auto"`, `"gamma"` or `"wiener"`.
+        **options: Its options, which the [catalogue](catalogue.md#degradation-models) lists.
+    """
     return cast(DegradationModel, current_registry().create("degradation", name, **options))
 
 
 def threshold(name: str, /, **options: Any) -> Threshold:
     """The distribution of the level at which equipment fails.
 
-    An option may hold a value for each asset: in the order of `paths.assets`, or a dict by name.
+    Args:
+        name: The kind of threshold, such as `"fixed"` or `"modified-b31g"`.
+        **options: Its options, which the [catalogue](catalogue.md#thresholds) lists. Levels are in
+            the unit of the readings. An option may hold a value for each asset: a list in the order
+            of `paths.assets`, or a dict by name.
     """
     kind = current_registry().find("threshold", name).plugin
     return for_each_asset(cast(type[Threshold], kind), options)
 
 
 def erosion(name: str, /, **options: Any) -> ErosionModel:
-    """A model of erosion, corrosion or wear, for one component."""
+    """A model of erosion, corrosion or wear, for one component.
+
+    Args:
+        name: The model, such as `"dnv-bend"` or `"norsok-m506"`.
+        **options: The component, as the [catalogue](catalogue.md#erosion-corrosion-and-wear) lists
+            for that model: numbers in SI, or text such as `"4 in"`.
+    """
     return cast(ErosionModel, current_registry().create("erosion", name, **options))
 
 
 def policy(name: str, /, **options: Any) -> MaintenancePolicy:
-    """A maintenance policy, to `evaluate` or `optimize`."""
+    """A maintenance policy, to `evaluate` or `optimize`.
+
+    Args:
+        name: The policy, such as `"fixed-interval"` or `"control-limit"`.
+        **options: Its options, which the [catalogue](catalogue.md#maintenance-policies) lists.
+            Times are in the unit of the process, or text such as `"6 month"` if the call gives a
+            `time_unit`. `optimize` searches those that are left out.
+    """
     return cast(MaintenancePolicy, current_registry().create("policy", name, **options))
 
 
 def indicator(name: str, /, **options: Any) -> HealthIndicator:
-    """A health indicator, which turns an operating record into degradation paths."""
+    """A health indicator, which turns an operating record into degradation paths.
+
+    Args:
+        name: The indicator, such as `"opening-adjusted"`.
+        **options: Its options, which the [catalogue](catalogue.md#health-indicators) lists.
+    """
     return cast(HealthIndicator, current_registry().create("indicator", name, **options))
 
 
@@ -53,8 +80,10 @@ def indicator(name: str, /, **options: Any) -> HealthIndicator:
 class ByName:
     """Marks an option that holds a plugin: `Annotated[Threshold, ByName()]`.
 
-    It takes the plugin itself, its name, or a table with `model` and the plugin's options.
-    `default` is the model of a table that names none.
+    The option takes the plugin itself, its name, or a table with `model` and the plugin's options.
+
+    Args:
+        default: The model of a table that names none.
     """
 
     default: str | None = None
@@ -71,10 +100,13 @@ class ByName:
         )
 
     def input_schema(self, base: type[Plugin], *, timed: bool = False, **beside: Any) -> CoreSchema:
-        """A name or a table, marked for `wearcast.schema`. `beside` holds further keys' schemas.
+        """The schema of a name or a table, marked for `wearcast.schema`.
 
-        With `timed`, text such as "6 month" may stand for a number. With `columns=True`, a table
-        that names a column may stand for any value.
+        Args:
+            base: The interface, such as `Threshold`.
+            timed: Whether text such as "6 month" may stand for a number.
+            **beside: The JSON Schemas of further keys. With `columns=True`, a table that names a
+                column may stand for any value.
         """
         named = {"interface": base.interface, "default": self.default}
         columns = beside.pop("columns", False)
@@ -85,7 +117,12 @@ class ByName:
         )
 
     def build(self, base: type[Plugin], given: Any) -> Plugin:
-        """The plugin that `given` stands for."""
+        """The plugin that `given` stands for.
+
+        Args:
+            base: The interface, such as `Threshold`.
+            given: A plugin, a name, or a table with `model` and options.
+        """
         if isinstance(given, base):
             return given
         if not isinstance(given, str | Mapping):

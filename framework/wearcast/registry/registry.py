@@ -31,9 +31,11 @@ class Entry:
 class Registry:
     """The plugins that can be asked for by name.
 
-    Installed packages are found through the `wearcast` entry-point group, unless `installed` is
-    false: then only wearcast's own trends and kinds of study are. A package that fails to load is
-    listed in `problems`, and the rest still work.
+    A package that fails to load is listed in `problems`, and the rest still work.
+
+    Args:
+        installed: Whether to find installed packages, through the `wearcast` entry-point group. If
+            false, only wearcast's own trends and kinds of study are found.
     """
 
     def __init__(self, *, installed: bool = True) -> None:
@@ -54,7 +56,13 @@ class Registry:
         return current_registry()
 
     def add_provider(self, hooks: object, provider: str, version: str = "") -> None:
-        """Take plugins from a module or an object that implements some of the hooks."""
+        """Take plugins from a module or an object that implements some of the hooks.
+
+        Args:
+            hooks: The module or object, whose functions are marked with `hookimpl`.
+            provider: Its name, for messages and for the record of a run.
+            version: Its version, for the record of a run.
+        """
         with self._lock:
             try:
                 if self._manager.register(hooks) is None:
@@ -71,7 +79,11 @@ class Registry:
                 providers.append((hooks, provider, version))
 
     def register(self, plugin: Kind) -> Kind:
-        """Add a class that no package offers. It replaces its own earlier definition alone."""
+        """Add a class that no package offers. It replaces its own earlier definition alone.
+
+        Args:
+            plugin: The class, which is also returned.
+        """
         if not (inspect.isclass(plugin) and issubclass(plugin, _BASES)):
             bases = ", ".join(base.__name__ for base in _BASES)
             raise PluginError(f"{plugin!r:.60} is not a plugin: derive a class from one of {bases}")
@@ -87,7 +99,14 @@ class Registry:
         return plugin
 
     def entries(self, interface: str | None = None) -> list[Entry]:
-        """The plugins of one interface, by name; left out, of all but trends and studies."""
+        """The plugins of one interface, by name; left out, of all but trends and studies.
+
+        Args:
+            interface: Such as "degradation", "threshold", "erosion", "policy" or "indicator".
+
+        Returns:
+            Entries, each with the `plugin` class, its `provider` and that one's `version`.
+        """
         return [
             entry
             for kind in ([interface] if interface else MODEL_INTERFACES)
@@ -102,7 +121,12 @@ class Registry:
         return self._broken + [_clash(claims) for claims in every if len(claims) > 1]
 
     def find(self, interface: str, name: str) -> Entry:
-        """The one plugin of this name."""
+        """The one plugin of this name.
+
+        Args:
+            interface: Such as "degradation".
+            name: The plugin's name, such as "gamma".
+        """
         known = self._of(interface)
         claims = known.get(name, []) if isinstance(name, str) else []
         if len(claims) > 1:
@@ -113,7 +137,13 @@ class Registry:
         return claims[0]
 
     def create(self, interface: str, name: str, /, **options: Any) -> Plugin:
-        """The named plugin, with these options."""
+        """The named plugin, with these options.
+
+        Args:
+            interface: Such as "degradation".
+            name: The plugin's name, such as "gamma".
+            **options: Its options.
+        """
         with self.active():
             return self.find(interface, name).plugin(**options)
 
@@ -248,5 +278,9 @@ def current_registry() -> Registry:
 
 
 def register(plugin: Kind) -> Kind:
-    """Make a class known by its name, without packaging it. It works as a decorator."""
+    """Make a class known by its name, without packaging it. It works as a decorator.
+
+    Args:
+        plugin: The class, which goes into the current registry and is returned.
+    """
     return current_registry().register(plugin)

@@ -37,12 +37,19 @@ def run(
     cancel: Signal | None = None,
     executor: Executor | None = None,
 ) -> Run:
-    """Run a study: a TOML file, a dict with the same keys, or an earlier run, on its stored data.
+    """Run a study.
 
-    With `out`, the run is stored in that folder, and with `report` its HTML report beside it; if
-    it is interrupted, the same call later resumes it. `progress(stage, done, total)` is called in
-    this thread as the work goes on. Once `cancel.is_set()`, the run stops with `Cancelled`.
-    Independent pieces go to `executor`, if there is one, which is left open.
+    Args:
+        study: A TOML file, a dict with the same [keys](study-keys.md), or an earlier run, to run
+            again on its stored data.
+        out: A folder in which to store the run. If the run is interrupted, the same call later
+            resumes it. Left out, nothing is written.
+        report: Whether to write the HTML report there too.
+        registry: The plugins to use, in place of the current ones.
+        progress: Called as `progress(stage, done, total)`, in this thread, as the work goes on.
+        cancel: An object such as a `threading.Event`. Once `cancel.is_set()`, the run stops with
+            `Cancelled`.
+        executor: A `concurrent.futures.Executor` for the independent parts. It is left open.
     """
     if out is not None:
         check_folder(out)

@@ -24,6 +24,10 @@ def schema(kind: str, name: str | None = None, /) -> dict[str, Any]:
 
     A table that names a model is spelled out for every plugin that is installed. The schema checks
     keys and types; only a run checks units and how keys bear on one another.
+
+    Args:
+        kind: A kind of study, such as "prognosis"; or with `name`, an interface, such as "erosion".
+        name: The plugin's name.
     """
     from pydantic.json_schema import models_json_schema
 

@@ -16,42 +16,52 @@ from wearcast.store.tabular import sheets
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The record of one study. It holds plain data alone, so it needs no plugin to be read."""
+    """The record of one study. It holds plain data alone, so it needs no plugin to be read.
+
+    Attributes:
+        id: The run's name, which is also that of its file.
+        created: When it was made, in UTC, as ISO 8601.
+        study: The study with every default filled in.
+        summary: The answer, as `--json` prints it. An infinite or unknown number is None.
+        inputs: The arrays that were read, by name.
+        results: The arrays that were computed, by name, such as `assets/q50`.
+        units: The unit of each array that has a known one, by `inputs/NAME` or `results/NAME`.
+        sources: How each file was read, with its hash and the warnings that this gave.
+        assumptions: Sentences to show with the answer.
+        versions: The versions of `packages`, and the `plugins` used.
+        path: The run file, if the run is stored.
+    """
 
     id: str
-    #: When it was made, in UTC, as ISO 8601.
     created: str
-    #: The study with every default filled in.
     study: dict[str, Any] = field(repr=False)
-    #: The answer, as `--json` prints it.
     summary: dict[str, Any] = field(repr=False)
-    #: Arrays by name, such as `assets/q50`.
     inputs: Arrays = field(repr=False)
     results: Arrays = field(repr=False)
-    #: The unit of each array that has a known one, by `inputs/NAME` or `results/NAME`.
     units: dict[str, str] = field(repr=False)
-    #: How each file was read, with its hash and the warnings that this gave.
     sources: list[dict[str, Any]] = field(repr=False)
     assumptions: list[str] = field(repr=False)
-    #: The versions of `packages`, and the `plugins` used.
     versions: dict[str, Any] = field(repr=False)
-    #: The run file, if the run is stored.
     path: Path | None = None
 
     @property
     def kind(self) -> str:
+        """The kind of study, such as "prognosis"."""
         return str(self.study["kind"])
 
     @property
     def title(self) -> str:
+        """The study's title, or one made from its kind."""
         return str(self.study.get("title") or f"{self.kind.capitalize()} study")
 
     @property
     def seed(self) -> int:
+        """The seed of the study's random draws."""
         return int(self.study["seed"])
 
     @property
     def warnings(self) -> list[str]:
+        """What to know before acting on the answer."""
         return list(self.summary["warnings"])
 
     @property

@@ -34,16 +34,25 @@ def fit_lifetime(
 ) -> "LifetimeFit":
     """Fit the life of a new asset to failure records. All times are ages, in one unit.
 
-    time          the age at failure, or when the asset was last known to work
-    failed        whether it failed (left out, all did); if not, the record is right-censored
-    entry         the age from which it was observed, for left truncation
-    last_working  for a failure that was only found at `time`: the last age at which it was seen to
-                  work, for interval censoring. NaN where the age at failure is known
-    count         how many like assets the record stands for
-    distribution  "exponential", "weibull", "gamma", "lognormal" or "gompertz"; several of them, or
-                  "auto" for all, are averaged by their evidence
-    prior         90 % ranges: `rate` or mean `life`, and `shape`, as in {"rate": (0.01, 0.1)}
-    time_unit     lets the prior have units, as in "2e-6 / hour"
+    Args:
+        time: The age at failure, or when the asset was last known to work.
+        failed: Whether it failed; left out, all did. If not, the record is right-censored.
+        entry: The age from which it was observed, for left truncation.
+        last_working: For a failure that was only found at `time`, the last age at which the asset
+            was seen to work (interval censoring). It is NaN where the age at failure is known.
+        count: How many like assets the record stands for.
+        distribution: "exponential", "weibull", "gamma", "lognormal" or "gompertz". Several of them,
+            or "auto" for all, are averaged by their evidence.
+        prior: 90 % ranges of the `rate` or the mean `life`, and of the `shape`, as in `{"rate":
+            (0.01, 0.1)}`. It is required if nothing has failed.
+        time_unit: The unit of the ages. It lets the prior have units, as in "2e-6 / hour".
+
+    Returns:
+        The posterior predictive `Lifetime` of a new asset. `distribution`, `params`,
+        `log_likelihood` and `intervals()` are those of the distribution with the most weight, and
+        `comparison` has each one's `weight`, `params`, `log_likelihood` and `aic`. `ensemble()`
+        gives the weighted lives that it averages, and `at_estimate()` the life with `params` taken
+        as exact.
     """
     if not isinstance(prior, Mapping | None):
         raise OptionError("prior", f"should be such as {{'rate': (0.01, 0.1)}}, not {prior!r:.60}")

@@ -28,11 +28,19 @@ class DegradationModel(Plugin):
 
     @abstractmethod
     def fit(self, paths: Paths) -> "Process":
-        """The process that explains these readings."""
+        """The process that explains these readings.
+
+        Args:
+            paths: The readings of one asset or a fleet. The parameters come out in their units.
+        """
 
     @abstractmethod
     def with_params(self, **params: Any) -> "Process":
-        """The process with these parameters."""
+        """The process with these parameters.
+
+        Args:
+            **params: The parameters by name, in the units of the readings. They count as exact.
+        """
 
     @abstractmethod
     def example_params(self) -> Mapping[str, Any]:
@@ -43,6 +51,9 @@ class DegradationModel(Plugin):
         """The model, with options that suit these readings, that `auto` should try; None for none.
 
         By default a model takes part if it needs neither options nor operating conditions.
+
+        Args:
+            paths: The readings that are to be fitted.
         """
         if any(field.is_required() for field in cls.model_fields.values()):
             return None
@@ -52,6 +63,9 @@ class DegradationModel(Plugin):
         """By index, the assets that this model cannot describe, each with a sentence on why.
 
         A study sets them aside and goes on with the rest; `fit` refuses them.
+
+        Args:
+            paths: The readings that are to be fitted.
         """
         return {}
 
@@ -65,7 +79,11 @@ class DegradationModel(Plugin):
         return None
 
     def toward(self, direction: Direction) -> Self:
-        """The model for a level that wears in this direction, if an option of it says which."""
+        """The model for a level that wears in this direction, if an option of it says which.
+
+        Args:
+            direction: "rising" or "falling".
+        """
         return self
 
 
@@ -123,6 +141,15 @@ class Process(ABC):
         direction: Direction | None = None,
         warnings: Iterable[str] = (),
     ) -> None:
+        """Keep what a fit, or `with_params`, has found.
+
+        Args:
+            model: The model that gave this process.
+            params: The parameters by name, in the units of the readings.
+            log_likelihood: Of the readings, if there was a fit.
+            direction: "rising", "falling", or None to serve either kind of threshold.
+            warnings: Sentences that travel with the process.
+        """
         self.model = model
         self._params = dict(params)
         self.log_likelihood = log_likelihood
@@ -138,7 +165,11 @@ class Process(ABC):
         return dict(self._params)
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
-        """By name, the range that holds each estimated parameter with this probability."""
+        """By name, the range that holds each estimated parameter with this probability.
+
+        Args:
+            probability: Between 0 and 1.
+        """
         if not (isinstance(probability, float) and 0 < probability < 1):
             raise InputError(f"probability must lie between 0 and 1, not {probability!r:.60}")
         return {}
@@ -159,19 +190,36 @@ class Process(ABC):
     def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
         """Draw the wear gained since `ages[..., 0]` at each of `ages`, one path for each `level`.
 
-        `ages` has shape (paths, times) and rises along a row; `level` has shape (paths,). The
-        result has the shape of `ages`, starts at zero, and counts in the process's `direction`.
+        Args:
+            ages: Of shape (paths, times), rising along a row, in the time unit of the readings.
+            level: Of shape (paths,): the level at the first age, in the unit of the readings.
+            rng: The source of all random draws.
+
+        Returns:
+            The wear, in the shape of `ages`. It starts at zero, and counts in the process's
+            `direction`.
         """
 
     def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
         """The time from `age` and `level` until the wear first gains `distance`.
 
-        The three arrays have one shape. A distance is never negative, and zero means a life of 0.
+        The three arrays have one shape.
+
+        Args:
+            distance: In the unit of the readings. It is never negative, and zero means a life of 0.
+            age: The age now, in the time unit of the readings.
+            level: The level now, in the unit of the readings.
         """
         return SimulatedLife(self.advance, distance, age, level)
 
     def random_passage(self, threshold: Threshold, age: Array, level: Array) -> Lifetime:
-        """As `passage`, to an uncertain threshold. Override it to add a fast path."""
+        """As `passage`, to an uncertain threshold. Override it to add a fast path.
+
+        Args:
+            threshold: The distribution of the failure level, with its direction settled.
+            age: The age now, in the time unit of the readings.
+            level: The level now, in the unit of the readings.
+        """
         if not self.exact_passage:
             return SimulatedLife(self.advance, threshold, age, level)
         return ThresholdMixture(self.passage, threshold, age, level)
@@ -179,9 +227,14 @@ class Process(ABC):
     def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = None) -> Lifetime:
         """The time from `age` until a working asset, now at `level`, reaches the threshold.
 
-        The state and the parameters are taken as exact. `age`, `level` and a threshold for each
-        asset broadcast. Left out, the level is `new_level` and the threshold's direction is the
-        process's.
+        The state and the parameters are taken as exact; `forecast` carries their uncertainty.
+        `age`, `level` and a threshold for each asset broadcast.
+
+        Args:
+            threshold: The failure level, from `wc.threshold`. If it has no direction, it takes the
+                process's.
+            age: The age now, in the time unit of the readings.
+            level: The level now, in the unit of the readings. Left out, it is `new_level`.
         """
         if not isinstance(threshold, Threshold):
             raise InputError(
@@ -223,7 +276,13 @@ class Process(ABC):
         return life
 
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
-        """The remaining life of each of `paths.assets`, from its last reading."""
+        """The remaining life of each of `paths.assets`, from its last reading.
+
+        Args:
+            paths: The readings: those that were fitted, new ones, or both. The lives are in their
+                time unit.
+            threshold: The failure level, from `wc.threshold`, in the unit of the readings.
+        """
         age, level = paths.latest()
         life = self.remaining_life(faced(threshold, paths, self), age=age, level=level)
         life.warnings += (
@@ -233,7 +292,14 @@ class Process(ABC):
         return labelled(life, paths.assets, paths.time_unit)
 
     def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Seed = None) -> Paths:
-        """Draw readings at these ages, for assets that stand at `level` at the first of them."""
+        """Draw readings at these ages, for assets that stand at `level` at the first of them.
+
+        Args:
+            times: The ages, rising from 0 or later, in the time unit of the parameters.
+            assets: How many assets to draw.
+            level: One level, or one for each asset.
+            seed: A whole number or a NumPy generator, for draws that can be repeated.
+        """
         ages = as_floats(times, "times", finite=True)
         if ages.ndim != 1 or not ages.size or ages[0] < 0 or (np.diff(ages) <= 0).any():
             raise InputError("times must be a list of ages that rise from 0 or later")

@@ -39,6 +39,7 @@ from wearcast.interfaces.erosion.rate import (
 from wearcast.interfaces.erosion.shadowing import lone_half, offered, shadowing
 from wearcast.interfaces.plugin import Plugin
 
+#: The type of an option that is a length: a number in metres, or text such as "4 in".
 Length: TypeAlias = Annotated[float, In("m")]
 Mechanism: TypeAlias = Literal["erosion", "corrosion", "wear", "erosion-corrosion"]
 Ranges: TypeAlias = Mapping[str, tuple[float, float] | tuple[float, float, str]]
@@ -97,10 +98,15 @@ class ErosionModel(Plugin):
 
     @abstractmethod
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array | Rate:
-        """The loss, element by element, from read-only SI arrays that broadcast together.
+        """The loss in mm/year, element by element. A plugin gives this; callers use `rate`.
 
-        A parameter with a default is optional. A model that wraps others may return a `Rate`, to
-        pass on their warnings.
+        A model that wraps others may return a `Rate`, to pass on their warnings.
+
+        Args:
+            *args: A plugin replaces these by a parameter for each condition that it needs, under
+                that condition's name. A parameter with a default is optional.
+            **conditions: The conditions arrive by name, as read-only SI arrays that broadcast
+                together.
         """
 
     def inputs(self) -> Mapping[str, bool]:
@@ -115,10 +121,14 @@ class ErosionModel(Plugin):
         return self.validated
 
     def formula_jumps(self, inputs: Mapping[str, Array]) -> Mapping[str, tuple[Array, str]]:
-        """Where the formula falls abruptly, at the conditions that `mm_per_year` gets.
+        """Where the formula falls abruptly.
 
-        For each jump's name: the factor by which the rate is greater on its high side (1 for the
-        cases that it does not concern), and a clause that says what has happened.
+        Args:
+            inputs: The conditions that `mm_per_year` gets, by name and in SI.
+
+        Returns:
+            For each jump's name, the factor by which the rate is greater on its high side (1 for
+            the cases that it does not concern), and a clause that says what has happened.
         """
         return {}
 
@@ -131,15 +141,23 @@ class ErosionModel(Plugin):
         return [name for name, required in self.inputs().items() if required]
 
     def missing(self, given: Collection[str]) -> list[str]:
-        """The required conditions that neither are among these names nor follow from them."""
+        """The required conditions that neither are among these names nor follow from them.
+
+        Args:
+            given: The names of the conditions at hand.
+        """
         formulas = self._formulas()
         return [name for name in self.required() if not formulas.follows(name, given)]
 
     def rate(self, available: Any = None, /, **conditions: Any) -> Rate:
-        """The loss rate at these conditions: numbers or arrays in SI, or text such as "60 degC".
+        """The loss rate at these operating conditions.
 
-        `available` is a mapping or a data frame, from which the model takes what it can use and
-        ignores the rest. Keywords go before it, and one that is no condition is refused.
+        Args:
+            available: A mapping or a data frame of conditions, from which the model takes what it
+                can use and ignores the rest.
+            **conditions: [Conditions](catalogue.md#conditions) by name: numbers or arrays in SI, or
+                text such as "60 degC". They take precedence over `available`, and a name that is no
+                condition is refused.
         """
         return self._labelled(self._evaluate(*self._read(available, conditions)))
 
@@ -155,9 +173,19 @@ class ErosionModel(Plugin):
     ) -> Rate:
         """The rate at the greatest value of one condition that keeps the loss within a limit.
 
-        The value is the result's `conditions[unknown]`, and is infinite if nothing limits it. The
-        loss must grow with it. For `velocity`, superficial velocities keep their proportions.
-        The limit bounds the `conservative` rate. `per_year` gives it in the model's own unit.
+        The limit bounds the `conservative` rate.
+
+        Args:
+            unknown: The condition to find, with which the loss must grow. For `velocity`,
+                superficial velocities keep their proportions.
+            available: A mapping or a data frame of conditions, as for `rate`.
+            mm_per_year: The limit on the loss of wall, in mm/year.
+            per_year: In its place, the limit in the model's own `damage_unit` a year.
+            **conditions: The other conditions, in SI or as text with a unit.
+
+        Returns:
+            A rate whose `conditions[unknown]` is the value, in SI. It is infinite if nothing limits
+            it.
         """
         if (mm_per_year is None) == (per_year is None):
             raise InputError("give the limit once, as mm_per_year or per_year")
@@ -182,6 +210,7 @@ class ErosionModel(Plugin):
 
     @classmethod
     def facts(cls) -> Mapping[str, str]:
+        """The mechanism, conditions, source and validated range, for the help and the catalogue."""
         known = {**VOCABULARY, **cls.own_conditions}
         taken = {
             **parameters(getattr(cls, cls._law_name)),

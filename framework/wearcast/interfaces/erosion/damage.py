@@ -33,7 +33,14 @@ class DamageModel(ErosionModel):
 
     @abstractmethod
     def damage_per_year(self, *args: Any, **conditions: Any) -> Array:
-        """The damage in `damage_unit`, element by element. The parameters name the conditions."""
+        """The damage in `damage_unit` a year, element by element.
+
+        Args:
+            *args: A plugin replaces these by a parameter for each condition that it needs, under
+                that condition's name.
+            **conditions: The conditions arrive by name, as read-only SI arrays that broadcast
+                together.
+        """
 
     @abstractmethod
     def damage_limit(self) -> float:
@@ -44,12 +51,22 @@ class DamageModel(ErosionModel):
         return math.inf
 
     def mm_per_year(self, *args: Any, **conditions: Any) -> Array:
+        """Raise `InputError`, since this damage is no loss of wall.
+
+        Args:
+            *args: Not used.
+            **conditions: Not used.
+        """
         raise InputError(no_wall_loss(self.consumes))
 
     def life_years(self, available: Any = None, /, **conditions: Any) -> Array:
-        """The time to failure from no damage, under conditions as for `rate` that hold for good.
+        """The years from no damage to failure, under conditions that hold for good.
 
-        `age_years` is the age at the start, by default 0. `rate` gives the warnings.
+        Args:
+            available: A mapping or a data frame of conditions, as for `rate`, which gives the
+                warnings.
+            **conditions: Conditions by name, in SI or as text with a unit. `age_years` is the age
+                at the start, by default 0.
         """
         values, _ = self._read(available, conditions)
         if AGE not in self.conditions():

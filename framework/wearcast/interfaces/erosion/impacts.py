@@ -45,10 +45,22 @@ def wall_loss(
     conditions: Mapping[str, Any] | None = None,
     **reading_options: Any,
 ) -> WallLoss:
-    """Add up the loss from a file or a table with one row for each impact of a stream of grains.
+    """Add up the wall loss of each face of a CFD mesh, from the impacts of streams of grains.
 
-    A column that is named after a condition of `law` is used as it is, and `columns` points to the
-    others. `conditions` gives those that all rows share.
+    Args:
+        law: An impact model, such as `wc.erosion("impact-dnv", material="duplex")`.
+        impacts: A file, or a table in memory, with a row for each impact. A column that is named
+            after a condition of `law` is used as it is, such as `face_area` (m²), `impact_velocity`
+            (m/s), `impact_angle` (radians from the wall) and `sand_rate` (kg/s in that stream).
+        face: The column that names the face.
+        columns: For other conditions, the column: a header, or `{"column": ..., "unit": ...}`.
+        conditions: The conditions that all rows share, in SI or as text with a unit.
+        **reading_options: How to [read the file](study-keys.md#tables-that-read-a-file), such as
+            `sheet` and `decimal`.
+
+    Returns:
+        The `faces` that were struck, the worst first, with each one's `mm_per_year` and number of
+        `impacts`; the `Rate` of all `rows`; and `warnings`.
     """
     from wearcast.tables.load import load
 

@@ -17,10 +17,13 @@ from wearcast.interfaces.conditions import extremes, position
 class Rate:
     """Depth lost per unit of time, in the shape to which the conditions broadcast.
 
-    `outside` has an entry for each input that left the validated range: true where it did, in the
-    same shape. `warnings` says so in words. `conditions` holds those that were given and those that
-    were worked out from them, in SI. `jump` is the factor by which the rate is greater across a
-    nearby jump in the model's formula, and 1 where there is none.
+    Attributes:
+        mm_per_year: The loss of wall, in mm/year.
+        outside: For each input that left the validated range, an array that is true where it did.
+        warnings: The same in words, and any other warning.
+        conditions: Those that were given and those that were worked out from them, in SI.
+        jump: The factor by which the rate is greater across a nearby jump in the model's formula,
+            and 1 where there is none.
     """
 
     mm_per_year: Array

@@ -22,8 +22,16 @@ _Z95 = 1.6448536269514722
 class HealthState:
     """The level of one asset at each time of its record.
 
-    `smoothed` says that `value` scatters less than the readings did. A level that depends on the
-    valve's opening has `value` at the reference `opening`, and overrides `adjusted`.
+    A level that depends on the valve's opening has `value` at the reference opening, and overrides
+    `adjusted`.
+
+    Args:
+        time: The times of the readings, in the record's own unit; dates count in days.
+        value: The level at each time, in the indicator's unit, such as Cv.
+        params: What the indicator fitted, by name.
+        opening: The reference opening, in percent, if the level depends on the opening.
+        smoothed: Whether `value` scatters less than the readings did.
+        warnings: Sentences that travel with the result.
     """
 
     #: If the indicator chose among models, a row for each: candidate, parameters, error, verdict.
@@ -57,29 +65,54 @@ class HealthState:
         """The readings as they would be at this opening, and the error that this brings.
 
         The error has a row for each independent cause: the effect of one standard deviation of it.
+
+        Args:
+            opening: In percent of travel; None if the record has no opening.
         """
         return self.value, np.empty((0, len(self.value)))
 
     def at(self, opening: float | None = None) -> Array:
-        """The level at each time, at this opening or else at the reference."""
+        """The level at each time, at this opening or else at the reference.
+
+        Args:
+            opening: In percent of travel.
+        """
         return self.estimated(self._checked(opening))[0]
 
     def band(self, opening: float | None = None) -> tuple[Array, Array]:
-        """The 5 % and 95 % quantiles of `at`."""
+        """The 5 % and 95 % quantiles of `at`.
+
+        Args:
+            opening: In percent of travel; left out, the reference.
+        """
         level, sd = self.estimated(self._checked(opening))
         return level - _Z95 * sd, level + _Z95 * sd
 
     def estimated(self, opening: float | None) -> tuple[Array, Array]:
-        """The level at each time, and its standard deviation: by default, the adjusted readings."""
+        """The level at each time, and its standard deviation: by default, the adjusted readings.
+
+        Args:
+            opening: In percent of travel; None if the record has no opening.
+        """
         level, errors = self.adjusted(opening)
         return level, np.sqrt(np.einsum("ij,ij->j", errors, errors))
 
     def trend(self, opening: float | None = None, *, bandwidth: float | None = None) -> Array:
-        """The Nadaraya–Watson trend of `at`. It lags at the ends; `level` does not."""
+        """The Nadaraya–Watson trend of `at`. It lags at the ends; `level` does not.
+
+        Args:
+            opening: In percent of travel; left out, the reference.
+            bandwidth: Of the kernel, in the unit of `time`; left out, a thirtieth of the record.
+        """
         return local_trend.nadaraya_watson(self.time, self.at(opening), bandwidth)
 
     def surface(self, openings: Any, *, bandwidth: float | None = None) -> Array:
-        """The trend at each of these openings, one in each row."""
+        """The trend at each of these openings, one in each row.
+
+        Args:
+            openings: In percent of travel.
+            bandwidth: As for `trend`, in the unit of `time`.
+        """
         each = as_floats(openings, "openings").ravel().tolist()
         return np.array([self.trend(opening, bandwidth=bandwidth) for opening in each])
 
@@ -122,14 +155,27 @@ class HealthIndicator(Plugin):
 
     @abstractmethod
     def estimate(self, record: Mapping[str, Array]) -> HealthState:
-        """The state, with a value for each reading. Times rise, and `needs` have no gaps."""
+        """The state, with a value for each reading. Times rise, and `needs` have no gaps.
+
+        Args:
+            record: The usable rows, as an array for `time`, for each of `needs`, and for those of
+                `optional` that there are. The class gives their units.
+        """
 
     def objections(self, record: Mapping[str, Array]) -> Mapping[str, NDArray[np.bool_]]:
-        """Rows that cannot be used, marked by reason. `fit` leaves them out and counts them."""
+        """Rows that cannot be used, marked by reason. `fit` leaves them out and counts them.
+
+        Args:
+            record: The columns, as for `estimate`, but in the caller's order and with NaN for gaps.
+        """
         return {}
 
     def with_seed(self, seed: int) -> Self:
-        """The indicator as a study with this seed runs it: an option `seed` of 0 becomes that."""
+        """The indicator as a study with this seed runs it: an option `seed` of 0 becomes that.
+
+        Args:
+            seed: The study's seed.
+        """
         return self.replace(seed=seed) if dict(self).get("seed") == 0 else self
 
     def example_record(self) -> Mapping[str, Any]:
@@ -137,7 +183,12 @@ class HealthIndicator(Plugin):
         return {}
 
     def fit(self, columns: Any) -> HealthState:
-        """The state from any mapping of names to columns, such as a data frame."""
+        """The state from any mapping of names to columns, such as a data frame.
+
+        Args:
+            columns: The record of one asset, with `time` and each of `needs`, in the units that the
+                class gives. Rows may come in any order, and those with gaps are left out.
+        """
         record = self._record(columns)
         left_out, usable = {}, np.ones(len(record["time"]), dtype=bool)
         for reason, marked in self._unusable(record).items():
@@ -162,7 +213,11 @@ class HealthIndicator(Plugin):
         return state
 
     def unusable(self, columns: Any) -> dict[str, NDArray[np.bool_]]:
-        """The rows that `fit` would leave out, marked by reason."""
+        """The rows that `fit` would leave out, marked by reason.
+
+        Args:
+            columns: The record, as for `fit`.
+        """
         return self._unusable(self._record(columns))
 
     def _unusable(self, record: Mapping[str, Array]) -> dict[str, NDArray[np.bool_]]:
