@@ -1,13 +1,13 @@
 """What a kind of study provides: it reads its inputs, computes from those alone, and reports."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from wearcast.core.arrays import Arrays
 from wearcast.interfaces.plugin import Plugin
@@ -28,6 +28,13 @@ class Dataset:
     units: dict[str, str] = field(default_factory=dict)
 
     def add(self, name: str, values: Any, unit: str | None = None) -> None:
+        """Keep a copy of an array.
+
+        Args:
+            name: A column of a table, as `table/column`, or a name that stands alone.
+            values: Numbers, text or dates.
+            unit: The unit of the numbers.
+        """
         frozen = isinstance(values, np.ndarray) and values.base is None and not values.flags["W"]
         array = values if frozen else np.array(values)  # a fleet's readings are not held twice
         self.arrays[name] = array.astype("datetime64[us]") if array.dtype.kind == "M" else array
@@ -35,16 +42,20 @@ class Dataset:
             self.units[name] = unit
 
     def group(self, prefix: str) -> Arrays:
-        """The arrays under `prefix/`, by the rest of their names."""
+        """The arrays under `prefix/`, by the rest of their names.
+
+        Args:
+            prefix: The name of a table.
+        """
         start = f"{prefix}/"
         return {k.removeprefix(start): v for k, v in self.arrays.items() if k.startswith(start)}
 
 
 @dataclass
 class Inputs(Dataset):
-    """All that a study took from its files. A run stores it, so that it can be run again."""
+    """All the data that a study read. A run stores it, so that it can be run again."""
 
-    #: A record of how each file was read. Its `warnings`, if any, join those of the run.
+    #: A record of each file or query, by name. Its `warnings`, if any, join those of the run.
     sources: list[dict[str, Any]] = field(default_factory=list)
     #: Words the place of (row, role) in the user's file. Not stored, so None in a rerun.
     locate: Callable[[int, str], str] | None = None
@@ -66,27 +77,50 @@ class Study(Plugin):
 
     interface: ClassVar[str] = "study"
 
-    kind: str
+    kind: str = Field(description="the kind of study")
     title: str = Field(default="", description="the heading of the report")
     seed: int = Field(default=0, ge=0, lt=2**63, description="the seed of all random draws")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _own_kind(cls, given: Any) -> Any:
+        """A class knows its kind, so its `examples` and its callers need not repeat it."""
+        known = isinstance(given, Mapping) and hasattr(cls, "name")
+        return {"kind": cls.name, **given} if known else given
+
     def read(self, folder: Path) -> Inputs:
-        """Read the study's files, whose paths are relative to `folder`."""
+        """Get the study's data, from files, a database or anywhere else, and record their sources.
+
+        Args:
+            folder: The folder that the study's paths are relative to.
+        """
         return Inputs()
 
     @abstractmethod
     def compute(self, inputs: Inputs) -> Outcome:
-        """The answer. It reads no file, and the same inputs always give the same numbers."""
+        """The answer. It reads no file, and the same inputs always give the same numbers.
+
+        Args:
+            inputs: What `read` gave, now or for the stored run that is being run again.
+        """
 
     @classmethod
     def brief(cls, run: Run) -> Brief:
-        """The answer that opens the report, and that the terminal shows. By default, a table."""
+        """The answer that opens the report, and that the terminal shows. By default, a table.
+
+        Args:
+            run: The finished run.
+        """
         name, table = next(iter(run.tables().items()))
         return Brief(f"The results of a study of kind {run.kind!r}.", Table.of(table, name))
 
     @classmethod
     def sections(cls, run: Run) -> Iterable[Section]:
-        """The rest of the report, drawn from the run alone. By default, its other tables."""
+        """The rest of the report, drawn from the run alone. By default, its other tables.
+
+        Args:
+            run: The finished run.
+        """
         tables = list(run.tables().items())[1:]
         return [Section(name, [Table.of(table)]) for name, table in tables if name != "warnings"]
 

@@ -76,11 +76,10 @@ from wearcast.studies.keys import DefaultModel
 from wearcast.studies.lifetime_report import lifetime_sections
 from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
-from wearcast.studies.run_readings import store_readings, stored_readings
 from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
 from wearcast.studies.typed_threshold import in_unit
 from wearcast.tables import per_asset, register_words, surveys, words
-from wearcast.tables.gather import load_paths, load_paths_with
+from wearcast.tables.gather import load_paths_with
 from wearcast.tables.headers import several
 from wearcast.tables.load import load
 from wearcast.tables.readings import Moment, Selection
@@ -158,7 +157,6 @@ __all__ = [
     "listing",
     "lives_section",
     "load",
-    "load_paths",
     "load_paths_with",
     "local_trend",
     "next_steps",
@@ -185,9 +183,7 @@ __all__ = [
     "step_without_a_model",
     "store_as_of",
     "store_columns",
-    "store_readings",
     "stored_conditions",
-    "stored_readings",
     "suggest",
     "surveys",
     "time_unit_named",

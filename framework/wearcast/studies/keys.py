@@ -19,7 +19,9 @@ from wearcast.studies.typed_threshold import WithUnits
 
 DEFAULT_MODEL = "auto"
 
+#: A key that names a unit of time, such as "day" or "years".
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
+#: The `[threshold]` table. Its model is `fixed` by default, and its levels may carry a unit.
 ThresholdTable = Annotated[Threshold, WithUnits(default="fixed")]
 
 
@@ -30,7 +32,11 @@ class Degradation(NamedTuple):
     params: dict[str, Any] | None = None
 
     def process(self, paths: Paths | None) -> Process:
-        """The process with the given parameters, or else the one fitted to the readings."""
+        """The process with the given parameters, or else the one fitted to the readings.
+
+        Args:
+            paths: The readings, or None if the study has none.
+        """
         if self.params is not None:
             try:
                 return self.model.with_params(**self.params)

@@ -231,7 +231,13 @@ def _wide_locator(
 
 
 def load_paths(keys: Readings, folder: Path, time_unit: str | None = None) -> Paths:
-    """The readings that a `[data]` table names, checked and in order."""
+    """The readings that a `[data]` table names, checked and in order.
+
+    Args:
+        keys: The table of the study.
+        folder: The study's folder, as `Study.read` gets it.
+        time_unit: The unit of the ages, such as "year". Left out, that of the file.
+    """
     return Paths(**gather(keys, load(keys, folder), time_unit))
 
 

@@ -119,8 +119,10 @@ class RawTable:
         return self.take(keep)
 
     def record(self) -> dict[str, Any]:
-        """How the table was read, so far."""
-        return self._sheet.record | {"rows": len(self._sheet.numbers)}
+        """How the table was read so far, and the warnings that this gave."""
+        told = {"provenance": self._source.provenance} if self._source.provenance else {}
+        read = {"rows": len(self._sheet.numbers), "warnings": list(self.warnings)}
+        return self._sheet.record | told | read
 
     def _header(self, column: str | Column) -> str:
         """As `find`, but a header that it gave stands for itself, even if it has a twin."""

@@ -51,6 +51,9 @@ class Source(Options):
 
     file: str | None = Field(None, description="a path, relative to the study's folder")
     table: Any = Field(None, repr=False, description="columns held in memory")
+    provenance: str | None = Field(
+        None, description="where the table came from, such as its SQL query; the run records it"
+    )
     sheet: str | None = Field(None, description="the sheet of a workbook")
     encoding: str | None = Field(None, description="of a text file, such as cp1252")
     delimiter: str | None = Field(None, description="between columns: a character, tab or space")

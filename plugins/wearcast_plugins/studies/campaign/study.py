@@ -23,6 +23,20 @@ class Campaign(wc.Study):
     """Choose the vessel windows to book, and the jobs in each, for the least present cost."""
 
     name = "campaign"
+    examples = (
+        {
+            "discount_rate": 0.08,
+            "campaigns": {"windows": [1, 2, 3], "mobilisation": 5},
+            "asset": [
+                {
+                    "name": "pump",
+                    "age": 5,
+                    "lifetime": {"distribution": "weibull", "shape": 4, "scale": 9},
+                    "costs": {"preventive": 10, "corrective": 160},
+                }
+            ],
+        },
+    )
 
     kind: Literal["campaign"]
     time_unit: TimeUnit = Field(default="year", description="the unit of the times")

@@ -128,7 +128,7 @@ def check_asset(name: str, inputs: Inputs, data: Record, key: str) -> None:
 
 
 def _add_source(inputs: Inputs, table: DataTable) -> None:
-    inputs.sources.append(table.record() | {"warnings": list(table.warnings)})
+    inputs.sources.append(table.record())
 
 
 def _columns(table: DataTable, data: Record) -> tuple[dict[str, wc.Array], dict[str, str]]:

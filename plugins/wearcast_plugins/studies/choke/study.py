@@ -43,6 +43,19 @@ class Choke(Deciding, wc.Study):
     """Find the erosion of choke valves in their production records, and forecast their lives."""
 
     name = "choke"
+    examples = (
+        {
+            "data": {
+                "table": {
+                    "day": [*range(60)],
+                    "cv": [40 + d / 9 + d * 7 % 5 / 9 for d in range(60)],
+                },
+                "time": "day",
+                "cv": "cv",
+            },
+            "threshold": {"level": 16},
+        },
+    )
 
     kind: Literal["choke"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")

@@ -18,6 +18,9 @@ from wearcast.studies import (
     ThresholdTable,
     TimeUnit,
     each,
+    load_paths,
+    store_readings,
+    stored_readings,
 )
 from wearcast.studies._shared import (
     Deciding,
@@ -30,10 +33,7 @@ from wearcast.studies._shared import (
     in_unit,
     label_of,
     level_when_new,
-    load_paths,
     note,
-    store_readings,
-    stored_readings,
 )
 from wearcast_plugins.studies.maintenance import plot_data, report
 
@@ -44,6 +44,13 @@ class Maintenance(Deciding, wc.Study):
     """Evaluate a maintenance policy, find the cheapest, and compare others on the same model."""
 
     name = "maintenance"
+    examples = (
+        {
+            "degradation": {"model": "markov", "params": {"rates": [0.001, 0.002]}},
+            "policy": {"model": "fixed-interval", "interval": 180},
+            "horizon": 3600,
+        },
+    )
 
     kind: Literal["maintenance"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
@@ -134,7 +141,7 @@ class Maintenance(Deciding, wc.Study):
 
     def _model(self, inputs: Inputs, outcome: Outcome) -> tuple[Any, dict[str, Any]]:
         """What the policies are evaluated on, and their terms."""
-        paths = stored_readings(inputs, self.data, outcome) if self.data else None
+        paths = stored_readings(inputs, outcome, self.data.outliers) if self.data else None
         unit, limit, new = paths.time_unit if paths else self.time_unit, self.threshold, None
         if limit:
             limit = in_unit(limit, inputs.units.get("readings/level"), outcome, paths)

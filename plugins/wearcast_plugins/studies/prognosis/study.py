@@ -7,7 +7,17 @@ from typing import Literal
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.studies import Brief, Degradation, Inputs, Outcome, Readings, Section, TimeUnit
+from wearcast.studies import (
+    Brief,
+    Degradation,
+    Inputs,
+    Outcome,
+    Readings,
+    Section,
+    TimeUnit,
+    store_readings,
+    stored_readings,
+)
 from wearcast.studies._shared import (
     AsOf,
     BacktestTable,
@@ -23,9 +33,7 @@ from wearcast.studies._shared import (
     plan_assets,
     store_as_of,
     store_columns,
-    store_readings,
     stored_conditions,
-    stored_readings,
 )
 from wearcast_plugins.studies.prognosis import report
 
@@ -34,6 +42,12 @@ class Prognosis(Deciding, wc.Study):
     """Fit a degradation model to readings, and forecast each asset's remaining life."""
 
     name = "prognosis"
+    examples = (
+        {
+            "data": {"table": {"age": [0, 1, 2, 3, 4], "wear": [0, 0.9, 2.2, 2.9, 4.1]}},
+            "threshold": {"level": 10},
+        },
+    )
 
     kind: Literal["prognosis"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
@@ -71,7 +85,7 @@ class Prognosis(Deciding, wc.Study):
 
     def compute(self, inputs: Inputs) -> Outcome:
         outcome = Outcome()
-        paths = stored_readings(inputs, self.data, outcome)
+        paths = stored_readings(inputs, outcome, self.data.outliers)
         paths.conditions, unit = stored_conditions(inputs, paths), paths.source["value_unit"]
         threshold = in_unit(self.threshold, unit, outcome, paths)
         threshold, limited = for_assets(threshold, inputs, paths.assets, unit, outcome)

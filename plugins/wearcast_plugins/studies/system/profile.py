@@ -70,7 +70,7 @@ class Profile(Source):
                 raise wc.OptionError(key, "adds a standard volume to one at line conditions")
             held, unit, _ = parts[0]
             inputs.add(f"{group}/values/{held}", sum(numbers for *_, numbers in parts), unit)
-        inputs.sources.append(table.record() | {"warnings": list(table.warnings)})
+        inputs.sources.append(table.record())
 
     def _rows_of(self, table: DataTable, name: str) -> DataTable:
         if self.asset is not None:

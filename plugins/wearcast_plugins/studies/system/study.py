@@ -45,6 +45,20 @@ class System(wc.Study):
     """Find each component's damage and its life, and what production the system can bear."""
 
     name = "system"
+    examples = (
+        {
+            "component": [
+                {
+                    "name": "pipe",
+                    "diameter": "5 in",
+                    "wall": "20 mm",
+                    "minimum_wall": "14 mm",
+                    "conditions": {"velocity": 20, "sand_rate": "1 g/s"},
+                    "mechanisms": [{"model": "dnv-straight-pipe"}],
+                }
+            ]
+        },
+    )
 
     kind: Literal["system"]
     horizon: Time = Field(default="30 year", description="the time that the answer covers")

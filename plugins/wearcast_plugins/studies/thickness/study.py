@@ -34,6 +34,18 @@ class Thickness(wc.Study):
     """Corrosion rates, remaining life and the next inspection, from a register of wall readings."""
 
     name = "thickness"
+    examples = (
+        {
+            "data": {
+                "table": {
+                    "CML": ["A", "A", "A"],
+                    "date": ["2015-05-01", "2019-05-01", "2023-05-01"],
+                    "wall [mm]": [12.0, 11.4, 11.0],
+                },
+                "minimum": 8,
+            }
+        },
+    )
 
     kind: Literal["thickness"]
     data: RegisterTable
