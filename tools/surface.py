@@ -1,5 +1,6 @@
 """Adds what is public today to tests/surface.json. Nothing is ever taken from that list."""
 
+import dataclasses
 import inspect
 import json
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import typer
 
 import wearcast as wc
+import wearcast.studies
 import wearcast.testing
 from tools import surface_results
 from wearcast.cli import app
@@ -16,6 +18,13 @@ from wearcast.runner.kinds import kinds
 LIST = Path(__file__).resolve().parents[1] / "tests/surface.json"
 #: Underscored methods that the manual asks a plugin to override.
 OVERRIDDEN = {f"Lifetime._{name}" for name in ("cdf", "sf", "pdf", "hazard", "ppf", "mean")}
+#: Tables of keys in the study kit. Their keys are promised, and of their methods only these.
+KEYS_ONLY = {
+    "Column": (),
+    "Source": (),
+    "Readings": (),
+    "Degradation": ("model", "params", "process"),
+}
 
 
 def parameters(function):
@@ -26,6 +35,11 @@ def python(module, alias=None):
     for name in module.__all__:
         item, place = getattr(module, name), f"{alias or module.__name__}.{name}"
         yield place, parameters(item) if inspect.isfunction(item) else []
+        if name in KEYS_ONLY:
+            yield place, [*getattr(item, "model_fields", ()), *KEYS_ONLY[name]]
+            continue
+        if dataclasses.is_dataclass(item) and module is wearcast.studies:
+            yield place, [field.name for field in dataclasses.fields(item)]
         for base in item.__mro__ if isinstance(item, type) else ():
             for key, member in vars(base).items() if base.__module__.startswith("wearcast") else ():
                 overridden = f"{name}.{key}" in OVERRIDDEN
@@ -58,6 +72,7 @@ def study_keys(node, parts, place):
 def surface():
     """For each public thing, its arguments, options, keys or flags."""
     found = [*python(wc), *python(wearcast.testing), *python(wc.sand, "wearcast.sand")]
+    found += python(wearcast.studies)
     found += commands(typer.main.get_command(app), "command wearcast")
     found.append(("hooks", [hook for _, hook in INTERFACES.values()]))
     for entry in wc.Registry().entries():
