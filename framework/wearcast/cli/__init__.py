@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from wearcast.cli import plugins, runs, studies, thickness
-from wearcast.cli.output import Json, harmless, print_json
+from wearcast.cli.output import Json, examples_of, harmless, print_json
 from wearcast.core.errors import InputError
 from wearcast.runner.schemas import schema
 
@@ -22,16 +22,35 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=examples_of(
+        "demo --open",
+        "demo --list",
+        "rul readings.csv --threshold 7mm",
+        "thickness register.xlsx",
+        "runs show latest",
+    ),
 )
-app.command()(studies.demo)
-app.command()(studies.rul)
-app.command()(thickness.thickness)
-app.command()(studies.run)
+app.command(epilog=examples_of("demo --list", "demo thickness --open"))(studies.demo)
+app.command(
+    epilog=examples_of(
+        "rul readings.csv --threshold 7mm --open",
+        'rul leaks.xlsx --asset valve --time date --value "leak rate" --threshold 0.4',
+    )
+)(studies.rul)
+app.command(
+    epilog=examples_of(
+        "thickness register.xlsx --as-of today --open",
+        "thickness register.csv --minimum 6mm --piping-class 2",
+    )
+)(thickness.thickness)
+app.command(epilog=examples_of("run wearcast-demo/choke.toml --open", "run study.toml --json"))(
+    studies.run
+)
 app.add_typer(runs.app, name="runs")
 app.add_typer(plugins.app, name="plugins")
 
 
-@app.command("schema")
+@app.command("schema", epilog=examples_of("schema prognosis", "schema degradation gamma"))
 def _schema(
     kind: Annotated[str, typer.Argument(help="A kind of study, or an interface.")],
     name: Annotated[str | None, typer.Argument(help="After an interface, a plugin's name.")] = None,

@@ -15,13 +15,15 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
 
 from wearcast.core import work
-from wearcast.report import page
+from wearcast.core.severity import by_weight, is_minor, without_weight
+from wearcast.report import page, tables
 from wearcast.runner import reports
 from wearcast.store.record import Run, plain
 
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the run and its report.")]
-RUNS = Path("runs")
+Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
+RUNS, DEMOS = Path("runs"), Path("wearcast-demo")
 _ROWS = 20
 
 
@@ -44,9 +46,9 @@ def print_json(value: Any) -> None:
 
 def print_table(table: page.Table) -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, numeric in zip(table.header, table.numeric(), strict=True):
+    for name, numeric in zip(table.header, tables.numeric(table), strict=True):
         shown.add_column(harmless(name), justify="right" if numeric else "left", overflow="fold")
-    for row in table.text():
+    for row in tables.text(table):
         shown.add_row(*map(harmless, row))
     console = _console()
     with console.capture() as captured:
@@ -62,6 +64,26 @@ def short(path: Path) -> str:
     return os.path.relpath(path) if inside else str(path)
 
 
+def examples_of(*lines: str) -> str:
+    """The end of a command's help. The mark \\b keeps its lines from being joined."""
+    return "\n".join(["\b", "Examples:", *(f"  wearcast {line}" for line in lines)])
+
+
+def open_report(path: Path) -> None:
+    import webbrowser
+
+    if not webbrowser.open(path.resolve().as_uri()):
+        print(f"No browser could be started. Open {harmless(short(path))}.", file=sys.stderr)
+
+
+def print_warnings(warnings: list[str]) -> None:
+    for warning in by_weight(warnings):
+        if is_minor(warning):
+            say(f"Note: {without_weight(warning)}", "dim")
+        else:
+            say(f"Warning: {warning}", "yellow")
+
+
 def print_run(run: Run, as_json: bool) -> None:
     if as_json:
         print_json(run.summary)
@@ -71,10 +93,11 @@ def print_run(run: Run, as_json: bool) -> None:
     say(brief.headline)
     if brief.table:
         say()
-        print_table(brief.table.shortened(_ROWS))
+        print_table(tables.shortened(brief.table, _ROWS))
+    if explanation := run.summary.get("explanation"):
+        say(str(explanation), "dim")
     say()
-    for warning in run.warnings:
-        say(f"Warning: {warning}", "yellow")
+    print_warnings(run.warnings)
     if run.path:
         say(f"Run:     {short(run.path)}")
         if (report := run.path.with_suffix(".html")).exists():

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wearcast.cli.output import Json, print_json, print_table, say, short
+from wearcast.cli.output import Json, examples_of, print_json, print_table, say, short
 from wearcast.core.errors import InputError, suggest
 from wearcast.registry.catalogue import describe, outline
 from wearcast.registry.hookspecs import INTERFACES, MODEL_INTERFACES
@@ -19,7 +19,11 @@ from wearcast.runner.schemas import schema
 from wearcast.scaffold import new_package
 from wearcast.testing.contract import ContractError, checks
 
-app = typer.Typer(no_args_is_help=True, help="Work with plugins.")
+app = typer.Typer(
+    no_args_is_help=True,
+    help="Work with plugins.",
+    epilog=examples_of("plugins list", "plugins show dnv-bend"),
+)
 
 Name = Annotated[str, typer.Argument(help="The plugin's name.")]
 Interface = Annotated[
@@ -40,7 +44,7 @@ def _named(name: str, interface: str | None) -> list[Entry]:
     return [registry.find(kind, name) for kind in found]
 
 
-@app.command("list")
+@app.command("list", epilog=examples_of("plugins list --interface erosion"))
 def list_(interface: Interface = None, as_json: Json = False) -> None:
     """List the installed plugins."""
     registry = current_registry()
@@ -54,7 +58,7 @@ def list_(interface: Interface = None, as_json: Json = False) -> None:
         say(f"Warning: {problem}", "yellow")
 
 
-@app.command()
+@app.command(epilog=examples_of("plugins show dnv-bend"))
 def show(name: Name, interface: Interface = None, as_json: Json = False) -> None:
     """Show what a plugin does, and its options."""
     plugins = [describe(entry) for entry in _named(name, interface)]
@@ -78,7 +82,7 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
         say()
 
 
-@app.command()
+@app.command(epilog=examples_of("plugins check dnv-bend"))
 def check(name: Name, interface: Interface = None, as_json: Json = False) -> None:
     """Run the contract checks on a plugin. The exit status is 1 if any fails."""
 
@@ -103,7 +107,7 @@ def check(name: Name, interface: Interface = None, as_json: Json = False) -> Non
         raise typer.Exit(1)
 
 
-@app.command()
+@app.command(epilog=examples_of("plugins new my-model --interface erosion --name my-model"))
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for the package.")],
     interface: Annotated[

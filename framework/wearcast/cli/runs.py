@@ -6,7 +6,20 @@ from typing import Annotated, Any
 
 import typer
 
-from wearcast.cli.output import RUNS, Json, print_json, print_run, print_table, say, short
+from wearcast.cli.output import (
+    DEMOS,
+    RUNS,
+    Json,
+    Open,
+    examples_of,
+    open_report,
+    print_json,
+    print_run,
+    print_table,
+    print_warnings,
+    say,
+    short,
+)
 from wearcast.cli.studies import Scheduler, carry_out
 from wearcast.core.errors import InputError, OptionError, listing, suggest
 from wearcast.report.page import Table, number
@@ -14,12 +27,19 @@ from wearcast.runner import reports
 from wearcast.store import compare as comparing
 from wearcast.store.export import as_csv, as_xlsx
 from wearcast.store.folder import find_run, list_runs, write_beside
+from wearcast.store.record import Run
 from wearcast.store.tabular import sheets
 
-app = typer.Typer(no_args_is_help=True, help="Work with stored runs.")
+app = typer.Typer(
+    no_args_is_help=True,
+    help="Work with stored runs.",
+    epilog=examples_of("runs list", "runs show latest --open"),
+)
 
-Name = Annotated[str, typer.Argument(metavar="RUN", help="A run file, or part of a run's id.")]
-Folder = Annotated[Path, typer.Option("--dir", metavar="DIR", help="Where to look for an id.")]
+Name = Annotated[
+    str, typer.Argument(metavar="RUN", help="A run file, part of a run's id, or latest.")
+]
+Folder = Annotated[Path, typer.Option("--dir", metavar="DIR", help="Where to look for the run.")]
 Target = Annotated[
     Path | None,
     typer.Option(metavar="PATH", help="A new file, or a folder. Left out, beside the run file."),
@@ -33,7 +53,20 @@ class Format(enum.StrEnum):
     JSON = "json"
 
 
-@app.command("list")
+def _or_demos(folder: Path) -> Path:
+    """Someone who has only run demos has no other runs."""
+    return DEMOS if folder == RUNS and not RUNS.exists() and DEMOS.is_dir() else folder
+
+
+def _named(name: str, folder: Path) -> Run:
+    return find_run(name, _or_demos(folder))
+
+
+def _draw(run: Run, out: Path | None) -> Path:
+    return write_beside(run, reports.render(run).encode(errors="replace"), ".html", out)
+
+
+@app.command("list", epilog=examples_of("runs list", "runs list wearcast-demo"))
 def list_(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="A folder of runs, as with --dir.")
@@ -42,7 +75,7 @@ def list_(
     as_json: Json = False,
 ) -> None:
     """List the runs in a folder, oldest first."""
-    folder = folder or default
+    folder = folder or _or_demos(default)
     runs, problems = list_runs(folder)
     if as_json:
         print_json({"runs": runs, "warnings": problems})
@@ -58,16 +91,23 @@ def list_(
         say(f"Warning: {problem}", "yellow")
 
 
-@app.command()
-def show(name: Name, folder: Folder = RUNS, as_json: Json = False) -> None:
+@app.command(epilog=examples_of("runs show latest --open", "runs show wearcast-demo/latest --json"))
+def show(name: Name, folder: Folder = RUNS, browse: Open = False, as_json: Json = False) -> None:
     """Show the answer of a run."""
-    print_run(find_run(name, folder), as_json)
+    run = _named(name, folder)
+    assert run.path is not None
+    page = run.path.with_suffix(".html")
+    if browse and not page.exists():
+        page = _draw(run, None)
+    print_run(run, as_json)
+    if browse:
+        open_report(page)
 
 
-@app.command()
+@app.command(epilog=examples_of("runs compare 20260301-0915 latest"))
 def compare(first: Name, second: Name, folder: Folder = RUNS, as_json: Json = False) -> None:
     """Show what differs between two runs: data, study, versions and answers."""
-    found = comparing.compare(find_run(first, folder), find_run(second, folder))
+    found = comparing.compare(_named(first, folder), _named(second, folder))
     if as_json:
         print_json(found)
         return
@@ -95,7 +135,9 @@ def _pair(*values: Any) -> list[str]:
     return [*shown, f"{number(100 * (other - one) / abs(one))} %" if all(numeric) and one else ""]
 
 
-@app.command()
+@app.command(
+    epilog=examples_of("runs export latest --format xlsx", "runs export latest --out assets.csv")
+)
 def export(
     name: Name,
     form: Annotated[
@@ -109,7 +151,7 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the results of a run as CSV, xlsx or JSON."""
-    run = find_run(name, folder)
+    run = _named(name, folder)
     implied = {f".{one}": one for one in Format}.get(out.suffix.lower()) if out else None
     form = form or implied or Format.CSV
     every = sheets(run.summary, run.results, run.units)
@@ -129,25 +171,32 @@ def export(
     if as_json:
         print_json({"file": str(path), "tables": chosen, "warnings": run.warnings})
         return
-    for warning in run.warnings:
-        say(f"Warning: {warning}", "yellow")
+    print_warnings(run.warnings)
     say(f"Export:  {short(path)}")
     if others := [name for name in every if name not in chosen]:
         say(f"It holds the table {chosen[0]}. For another, add --table: {listing(others, 30)}.")
 
 
-@app.command()
-def report(name: Name, out: Target = None, folder: Folder = RUNS, as_json: Json = False) -> None:
+@app.command(epilog=examples_of("runs report latest --open"))
+def report(
+    name: Name,
+    out: Target = None,
+    folder: Folder = RUNS,
+    browse: Open = False,
+    as_json: Json = False,
+) -> None:
     """Draw the HTML report of a run again."""
-    run = find_run(name, folder)
-    path = write_beside(run, reports.render(run).encode(errors="replace"), ".html", out)
+    run = _named(name, folder)
+    path = _draw(run, out)
     if as_json:
         print_json({"file": str(path), "warnings": run.warnings})
     else:
         say(f"Report:  {short(path)}")
+    if browse:
+        open_report(path)
 
 
-@app.command()
+@app.command(epilog=examples_of("runs rerun latest"))
 def rerun(
     name: Name,
     out: Annotated[
@@ -155,13 +204,14 @@ def rerun(
     ] = None,
     scheduler: Scheduler = None,
     folder: Folder = RUNS,
+    browse: Open = False,
     as_json: Json = False,
 ) -> None:
     """Run the stored study again on the stored data, as a new run."""
-    original = find_run(name, folder)
+    original = _named(name, folder)
     assert original.path is not None
     try:
-        again = carry_out(original, out or original.path.parent, as_json, scheduler)
+        again = carry_out(original, out or original.path.parent, as_json, browse, scheduler)
     except OptionError as error:
         raise InputError(f"{short(original.path)} cannot be run again: {error}") from None
     if not as_json and comparing.same_numbers(original, again):

@@ -12,8 +12,23 @@ import typer
 from wearcast import examples
 from wearcast.cli import flags
 from wearcast.cli.flags import given, number_or_text, text
-from wearcast.cli.output import RUNS, Json, Out, harmless, print_run, progress_bar, say, short
+from wearcast.cli.output import (
+    DEMOS,
+    RUNS,
+    Json,
+    Open,
+    Out,
+    harmless,
+    open_report,
+    print_json,
+    print_run,
+    print_table,
+    progress_bar,
+    say,
+    short,
+)
 from wearcast.core.errors import InputError, OptionError
+from wearcast.report.page import Table
 from wearcast.runner import cluster, runner
 from wearcast.store.record import Run
 
@@ -24,7 +39,11 @@ Scheduler = Annotated[
 
 
 def carry_out(
-    study: Path | Mapping[str, Any] | Run, out: Path, as_json: bool, scheduler: str | None = None
+    study: Path | Mapping[str, Any] | Run,
+    out: Path,
+    as_json: bool,
+    browse: bool,
+    scheduler: str | None = None,
 ) -> Run:
     try:
         with (
@@ -39,6 +58,8 @@ def carry_out(
     for found in filter(None, (source.get("found") for source in result.sources)):
         print(harmless(found), file=sys.stderr if as_json else sys.stdout)
     print_run(result, as_json)
+    if browse and result.path:
+        open_report(result.path.with_suffix(".html"))
     return result
 
 
@@ -46,10 +67,11 @@ def run(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")],
     out: Out = RUNS,
     scheduler: Scheduler = None,
+    browse: Open = False,
     as_json: Json = False,
 ) -> None:
     """Run a study file."""
-    carry_out(study, out, as_json, scheduler)
+    carry_out(study, out, as_json, browse, scheduler)
 
 
 def demo(
@@ -58,16 +80,30 @@ def demo(
     ),
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for its files, run and report.")
-    ] = Path("wearcast-demo"),
+    ] = DEMOS,
+    listed: Annotated[bool, typer.Option("--list", help="List the demos, and run none.")] = False,
+    browse: Open = False,
     as_json: Json = False,
 ) -> None:
     """Run a simulated example, and leave its files to edit."""
+    if listed:
+        _list_demos(as_json)
+        return
     study, edited = examples.copy(name, out)
     for path in edited:
         print(f"Keeping your changes to {short(path)}.", file=sys.stderr)
-    carry_out(study, out, as_json)
+    carry_out(study, out, as_json, browse)
     if not as_json:
         say(f"Study:   {short(study)} (edit it, then: wearcast run {short(study)})")
+
+
+def _list_demos(as_json: bool) -> None:
+    demos = [examples.outline(name) for name in examples.names()]
+    if as_json:
+        print_json({"demos": demos})
+        return
+    caption = f"Run one with: wearcast demo NAME. Without a name, it is {examples.DEFAULT}."
+    print_table(Table(["demo", "kind", "title"], [list(one.values()) for one in demos], caption))
 
 
 def rul(
@@ -95,9 +131,10 @@ def rul(
     serial_dates: flags.SerialDates = None,
     day_first: flags.DayFirst = None,
     out: Out = RUNS,
+    browse: Open = False,
     as_json: Json = False,
 ) -> None:
-    """Remaining life from a table of readings. Columns that are obvious need not be named."""
+    """Remaining useful life from a table of readings. Obvious columns need not be named."""
     arguments = dict(locals())
     data = given(time=time, value=value, in_service=number_or_text(in_service), nominal=nominal)
     level: Any = number_or_text(threshold)
@@ -115,7 +152,7 @@ def rul(
         threshold=limit | given(direction=direction),
     )
     try:
-        carry_out(study, out, as_json)
+        carry_out(study, out, as_json, browse)
     except OptionError as error:
         flag, problem = flags.in_flags(error, arguments, **_FLAGS).args
         if flag.startswith("degradation.") and problem == "is required":

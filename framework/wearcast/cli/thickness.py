@@ -4,7 +4,7 @@ from typing import Annotated
 
 from wearcast.cli import flags
 from wearcast.cli.flags import given, number_or_text, text
-from wearcast.cli.output import RUNS, Json, Out
+from wearcast.cli.output import RUNS, Json, Open, Out
 from wearcast.cli.studies import carry_out
 from wearcast.core.errors import InputError, OptionError
 
@@ -38,6 +38,7 @@ def thickness(
     serial_dates: flags.SerialDates = None,
     day_first: flags.DayFirst = None,
     out: Out = RUNS,
+    browse: Open = False,
     as_json: Json = False,
 ) -> None:
     """Corrosion rates, remaining life and next inspections, from walls or anomalies."""
@@ -54,6 +55,6 @@ def thickness(
         degradation=given(tolerance=tolerance),
     )
     try:
-        carry_out(study, out, as_json)
+        carry_out(study, out, as_json, browse)
     except OptionError as error:
         raise InputError(str(flags.in_flags(error, arguments))) from None

@@ -1,5 +1,6 @@
 """Small simulated examples. Each folder NAME holds NAME.toml and the files that it reads."""
 
+import tomllib
 from pathlib import Path
 
 from wearcast.core.errors import InputError, suggest
@@ -12,6 +13,12 @@ _HERE = Path(__file__).parent
 
 def names() -> list[str]:
     return sorted(path.stem for path in _HERE.glob("*/*.toml") if path.stem == path.parent.name)
+
+
+def outline(name: str) -> dict[str, str]:
+    """An example's name, kind of study and title."""
+    study = tomllib.loads((_HERE / name / f"{name}.toml").read_text("utf-8"))
+    return {"name": name, "kind": study["kind"], "title": study["title"]}
 
 
 def copy(name: str, folder: Path) -> tuple[Path, list[Path]]:

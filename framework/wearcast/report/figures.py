@@ -31,7 +31,8 @@ def as_image(figure: Figure) -> str:
         "axes.grid": True,
         "axes.axisbelow": True,
         "grid.color": "#e8ebee",
-        "font.size": 9.5,
+        "font.size": 11,  # still legible when the page is 500 pixels wide
+        "legend.fontsize": 10,
         "legend.frameon": False,
         "svg.fonttype": "none",
         "svg.hashsalt": "wearcast",

@@ -15,50 +15,70 @@ Cell = str | int | float | None
 
 @dataclass(frozen=True)
 class Table:
+    """A table in a report. A long one sorts and filters, and is cut with a note that says so.
+
+    Args:
+        header: The name of each column, with its unit in brackets: `life [year]`.
+        rows: The cells of each row, most urgent first. Numbers are shown to three significant
+            digits, and None as a dash.
+        caption: Sentences that stand under the table.
+    """
+
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
 
     @classmethod
     def of(cls, columns: Arrays, caption: str = "") -> "Table":
-        """The table of these named columns."""
+        """Make a table from columns.
+
+        Args:
+            columns: Arrays of one length, by their headers.
+            caption: Sentences that stand under the table.
+        """
         cells = [(c if c.dtype.kind in "iuf" else c.astype(str)).tolist() for c in columns.values()]
         return cls(list(columns), list(zip(*cells, strict=True)), caption)
-
-    def shortened(self, rows: int) -> "Table":
-        """At most this many rows, with a caption that says how many are left out."""
-        if len(self.rows) <= rows:
-            return self
-        more = f"The first {rows} of {len(self.rows):,} rows; the run file holds them all."
-        return Table(self.header, self.rows[:rows], f"{self.caption} {more}".strip())
-
-    def text(self) -> list[list[str]]:
-        return [[c if isinstance(c, str) else number(c) for c in row] for row in self.rows]
-
-    def numeric(self) -> list[bool]:
-        """For each column, whether it holds numbers, and so is aligned to the right."""
-        columns = range(len(self.header))
-        return [any(isinstance(row[i], int | float) for row in self.rows) for i in columns]
 
 
 @dataclass(frozen=True)
 class Figure:
-    """`draw` fills an empty matplotlib figure. Pass a user's names through `figures.literal`."""
+    """A figure in a report.
+
+    Args:
+        caption: Sentences that stand under the figure, and in its place for a screen reader.
+        draw: Fills an empty matplotlib figure. Pass a user's names through `literal`.
+        height: In inches, at a width of 8.5.
+    """
 
     caption: str
     draw: Callable[["matplotlib.figure.Figure"], None]
-    height: float = 3.8  # inches, at a width of 8.5
+    height: float = 3.8
 
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a report, under a heading.
+
+    Args:
+        title: The heading.
+        blocks: Paragraphs of plain text, tables and figures, in order.
+        folded: Whether it holds details for a specialist, such as a model's parameters. Such
+            sections come last, and stay closed until the reader opens them.
+    """
+
     title: str
     blocks: Sequence[str | Table | Figure]
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Brief:
-    """The answer in a plain sentence or two, and the table behind it, most urgent first."""
+    """What opens a report, and what the command prints.
+
+    Args:
+        headline: The decision and the limit that it rests on, in a few plain sentences.
+        table: The table behind it, most urgent first.
+    """
 
     headline: str
     table: Table | None = None
@@ -83,3 +103,18 @@ def span(time: float, unit: str | None) -> str:
 def titled(name: str, unit: str | None) -> str:
     """`age [day]`, or the name alone where the unit is unknown."""
     return f"{name} [{unit}]" if unit else name
+
+
+def amount(value: float | None, unit: str | None, digits: int = 3) -> str:
+    """`7.5 mm`, or the number alone where the unit is unknown."""
+    return f"{number(value, digits)} {unit or ''}".rstrip()
+
+
+def sentence(text: str) -> str:
+    """With a capital and a full stop."""
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def plain_name(key: str) -> str:
+    """A key or an option as words."""
+    return key.replace("_", " ")

@@ -1,10 +1,14 @@
 """The report of a run, by the plugin of its kind, or from its tables if that is not installed."""
 
+import inspect
 from collections.abc import Iterable
 
+from wearcast.core.errors import InputError
+from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.study import Study
+from wearcast.registry.registry import current_registry
 from wearcast.report import html
-from wearcast.report.page import Brief, Section
+from wearcast.report.page import Brief, Section, Table
 from wearcast.runner.kinds import kinds, study_class
 from wearcast.store.record import Run
 
@@ -24,4 +28,30 @@ def sections(run: Run) -> Iterable[Section]:
 
 def render(run: Run) -> str:
     """The run as one self-contained HTML page."""
-    return html.render(run, brief(run), sections(run))
+    return html.render(run, brief(run), sections(run), sources(run))
+
+
+def sources(run: Run) -> Table:
+    """The models that the run used, and where each comes from. Its kind of study may cite too."""
+    rows = []
+    if run.kind in kinds() and (cited := _source(kind := study_class(run.kind))):
+        rows.append([f"{run.kind} study", kind.summary(), cited])
+    for used in run.versions["plugins"]:
+        if used["interface"] == "study":
+            continue
+        try:
+            plugin = current_registry().find(used["interface"], used["name"]).plugin
+        except InputError:
+            rows.append([used["name"], "It is not installed here.", used["provider"]])
+            continue
+        cited = _source(plugin)
+        if cited or used["provider"] != "wearcast":  # a fixed limit, say, needs no source
+            rows.append([used["name"], plugin.summary(), cited or f"The plugin {used['provider']}"])
+    return Table(["model", "what it does", "source"], rows)
+
+
+def _source(plugin: type[Plugin]) -> str:
+    """Its fact `Source`, or else the paragraph of its docstring that begins with `Source:`."""
+    paragraphs = (" ".join(part.split()) for part in (inspect.getdoc(plugin) or "").split("\n\n"))
+    stated = next((part for part in paragraphs if part.startswith("Source: ")), "")
+    return plugin.facts().get("Source") or stated.removeprefix("Source: ").removesuffix(".")

@@ -66,8 +66,22 @@ def list_runs(folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
     return sorted(runs, key=lambda line: line["created"]), problems
 
 
+def _latest(folder: Path) -> Run:
+    runs, problems = list_runs(folder)
+    if problems:  # a file that cannot be dated may be the latest
+        raise InputError(f"the latest run in {folder} is not known, so name one. {problems[0]}")
+    if not runs:
+        raise InputError(f"there are no runs in {folder}")
+    return load_run(runs[-1]["run"])
+
+
 def find_run(name: str, folder: Path) -> Run:
-    """The run at this path, or the one in the folder whose name holds `name`."""
+    """The run at this path, or the one in the folder whose name holds `name`.
+
+    `latest` is the run in the folder that was made last, and `DIR/latest` that of another folder.
+    """
+    if Path(name).name == "latest" and not os.path.isfile(name):
+        return _latest(folder if name == "latest" else Path(name).parent)
     if os.path.isfile(name) or Path(name).name != name:
         return load_run(name)
     matches = [path for path in sorted(folder.glob("*.h5")) if name in path.name]

@@ -2,6 +2,7 @@ import re
 
 import wearcast as wc
 from wearcast import examples
+from wearcast.report import tables
 from wearcast.runner import reports
 from wearcast.runner.reports import render
 
@@ -32,7 +33,7 @@ def test_odd_names_and_components_that_never_fail_are_drawn(study, pipe, run):
     assert "<b>" not in render(result)
     brief = reports.brief(result)
     assert brief.headline.startswith("No component that has a mechanism ever reaches")
-    assert [row[5] for row in brief.table.text()] == ["–", "∞"]
+    assert [row[5] for row in tables.text(brief.table)] == ["–", "∞"]
 
 
 def test_the_headline_names_the_first_failure_and_rounds_production_down(study, run):
