@@ -6,7 +6,7 @@ uncertain speed, whose error grows with the time extrapolated over the length of
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -87,7 +87,7 @@ class Discrepancy(NamedTuple):
         paces, powers = self._clocks(evened(golden, np.repeat([w for w, _ in exact], repeats)))
         clocks = zip(paces.tolist(), powers.tolist(), strict=True)
         return [
-            (weight / repeats, _Warped(process, Warp(*next(clocks), self.least_span)))
+            (weight / repeats, WarpedProcess(process, Warp(*next(clocks), self.least_span)))
             for weight, process in exact
             for _ in range(repeats)
         ]
@@ -103,12 +103,24 @@ class _Allowed(CompiledMixture):
         return numerics.expected(self._sf, lambda p: self._ppf(p.clip(0, _RESOLVED)), self.shape)
 
 
-class _Warped(Process):
+class WarpedProcess(Process):
+    """A member of an ensemble, on its own clock."""
+
+    _saved_form = "warped"
+
     def __init__(self, inner: Process, warp: Warp) -> None:
         super().__init__(inner.model, inner._params, direction=inner.direction)
         self._inner, self._warp = inner, warp
         self.independent_wear, self.exact_passage = inner.independent_wear, inner.exact_passage
         self.new_level, self.failed_level = inner.new_level, inner.failed_level
+
+    def saved_state(self) -> dict[str, Any]:
+        return {"process": self._inner, "warp": self._warp._asdict()}
+
+    @classmethod
+    def restored(cls, state: Mapping[str, Any]) -> Self:
+        """The inverse of `saved_state`."""
+        return cls(state["process"], Warp(**state["warp"]))
 
     def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
         return self._inner.advance(self._warp(ages), level, rng)

@@ -37,6 +37,9 @@ class ParametricModel(Likelihood):
         plain = {name: float(params[name]) for name in known if name in params}
         return ParametricProcess(self.having(plain), plain)
 
+    def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> Process:
+        return ParametricProcess.restored(self, params, state)
+
     def fit(self, paths: Paths) -> Process:
         if not isinstance(paths, Paths):
             raise InputError(f"fit takes wc.Paths, not {paths!r:.60}")

@@ -1,7 +1,7 @@
 """Several fitted processes that forecast together."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,6 +22,8 @@ LEAST_WEIGHT = 0.02
 
 class ModelAverage(Process):
     """What takes parameters as exact is the first member's. `forecast` and `ensemble` average."""
+
+    _saved_form = "average"
 
     def __init__(
         self,
@@ -47,6 +49,16 @@ class ModelAverage(Process):
             inner = process._components()
             total = sum(share for share, _ in inner)
             self.members += [(max(weight * share / total, 1e-300), one) for share, one in inner]
+
+    def saved_state(self) -> dict[str, Any]:
+        members = [{"weight": weight, "process": process} for weight, process in self.members]
+        return {"members": members, "discrepancy": self.discrepancy and self.discrepancy._asdict()}
+
+    @classmethod
+    def restored(cls, state: Mapping[str, Any]) -> Self:
+        """The inverse of `saved_state`."""
+        members = [(member["weight"], member["process"]) for member in state["members"]]
+        return cls(members, "", (), state["discrepancy"] and Discrepancy(**state["discrepancy"]))
 
     def _components(self) -> Sequence[Member]:
         return self.members

@@ -1,7 +1,8 @@
 """The uncertainty of fitted parameters, as weighted draws, and what later readings add to it."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from wearcast.inference.importance_sampling import (
     spread_around,
     widened,
 )
+from wearcast.inference.increments import Gauge
 from wearcast.inference.likelihood import Params
 from wearcast.inference.objective import Objective
 
@@ -47,6 +49,27 @@ class Posterior:
     def __getstate__(self) -> dict[str, Any]:
         self._sampled()
         return vars(self)
+
+    def saved_state(self) -> dict[str, Any]:
+        """Plain data for `restored`. Files keep these keys for good."""
+        every, few = ({"params": dict(d.params), "weights": d.weights} for d in self._sampled())
+        return {
+            "draws": every,
+            "forecast_draws": few,
+            "large_fleet": self.large,
+            "share": self.share,
+            "time_unit": self.time_unit,
+            "fingerprints": self._seen,
+        }
+
+    @classmethod
+    def restored(cls, state: Mapping[str, Any], gauge: Gauge) -> Self:
+        posterior = object.__new__(cls)
+        posterior.gauge, posterior.large = gauge, bool(state["large_fleet"])
+        posterior.time_unit, posterior.share = state["time_unit"], float(state["share"])
+        posterior._state = _checked(**state["draws"]), _checked(**state["forecast_draws"])
+        posterior._seen = state["fingerprints"]
+        return posterior
 
     @property
     def draws(self) -> Draws:
@@ -116,6 +139,13 @@ class Posterior:
         return every, few
 
 
+def _checked(params: Params, weights: Array) -> Draws:
+    shapes = {np.shape(values) for values in params.values()} - {(), (1,), weights.shape}
+    if shapes or weights.ndim != 1 or not (weights >= 0).all() or not weights.any():
+        raise ValueError("the draws and their weights do not match")
+    return Draws(params, weights)
+
+
 def updated(weights: Array, gained: Array) -> tuple[Array, bool]:
     """Each asset's weights after its new log-likelihood, and whether all of that could be used.
 
@@ -134,6 +164,9 @@ def updated(weights: Array, gained: Array) -> tuple[Array, bool]:
 
 
 def _fingerprints(paths: Paths) -> NDArray[np.uint64]:
-    """A hash of age and level that overlooks their last five digits, where round-off lies."""
+    """A hash of age and level that overlooks their last five digits, where round-off lies.
+
+    Saved processes hold these, so the formula stays as it is.
+    """
     age, level = ((x + 0.0).view(np.uint64) + 0x9E37 >> 16 for x in (paths.time, paths.value))
     return np.asarray(age * np.uint64(0x9E3779B97F4A7C15) + level, dtype=np.uint64)

@@ -1,7 +1,7 @@
 """The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -64,6 +64,24 @@ class ParametricProcess(Process):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_warnings": self.warnings, "examine": None}
+
+    def saved_state(self) -> dict[str, Any]:
+        return {
+            "gauge": {"step": self._gauge.step, "rounded": self._gauge.rounded},
+            "unread": self.unread,
+            "posterior": self._posterior.saved_state() if self._posterior else None,
+        }
+
+    @classmethod
+    def restored(
+        cls, model: Likelihood, params: dict[str, float], state: Mapping[str, Any]
+    ) -> Self:
+        """The inverse of `saved_state`."""
+        gauge, held = Gauge(state["gauge"]["step"], state["gauge"]["rounded"]), state["posterior"]
+        process = cls(model, params, Posterior.restored(held, gauge) if held else None)
+        start, length = state["unread"]
+        process._gauge, process.unread = gauge, (start, length)
+        return process
 
     @property
     def warnings(self) -> tuple[str, ...]:

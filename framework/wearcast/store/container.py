@@ -54,7 +54,7 @@ def pack(attributes: Mapping[str, str | int], entries: Mapping[str, Entry]) -> m
 
 
 @contextlib.contextmanager
-def opened(path: Path) -> Iterator[Any]:
+def opened(path: Path, noun: str = "run") -> Iterator[Any]:
     """The file, for `attribute` and `unpack`. Any fault in reading it raises `InputError`."""
     import h5py
 
@@ -64,7 +64,7 @@ def opened(path: Path) -> Iterator[Any]:
         if path.stat().st_size > MAX_BYTES:
             raise Refusal(f"is larger than the limit of {MAX_BYTES / 1e9:g} GB")
         if not h5py.is_hdf5(path):
-            raise Refusal("is not a wearcast run: it is not an HDF5 file")
+            raise Refusal(f"is not a wearcast {noun}: it is not an HDF5 file")
         # By name, HDF5 would take a lock, or refuse a file that it has open with other settings.
         with path.open("rb") as stream, h5py.File(stream, "r") as file:
             yield file

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all, and never replace another."""
+"""Files that appear whole or not at all, and replace no other unless that is asked for."""
 
 import contextlib
 import errno
@@ -34,6 +34,21 @@ def write_new(contents: Mapping[Path, bytes | memoryview]) -> None:
         raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
     finally:
         _remove(temporary.values())
+
+
+def replace(path: Path, content: bytes | memoryview) -> None:
+    """Write a file in place of any other. A reader sees the old one or the new one, whole."""
+    temporary = path.parent / f".wearcast-{uuid.uuid4().hex}.partial"
+    try:
+        write_new({temporary: content})
+        os.replace(temporary, path)
+        _sync_folder(path.parent)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
+    except InputError as error:
+        raise InputError(str(error).replace(str(temporary), str(path))) from None
+    finally:
+        _remove([temporary])
 
 
 def sweep(folder: Path) -> None:

@@ -1,11 +1,12 @@
-"""The layout of a run file. docs/run-files.md describes it; a change needs a new FORMAT_VERSION."""
+"""The layout of a run file. docs/run-files.md describes it."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from wearcast.core.access import permitted
 from wearcast.core.errors import InputError
+from wearcast.store import trees
 from wearcast.store.container import (
     Entry,
     Refusal,
@@ -14,15 +15,9 @@ from wearcast.store.container import (
     opened,
     pack,
     parsed,
-    unpack,
 )
+from wearcast.store.formats import RUN
 from wearcast.store.record import Run
-
-FORMAT = "wearcast-run"
-FORMAT_VERSION = 1
-#: By version, the step that turns the entries of that version into those of the next. The steps
-#: run in memory, in order, as a file is opened; the file stays as it is.
-MIGRATIONS: dict[int, Callable[[dict[str, Entry]], dict[str, Entry]]] = {}
 
 #: The JSON documents, with the type of each, or the keys that it has in a run of any kind.
 _DOCUMENTS: dict[str, Any] = {
@@ -37,14 +32,15 @@ _HEADING = ("id", "created", "kind", "title")
 
 def encode(run: Run) -> memoryview:
     """The bytes of a run file."""
-    attributes: dict[str, str | int] = {"format": FORMAT, "format_version": FORMAT_VERSION}
-    attributes |= {name: getattr(run, name) for name in (*_HEADING, "seed")}
+    attributes = RUN.attributes() | {name: getattr(run, name) for name in (*_HEADING, "seed")}
     documents = {name: getattr(run, name) for name in (*_DOCUMENTS, "warnings")}
     documents["summary"] = {key: held for key, held in run.summary.items() if key != "run"}
     entries = {name: document(held) for name, held in documents.items()}
     for part, arrays in (("inputs", run.inputs), ("results", run.results)):
         for name, array in arrays.items():
             entries[f"{part}/{name}"] = Entry(array, run.units.get(f"{part}/{name}", ""))
+    if run._fits is not None:
+        entries |= trees.as_entries("fits", run._fits)
     try:
         return pack(attributes | {"data_sha256": run.data_hash}, entries)
     except Refusal as refusal:
@@ -53,13 +49,11 @@ def encode(run: Run) -> memoryview:
 
 def load_run(path: str | os.PathLike[str]) -> Run:
     """Open a stored run. This needs no plugin, runs no code from the file and reads no other."""
-    with opened(Path(path)) as file:
-        version, heading = _version(file), _heading(file)
-        entries = unpack(file)
-        for step in range(version, FORMAT_VERSION):
-            entries = MIGRATIONS[step](entries)
+    with opened(permitted(Path(path))) as file:
+        entries, heading = RUN.entries(file), _heading(file)
+        fits = trees.from_entries("fits", entries) if "fits" in entries else None
         documents = {name: parsed(entries[name]) for name in _DOCUMENTS}
-        if not _conforms(documents, _DOCUMENTS):
+        if not (_conforms(documents, _DOCUMENTS) and _are_fits(fits)):
             raise ValueError("a document lacks what every run has")
     location = Path(path).resolve()
     documents["summary"]["run"] = str(location)
@@ -70,6 +64,7 @@ def load_run(path: str | os.PathLike[str]) -> Run:
         results=_under("results/", entries),
         units={name: entry.unit for name, entry in entries.items() if entry.unit},
         path=location,
+        _fits=fits,
         **documents,
     )
 
@@ -77,20 +72,8 @@ def load_run(path: str | os.PathLike[str]) -> Run:
 def read_heading(path: Path) -> dict[str, str]:
     """The id, time, kind and title of a stored run, without the cost of reading its arrays."""
     with opened(path) as file:
-        _version(file)
+        RUN.check(file)
         return _heading(file)
-
-
-def _version(file: Any) -> int:
-    version = attribute(file, "format_version")
-    if attribute(file, "format") != FORMAT or not isinstance(version, int) or version < 1:
-        raise Refusal("is an HDF5 file, but not a wearcast run")
-    if version > FORMAT_VERSION:
-        raise Refusal(
-            f"comes from a newer wearcast: its format version is {version}, and this one reads up "
-            f"to {FORMAT_VERSION}. Upgrade wearcast to open it"
-        )
-    return version
 
 
 def _heading(file: Any) -> dict[str, str]:
@@ -104,6 +87,11 @@ def _conforms(value: Any, form: Any) -> bool:
     if isinstance(form, dict):
         return isinstance(value, dict) and all(_conforms(value.get(k), form[k]) for k in form)
     return isinstance(value, form)
+
+
+def _are_fits(fits: Any) -> bool:
+    form = {"asset": str | None, "process": dict | None, "refusal": str | None}
+    return fits is None or (isinstance(fits, list) and all(_conforms(fit, form) for fit in fits))
 
 
 def _under(prefix: str, entries: dict[str, Entry]) -> dict[str, Any]:

@@ -43,6 +43,9 @@ class Run:
     assumptions: list[str] = field(repr=False)
     versions: dict[str, Any] = field(repr=False)
     path: Path | None = None
+    #: For each fitted process: its `asset` if it is of one, and its snapshot or else a `refusal`.
+    #: None in a run of 0.1.0, which kept none.
+    _fits: list[dict[str, Any]] | None = field(default=None, repr=False)
 
     @property
     def kind(self) -> str:

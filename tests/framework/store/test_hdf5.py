@@ -88,8 +88,10 @@ def test_an_older_file_passes_through_each_later_migration_and_is_not_changed(
     def renaming(old, new):
         return lambda entries: {name.replace(old, new): held for name, held in entries.items()}
 
-    monkeypatch.setattr(hdf5, "FORMAT_VERSION", 3)
-    monkeypatch.setattr(hdf5, "MIGRATIONS", {1: renaming("q50", "m"), 2: renaming("s/m", "s/mid")})
+    monkeypatch.setattr(hdf5.RUN, "version", 3)
+    monkeypatch.setattr(
+        hdf5.RUN, "migrations", {1: renaming("q50", "m"), 2: renaming("s/m", "s/mid")}
+    )
     np.testing.assert_array_equal(
         wc.load_run(path).results["assets/mid"], run.results["assets/q50"]
     )
@@ -97,7 +99,7 @@ def test_an_older_file_passes_through_each_later_migration_and_is_not_changed(
 
 
 def test_each_earlier_version_has_its_migration():
-    assert list(hdf5.MIGRATIONS) == list(range(1, hdf5.FORMAT_VERSION))
+    assert list(hdf5.RUN.migrations) == list(range(1, hdf5.RUN.version))
 
 
 @pytest.mark.parametrize("mode", ["r", "r+"])

@@ -1,8 +1,11 @@
 """How a level grows with age: the model that is configured, and the process that it gives."""
 
 import functools
+import logging
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,11 +17,15 @@ from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation.markov_chain import MarkovChain
 from wearcast.interfaces.degradation.monte_carlo import SimulatedLife
 from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
+from wearcast.interfaces.degradation.snapshot import BY_MODEL, snapshot
 from wearcast.interfaces.fleet_threshold import FleetThreshold, by_member, exact_levels, shape_of
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime, Never, elementwise, labelled
 from wearcast.life.stitched import Stitched
+from wearcast.store.process_file import write_snapshot
+
+_log = logging.getLogger("wearcast.store")
 
 
 class DegradationModel(Plugin):
@@ -45,6 +52,18 @@ class DegradationModel(Plugin):
     @abstractmethod
     def example_params(self) -> Mapping[str, Any]:
         """Parameters for the contract checks, by which the level rises about 10 by age 10."""
+
+    def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> "Process":
+        """The process that was saved. By default, that of `with_params`.
+
+        Override it if your process has a `saved_state`. The framework then sets the direction, the
+        warnings and the other attributes of `Process` again.
+
+        Args:
+            params: The `params` of the saved process.
+            state: What its `saved_state` gave, with lists in place of tuples; else empty.
+        """
+        return self.with_params(**params)
 
     @classmethod
     def candidate(cls, paths: Paths) -> Self | None:
@@ -121,6 +140,8 @@ class Process(ABC):
     failed_level: float | None = None
     #: A sentence on what the fit chose, and why, if it had a choice.
     explanation: str = ""
+    #: The tag by which a file says what restores it.
+    _saved_form: ClassVar[str] = BY_MODEL
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -181,6 +202,37 @@ class Process(ABC):
         that it averages. A process whose parameters were given is its own only member.
         """
         return [(1.0, self)]
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Keep this process, with its whole ensemble, in an HDF5 file for `wc.load_process`.
+
+        The file appears whole or not at all, holds no code, and opens in every later release.
+
+        Args:
+            path: The file to write, such as `"fit.h5"`. Missing folders are made.
+            overwrite: Whether to replace a different file of that name.
+
+        Returns:
+            The absolute path of the file.
+
+        Raises:
+            InputError: The file exists or cannot be written, or a plugin's process holds more than
+                its `params` and has no `saved_state`.
+        """
+        saved = write_snapshot(path, snapshot(self, Process), overwrite)
+        _log.info("saved a process of the %s model as %s", self.model.name, saved)
+        return saved
+
+    def saved_state(self) -> dict[str, Any] | None:
+        """What `save` must keep beside `params`, for the model's `restore_process`.
+
+        Override it if a fit leaves more on the process, such as draws of the parameters.
+
+        Returns:
+            Numbers, text, NumPy arrays and processes, in lists and in dicts with text keys. The
+            default is None: `save` then checks that `with_params` gives this very process.
+        """
+        return None
 
     def _components(self) -> Sequence[tuple[float, "Process"]]:
         """The weighted fits of single models that this one averages."""

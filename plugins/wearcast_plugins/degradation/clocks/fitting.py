@@ -22,6 +22,12 @@ class ClockModel(Clock):
         reference = own.pop("reference_speed")
         return ClockedProcess(self, [Fit(1, own, reference, self.process.with_params(**params))])
 
+    def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> ClockedProcess:
+        fits = [
+            Fit(f["weight"], f["own"], f["reference_speed"], f["process"]) for f in state["fits"]
+        ]
+        return ClockedProcess(self, fits, state["time_unit"], finding=state["finding"])
+
     def fit(self, paths: wc.Paths) -> ClockedProcess:
         if not isinstance(paths, wc.Paths):
             raise wc.InputError(f"fit takes wc.Paths, not {paths!r:.60}")

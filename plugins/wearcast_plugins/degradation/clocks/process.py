@@ -52,6 +52,13 @@ class ClockedProcess(wc.Process):
         self.independent_wear = inner.independent_wear and model.steady
         self.exact_passage = inner.exact_passage
 
+    def saved_state(self) -> dict[str, Any]:
+        fits = [
+            {"weight": weight, "own": own, "reference_speed": reference, "process": process}
+            for weight, own, reference, process in self._fits
+        ]
+        return {"fits": fits, "time_unit": self._time_unit, "finding": self._finding}
+
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         """The inner process's, widened by what the clock's own parameters do to them."""
         found, best = self._inner.intervals(probability), self._fits[0].own

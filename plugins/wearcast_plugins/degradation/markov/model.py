@@ -70,6 +70,9 @@ class Markov(wc.DegradationModel):
             )
         return MarkovProcess(self, rates, self.bins)
 
+    def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> MarkovProcess:
+        return MarkovProcess(self, np.array(params["rates"]), self.bins, state["draws"])
+
     def objections(self, paths: wc.Paths) -> dict[int, str]:
         found: dict[int, str] = {}
         value, later = paths.value, paths.increments.reading

@@ -47,6 +47,9 @@ class MarkovProcess(wc.Process):
             **fitted,
         )
 
+    def saved_state(self) -> dict[str, Any]:
+        return {"draws": self.draws}
+
     def intervals(self, probability: float = 0.9) -> dict[str, Any]:
         """For `rates`, a list of the lower ends and a list of the upper ends."""
         found: dict[str, Any] = super().intervals(probability)

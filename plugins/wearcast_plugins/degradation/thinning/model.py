@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 import wearcast as wc
-from wearcast.inference import Direction
+from wearcast.inference import Direction, Screening
 from wearcast_plugins.degradation.thinning.fleet import Params, Prior
-from wearcast_plugins.degradation.thinning.process import ThinningProcess
+from wearcast_plugins.degradation.thinning.process import Fitted, ThinningProcess
 from wearcast_plugins.degradation.thinning.register import Register, year_in
 from wearcast_plugins.degradation.thinning.sampler import Draws, chains_for, sample
 from wearcast_plugins.degradation.thinning.state import State
@@ -89,6 +89,14 @@ class Thinning(wc.DegradationModel):
         given = Params(**params)
         return ThinningProcess(self, dict(given), partial(self._sample, given), self.direction)
 
+    def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> ThinningProcess:
+        if not state:
+            return self.with_params(**params)
+        fitted, draws = Fitted(wc.Paths.from_arrays(state["readings"]), state["draws"]), None
+        if own := state.get("cache"):
+            draws = Draws(fitted.fleet, own["level"], own["rate"], Screening(**own["screening"]))
+        return ThinningProcess(self, params, partial(self._sample, None), None, fitted, draws)
+
     def fit(self, paths: wc.Paths) -> ThinningProcess:
         paths = paths if paths.counts.all() else paths.select(np.ones(len(paths), dtype=bool))
         loss = np.sum(np.sign(paths.latest()[1] - paths.first()[1]))
@@ -101,7 +109,9 @@ class Thinning(wc.DegradationModel):
         draws = model._sample(None, paths, direction)
         params = {name: float(np.median(values)) for name, values in draws.fleet.items()}
         sampling = partial(model._sample, None)
-        process = ThinningProcess(model, params, sampling, direction, (paths, draws))
+        process = ThinningProcess(
+            model, params, sampling, direction, Fitted(paths, draws.fleet), draws
+        )
         process.new_level = float(np.median(paths.first()[1]))
         process.explanation = (
             f"Before the readings, 80 % of a reading's errors are taken to lie within "

@@ -1,7 +1,7 @@
 """The process of the thinning model, whose forecasts come from the sampler's draws."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import scipy
@@ -13,6 +13,7 @@ from wearcast_plugins.degradation.thinning.fleet import (
     SPREAD_OF_SPREADS,
     UNUSUAL_SHIFT,
     UNUSUAL_SPREAD,
+    Values,
 )
 from wearcast_plugins.degradation.thinning.life import Sampled, lives, uniforms
 from wearcast_plugins.degradation.thinning.sampler import Draws
@@ -26,6 +27,13 @@ class Sampling(Protocol):
     def __call__(self, paths: wc.Paths, direction: Direction, /) -> Draws: ...
 
 
+class Fitted(NamedTuple):
+    """The readings of a fit, and the draws of the parameters that they share."""
+
+    paths: wc.Paths
+    fleet: Values
+
+
 class ThinningProcess(Screens, wc.Process):
     """Without readings, an asset is a location of an unknown circuit of this register."""
 
@@ -35,14 +43,28 @@ class ThinningProcess(Screens, wc.Process):
         params: dict[str, float],
         sampling: Sampling,
         direction: Direction | None,
-        fitted: tuple[wc.Paths, Draws] | None = None,
+        fitted: Fitted | None = None,
+        draws: Draws | None = None,
     ) -> None:
+        """`draws` are those of the fitted assets. Left out, they are sampled again when needed."""
         super().__init__(model, params, direction=direction)
-        self._sampling, self._fitted = sampling, fitted
+        self._sampling, self._fitted, self._own = sampling, fitted, draws
+
+    def saved_state(self) -> dict[str, Any]:
+        if not self._fitted:
+            return {}
+        state: dict[str, Any] = {
+            "readings": self._fitted.paths.as_arrays(),
+            "draws": self._fitted.fleet,
+        }
+        if own := self._own:
+            screening = own.screening._asdict()
+            state["cache"] = {"level": own.level, "rate": own.rate, "screening": screening}
+        return state
 
     def intervals(self, probability: float = 0.9) -> dict[str, tuple[float, float]]:
         found = super().intervals(probability)
-        for name, draws in self._fitted[1].fleet.items() if self._fitted else ():
+        for name, draws in self._fitted.fleet.items() if self._fitted else ():
             low, high = np.quantile(draws, [(1 - probability) / 2, (1 + probability) / 2]).tolist()
             found |= {name: (low, high)} if low < high else {}
         return found
@@ -50,7 +72,7 @@ class ThinningProcess(Screens, wc.Process):
     def ensemble(self) -> Sequence[tuple[float, wc.Process]]:
         if not self._fitted:
             return super().ensemble()
-        fleet, members = self._fitted[1].fleet, []
+        fleet, members = self._fitted.fleet, []
         chosen = np.unique(np.linspace(0, len(fleet["rate"]) - 1, _MEMBERS).astype(np.intp))
         for i in chosen:
             member = self.model.with_params(**{name: fleet[name][i] for name in fleet})
@@ -87,7 +109,7 @@ class ThinningProcess(Screens, wc.Process):
         return self._of_fleet(level.shape, lambda rows, p: threshold.distance(levels[rows], p))
 
     def forecast(self, paths: wc.Paths, threshold: wc.Threshold) -> wc.Lifetime:
-        limit = settled(paths, threshold, self._fitted[0].time_unit if self._fitted else None)
+        limit = settled(paths, threshold, self._fitted.paths.time_unit if self._fitted else None)
         assert limit.direction
         read = paths.latest()[1]
         if self.direction not in (None, limit.direction):
@@ -124,20 +146,25 @@ class ThinningProcess(Screens, wc.Process):
         return life
 
     def screening(self) -> Screening:
+        return self._of_fitted().screening
+
+    def _of_fitted(self) -> Draws:
         assert self._fitted
-        return self._fitted[1].screening
+        assert self.direction
+        self._own = self._own or self._sampling(self._fitted.paths, self.direction)
+        return self._own
 
     def _draws(self, paths: wc.Paths, direction: Direction) -> tuple[Draws, Any]:
         """The posterior, and the row in it of each asset. New readings are sampled with the old."""
         if not self._fitted:
             return self._sampling(paths, direction), np.arange(len(paths.assets))
-        known, draws = self._fitted
+        known = self._fitted.paths
         place = {name: i for i, name in enumerate(known.assets)}
         row = np.array([place.get(name, -1) for name in paths.assets])
         if (row >= 0).all() and np.array_equal(known.counts[row], paths.counts):
             same = (known.offsets[row] - paths.offsets[:-1])[paths.owner] + np.arange(len(paths))
             if (known.time[same] == paths.time).all() and (known.value[same] == paths.value).all():
-                return draws, row
+                return self._of_fitted(), row
         others = ~np.isin(known.owner, row)
         whole = _joined(paths, known.select(others)) if others.any() else paths
         return self._sampling(whole, direction), np.arange(len(row))
