@@ -42,6 +42,8 @@ from wearcast_kernels.threads import set_threads
 
 if TYPE_CHECKING:
     from wearcast.inference.lifetimes.fit import fit_lifetime
+    from wearcast.interfaces.policy.simulation.policy import SimulatedPolicy
+    from wearcast.interfaces.policy.simulation.rule import Decision, Inspection
     from wearcast.tables.gather import read_paths
 
 __all__ = [
@@ -52,6 +54,7 @@ __all__ = [
     "Condition",
     "Costs",
     "DamageModel",
+    "Decision",
     "DegradationModel",
     "ErosionModel",
     "Evaluation",
@@ -59,6 +62,7 @@ __all__ = [
     "HealthState",
     "In",
     "InputError",
+    "Inspection",
     "Length",
     "Lifetime",
     "MaintenancePolicy",
@@ -72,6 +76,7 @@ __all__ = [
     "Registry",
     "Run",
     "Searched",
+    "SimulatedPolicy",
     "Situation",
     "Study",
     "Threshold",
@@ -101,8 +106,14 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        """The table reader and the fits load on first use, which keeps start-up short."""
-        homes = {"read_paths": "tables.gather", "fit_lifetime": "inference.lifetimes.fit"}
+        """The table reader, the fits and the simulator load on first use, for a short start-up."""
+        homes = {
+            "read_paths": "tables.gather",
+            "fit_lifetime": "inference.lifetimes.fit",
+            "SimulatedPolicy": "interfaces.policy.simulation.policy",
+            "Decision": "interfaces.policy.simulation.rule",
+            "Inspection": "interfaces.policy.simulation.rule",
+        }
         if name not in homes:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(importlib.import_module(f"{__name__}.{homes[name]}"), name)

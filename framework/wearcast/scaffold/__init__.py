@@ -6,20 +6,22 @@ from string import Template
 
 from wearcast.core.errors import InputError, OptionError, suggest
 from wearcast.interfaces.plugin import INTERFACE_VERSION, NAME
-from wearcast.registry.hookspecs import INTERFACES, MODEL_INTERFACES
+from wearcast.registry.hookspecs import INTERFACES
 from wearcast.registry.registry import current_registry
 from wearcast.store.files import write_new
 from wearcast.store.folder import check_folder
 
 _HERE = Path(__file__).parent
+#: The interfaces that have a template, `NAME.in`, and a test of it, `test-NAME.in`.
+TEMPLATES = tuple(name for name in INTERFACES if (_HERE / f"{name}.in").exists())
 
 
 def new_package(folder: Path, interface: str, name: str) -> list[Path]:
     """Write the package into a folder that is new or empty, and give its files."""
-    if interface not in MODEL_INTERFACES:
+    if interface not in TEMPLATES:
         raise OptionError(
             "--interface",
-            f"there is no template for {interface!r}. {suggest(interface, MODEL_INTERFACES)}",
+            f"there is no template for {interface!r}. {suggest(interface, TEMPLATES)}",
         )
     if not re.fullmatch(NAME, name) or len(name) > 40:
         raise OptionError(

@@ -1,6 +1,6 @@
 """Finds and runs the checks: the `check_` functions of `plugin` and of each interface's module."""
 
-import importlib
+import importlib.util
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ import numpy as np
 
 from wearcast.core.errors import InputError
 from wearcast.interfaces.plugin import Plugin
-from wearcast.registry.hookspecs import MODEL_INTERFACES
 from wearcast.store.folder import store
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run, plain
@@ -86,8 +85,8 @@ def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
     elif isinstance(plugin, type) and issubclass(plugin, Plugin):
         cases = [dict(options) for options in plugin.examples] or [{}]
     else:
-        raise InputError(f"{plugin!r} is not a plugin: derive it from one of the five interfaces")
-    if plugin.interface not in MODEL_INTERFACES:
+        raise InputError(f"{plugin!r} is not a plugin: derive it from one of the interfaces")
+    if not importlib.util.find_spec(f"wearcast.testing.{plugin.interface}"):
         raise InputError(f"there are no contract checks for a {plugin.interface} plugin")
     modules = [
         importlib.import_module(f"wearcast.testing.{m}") for m in ("plugin", plugin.interface)

@@ -1,12 +1,13 @@
 """The time until a risk is reached, by age and wear, for the many lives of a simulation."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy
 
 import wearcast as wc
 from wearcast.inference import is_ensemble, members_of
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._wear import Rule
 
 SOONEST = 1 / 500  # of the median life
 _MEMBERS, _COSTLY_MEMBERS = 32, 4
@@ -46,8 +47,8 @@ class IntervalTable:
             self.lives = lives(situation)
         self.tables: dict[float, wc.Array] = {}
 
-    def rule(self, risk: float) -> Rule:
-        """Cubic in the normal score of the risk, between tables half a unit apart."""
+    def rule(self, risk: float) -> Callable[[wc.Array, wc.Array], wc.Array]:
+        """The wait by age and wear: cubic in the risk's normal score, from tables 0.5 apart."""
         score = 2 * float(scipy.special.ndtri(risk))
         near = np.floor(score) + np.arange(-1, 3)
         weights = np.linalg.solve(np.vander(near - score).T, [0, 0, 0, 1])

@@ -4,6 +4,7 @@ An inspection reads the level with the model's `noise`, and never misses a failu
 is instant and as good as new.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
@@ -13,12 +14,11 @@ from pydantic import Field
 
 import wearcast as wc
 from wearcast.inference import is_ensemble, is_member, members_of
-from wearcast_plugins.policies import _renewal, _simulation
+from wearcast_plugins.policies import _renewal
 from wearcast_plugins.policies._interval_table import SOONEST, IntervalTable
 from wearcast_plugins.policies._present import starts_in_service
 from wearcast_plugins.policies._proof_testing import wear_rates
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._wear import MOST_INSPECTIONS, Rule, inspected, is_coarse, noise_of
 from wearcast_plugins.policies.proof_tests import FixedInterval
 
 _MEMBERS_LOOKED_AT = 200
@@ -49,6 +49,10 @@ def _warnings(situation: wc.Situation, replace_at: float) -> tuple[str, ...]:
 
 def _limit(situation: wc.Situation, replace_at: float) -> float:
     """The wear at which a working asset is replaced."""
+    return situation.keep(("limit", replace_at), partial(_checked_limit, situation, replace_at))
+
+
+def _checked_limit(situation: wc.Situation, replace_at: float) -> float:
     _check_reached(situation, replace_at)
     wear = situation.threshold.sign * (replace_at - situation.new_level)
     if not wear > 0:
@@ -71,17 +75,21 @@ def _by_quadrature(situation: wc.Situation) -> bool:
         if situation.horizon is not None or starts_in_service(situation):
             return False
         members = [member for _, member in members_of(situation, _MEMBERS_LOOKED_AT)]
-        if not all(one.process.independent_wear and not noise_of(one.process) for one in members):
+        if not all(one.process.independent_wear and not _is_noisy(one) for one in members):
             return False
         return not any(_toward(one).averaged for one in members)
 
     return situation.keep("by quadrature", suits)
 
 
-def _simulated(
-    policy: wc.MaintenancePolicy, situation: wc.Situation, rule: Rule, limit: float
-) -> wc.Evaluation:
-    return _simulation.evaluation(policy, situation, *inspected(situation, rule, limit))
+def _is_noisy(situation: wc.Situation) -> bool:
+    return bool(situation.process.params.get("noise"))
+
+
+def _worn(found: wc.Inspection, replace_at: float) -> NDArray[np.bool_]:
+    situation = found.situation
+    wear = _limit(situation, replace_at)
+    return found.reached(situation.new_level + situation.threshold.sign * wear)
 
 
 def _past(situation: wc.Situation, level: wc.Array, limit: float) -> NDArray[np.bool_]:
@@ -89,14 +97,13 @@ def _past(situation: wc.Situation, level: wc.Array, limit: float) -> NDArray[np.
     return situation.threshold.sign * (level - limit) >= 0
 
 
-class ControlLimit(wc.MaintenancePolicy):
+class ControlLimit(wc.SimulatedPolicy):
     """Inspect at a fixed interval, and replace the asset once its level has reached a limit.
 
     A failure stays hidden until the next inspection.
     """
 
     name = "control-limit"
-    takes_horizon = takes_start = True
     examples = ({"interval": 2, "replace_at": 7},)
 
     interval: Annotated[float | None, wc.Searched("time")] = Field(
@@ -118,9 +125,9 @@ class ControlLimit(wc.MaintenancePolicy):
     def _as_proof_test(self, situation: wc.Situation) -> FixedInterval | None:
         """The same policy on Markov levels, where it is exact, if a simulation would be coarse."""
         chain, interval = situation.process.markov_chain, self.chosen("interval")
-        if chain is None or noise_of(situation.process):
+        if chain is None or _is_noisy(situation):
             return None
-        if not (is_member(situation) or is_coarse(situation, interval)):
+        if not (is_member(situation) or self._is_coarse(situation, interval)):
             return None
         try:
             last = len(wear_rates(situation))
@@ -139,13 +146,18 @@ class ControlLimit(wc.MaintenancePolicy):
             found = exact.evaluate(situation.equipment, **situation.terms)
             found.policy, found.repairs = self, (found.preventive, found.repairs[-1])
             return found
-        if min(situation.median_life, situation.horizon or np.inf) > MOST_INSPECTIONS * interval:
+        most = self._most_inspections
+        if min(situation.median_life, situation.horizon or np.inf) > most * interval:
             raise wc.OptionError(
                 "interval",
-                f"{interval:g} gives more than {MOST_INSPECTIONS:,} inspections in a median life "
+                f"{interval:g} gives more than {most:,} inspections in a median life "
                 f"of {situation.median_life:.4g}, which is too many steps. Check its unit",
             )
-        return _simulated(self, situation, lambda age, wear: interval, limit)
+        return super().evaluate(situation.equipment, **situation.terms)
+
+    def decide(self, found: wc.Inspection) -> wc.Decision:
+        worn = _worn(found, self.chosen("replace_at"))
+        return wc.Decision(wait=self.chosen("interval"), replace=worn)
 
     def optimize(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         best = super().optimize(process, **terms)
@@ -168,7 +180,7 @@ class ControlLimit(wc.MaintenancePolicy):
         return np.where(worn, 0, self.chosen("interval")), worn
 
 
-class RiskBased(wc.MaintenancePolicy):
+class RiskBased(wc.SimulatedPolicy):
     """Inspect when the chance of failure since the last inspection reaches a set risk.
 
     The asset is replaced once its level has reached a limit. A failure stays hidden until the next
@@ -176,7 +188,6 @@ class RiskBased(wc.MaintenancePolicy):
     """
 
     name = "risk-based"
-    takes_horizon = takes_start = True
     examples = ({"risk": 0.02, "replace_at": 7},)
 
     risk: Annotated[float | None, wc.Searched("probability")] = Field(
@@ -186,8 +197,18 @@ class RiskBased(wc.MaintenancePolicy):
         default=None, description="the level at which a working asset is replaced"
     )
 
-    def _takes_ensemble(self, situation: wc.Situation) -> bool:
-        return True  # one rule serves all the members: nobody knows which of them is true
+    def decide(self, found: wc.Inspection) -> wc.Decision:
+        worn, wait = _worn(found, self.chosen("replace_at")), np.zeros(found.age.shape)
+        kept = np.flatnonzero(~worn)
+        wait[kept] = self._waits(found.situation)(found.age[kept], found.wear[kept])
+        return wc.Decision(wait=wait, replace=worn)
+
+    def _waits(self, situation: wc.Situation) -> Callable[[wc.Array, wc.Array], wc.Array]:
+        table, risk = (
+            situation.keep("waits", partial(IntervalTable, situation)),
+            self.chosen("risk"),
+        )
+        return situation.keep(("waits", risk), partial(table.rule, risk))
 
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
         situation = self.situation(process, **terms)
@@ -204,9 +225,10 @@ class RiskBased(wc.MaintenancePolicy):
         if found:
             hurried = toward.life(np.asarray(limit * (1 - 1e-6))).cdf(soonest) > risk
         else:
-            rule = situation.keep("waits", lambda: IntervalTable(situation)).rule(risk)
-            found = _simulated(self, situation, rule, limit)
-            hurried = rule(np.r_[situation.median_life], np.r_[limit])[0] <= soonest
+            found = super().evaluate(process, **terms)
+            hurried = (
+                self._waits(situation)(np.r_[situation.median_life], np.r_[limit])[0] <= soonest
+            )
         if hurried:
             found.warnings += (
                 f"Near replace_at the risk is reached in less than {soonest:.3g}, the shortest "

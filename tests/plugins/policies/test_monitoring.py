@@ -3,8 +3,8 @@ import pytest
 from scipy import special
 
 import wearcast as wc
+from wearcast.interfaces.policy.simulation.wear import _peaks
 from wearcast_plugins.policies._renewal import Toward
-from wearcast_plugins.policies._wear import _peaks
 
 COSTS = wc.Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
 TEN = wc.threshold("fixed", level=10)

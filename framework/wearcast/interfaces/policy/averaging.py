@@ -72,6 +72,7 @@ def _pooled(found: Sequence[Evaluation], weights: Array, situation: Situation) -
         failures=mean("failures"),
         preventive=mean("preventive"),
         inspections=inspections.sum(),
+        actions=mean("actions"),
         downtime=length * mean("pfd_avg") if hidden else None,
         repairs=weights @ np.array([one.repairs for one in found]),
         risk=min(mean("risk"), 1),
@@ -84,8 +85,8 @@ def _pooled(found: Sequence[Evaluation], weights: Array, situation: Situation) -
     if central.cost_rate is not None:
         result.cost_rate = mean("cost_rate")
         result.cost_parts = {
-            part: float(weights @ [one.cost_parts[part] for one in found])
-            for part in central.cost_parts
+            part: float(weights @ [one.cost_parts.get(part, 0.0) for one in found])
+            for part in dict.fromkeys(part for one in found for part in one.cost_parts)
         }
         if simulated:
             result.standard_error = math.hypot(*weights * column("standard_error"))

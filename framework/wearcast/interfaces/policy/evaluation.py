@@ -47,14 +47,17 @@ class Evaluation:
     A policy passes what it expects within a time `length`: the horizon, or in the long run one
     cycle from new to renewal. `downtime` is the time spent failed, and is left out where a failure
     shows at once and is mended at once. `curve(times)` is the probability of being failed.
-    `discounted` holds `length`, `failures`, `preventive`, `inspections` and `downtime` again, with
-    each moment t counted as exp(-`situation.discount_rate` t).
+    `actions` counts those of the policy's own, such as imperfect repairs, and `action_cost` is what
+    they cost in all. `discounted` holds `length`, `failures`, `preventive`, `inspections`,
+    `downtime` and `action_cost` again, with each moment t counted as
+    exp(-`situation.discount_rate` t).
 
     On the result, counts are over the horizon, or in the long run per unit of time.
 
     inspections, failures   failures are entries into the failed state, found or not
     preventive              repairs or replacements of assets that were not found failed
     repairs                 finished repairs by the level found; the last is the failed level
+    actions                 actions of the policy's own; in cost_parts too, if they cost anything
     pfd_avg, sil            the share of time spent failed, and its band (0 is below SIL 1)
     risk                    the share of lives that end in failure
     risk_interval           for a fit, q05 and q95 of the risk; and likewise pfd_interval
@@ -84,6 +87,8 @@ class Evaluation:
         standard_error: float | None = None,
         warnings: Iterable[str] = (),
         discounted: Mapping[str, float] | None = None,
+        actions: float = 0,
+        action_cost: float = 0,
     ) -> None:
         length, self.horizon = float(length), situation.horizon
         scale = (self.horizon or 1.0) / length
@@ -95,6 +100,7 @@ class Evaluation:
         self.inspections = float(inspections) * scale
         self.failures = float(failures) * scale
         self.preventive = float(preventive) * scale
+        self.actions = float(actions) * scale
         by_level = (preventive, failures) if repairs is None else repairs
         self.repairs = tuple(float(count) * scale for count in by_level)
         self.failure_rate = float(failures) / length
@@ -142,6 +148,9 @@ class Evaluation:
                 part: float(getattr(costs, part) * paid.get(event, 0) / paid["length"])
                 for part, event in _EVENTS.items()
             }
+            if action_cost:
+                spread = action_cost * paid["length"] / length
+                self.cost_parts["actions"] = float(paid.get("action_cost", spread) / paid["length"])
             self.cost_rate = math.fsum(self.cost_parts.values())
         general = () if is_member(situation) else _warnings(self, situation)
         self.warnings = tuple(dict.fromkeys([*general, *warnings]))
@@ -185,7 +194,7 @@ class Evaluation:
         """The figures as plain data, as a study's summary holds them."""
         names = "status pfd_avg sil risk failure_rate inspections failures preventive repairs"
         names += " mean_interval cost_rate cost_parts simulated standard_error"
-        names += " risk_interval pfd_interval present_value currency"
+        names += " risk_interval pfd_interval present_value currency actions"
         figures = {name: getattr(self, name) for name in names.split()}
         return {"policy": self.policy.as_table(), **figures}
 

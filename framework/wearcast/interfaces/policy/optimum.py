@@ -131,9 +131,10 @@ def _running_to_failure(search: Search) -> Point | None:
     # Some members of an ensemble outlast any range that is searched.
     slight = 1e-3 if is_ensemble(search.situation) else 1e-6
     shares = {
-        point: found.preventive / ((found.preventive + found.failures) or 1)
+        point: prevented / ((prevented + found.failures) or 1)
         for point, found in search.tried.items()
         if found is not None
+        for prevented in [found.preventive + found.actions]
     }
     idle = [point for point, share in shares.items() if share < slight]
     if not idle or max(shares.values()) < slight**0.5:
