@@ -15,9 +15,9 @@ from wearcast.data.paths import Paths
 
 Indices = NDArray[np.intp]
 
-#: An outlier lies this many usual steps out, and `_DOUBT` / n more where only n steps show what is
-#: usual. Tuned, so that normal scatter loses less than one reading in 1,000.
-_STEPS, _DOUBT = 4, 12
+#: An outlier lies this many usual steps out, and `_SMALL_SAMPLE` / n more where only n steps show
+#: what is usual. Tuned, so that normal scatter loses less than one reading in 1,000.
+_STEPS, _SMALL_SAMPLE = 4, 12
 #: The usual step is the upper quartile of those within so many readings.
 _REACH = 12
 #: A first reading so many times the next has lost its decimal mark, or stands for no value. Tuned.
@@ -57,10 +57,10 @@ def without_outliers(paths: Paths, order: Indices | None = None) -> Paths:
             f"Left out {count(len(dropped), 'outlier')}, far from the readings on either side: "
             f'{_named(paths, dropped)}. If they are true, set outliers to "keep" (--outliers).'
         )
-    if len(doubtful := ends[~wrong & ~first]):
+    if len(suspect := ends[~wrong & ~first]):
         notes.append(
-            f"Kept {count(len(doubtful), 'last reading')} far from the one before: "
-            f"{_named(paths, doubtful)}. The forecast rests on it: confirm it, or remove it."
+            f"Kept {count(len(suspect), 'last reading')} far from the one before: "
+            f"{_named(paths, suspect)}. The forecast rests on it: confirm it, or remove it."
         )
     kept = _without(paths, dropped)
     kept.warnings += tuple(notes)
@@ -79,21 +79,21 @@ def _without_stray_repeats(paths: Paths) -> tuple[Paths, list[str]]:
     if "repeat_of" not in held:
         return paths, []
     odd = np.r_[spikes(paths.value, paths.owner), leaps(paths.value, paths.owner, paths.time)[0]]
-    value, mended = paths.value.copy(), []
+    value, corrected = paths.value.copy(), []
     for reading in np.intersect1d(odd, held["repeat_of"]):
         beside = value[reading + (1 if reading in paths.offsets else -1)]
         own = held["repeat_level"][held["repeat_of"] == reading]
-        stray = own[np.abs(own - beside).argmax()]
+        furthest = own[np.abs(own - beside).argmax()]
         worn = beside - value[paths.offsets[paths.owner[reading]]]
-        slipped = max(abs(stray), abs(beside)) > _SLIP * min(abs(stray), abs(beside))
-        if reading + 1 in paths.offsets and (stray - beside) * worn > 0 and not slipped:
+        slipped = max(abs(furthest), abs(beside)) > _SLIP * min(abs(furthest), abs(beside))
+        if reading + 1 in paths.offsets and (furthest - beside) * worn > 0 and not slipped:
             continue  # a last reading that leaps toward failure may be true
         if np.abs(own - beside).min() < np.abs(own - beside).max() / _STEPS:
             value[reading] = own[np.abs(own - beside).argmin()]
-            mended.append(reading)
-    if not mended:
+            corrected.append(reading)
+    if not corrected:
         return paths, []
-    places = listing(paths.where(reading) for reading in mended)
+    places = listing(paths.where(reading) for reading in corrected)
     note = f"Left out an outlier among the repeated readings that start at {places}."
     return paths.replace(value=value), [note]
 
@@ -153,8 +153,8 @@ def _far(value: Array, owner: Indices, at: Indices, out: Array, bridge: Array | 
         finest = np.min(np.where(near > 0, near, np.inf), axis=1)
         finest = np.where(np.isinf(finest), 0.01 * np.abs(value[at[part]]), finest)
         usual = np.maximum(usual, finest)
-        alone = np.where(n > 1, usual * (_STEPS + _DOUBT / np.maximum(n, 1)), np.inf)
-        helped = np.maximum(usual, fleet) * (_STEPS + _DOUBT / _REACH) if fleet else np.inf
+        alone = np.where(n > 1, usual * (_STEPS + _SMALL_SAMPLE / np.maximum(n, 1)), np.inf)
+        helped = np.maximum(usual, fleet) * (_STEPS + _SMALL_SAMPLE / _REACH) if fleet else np.inf
         bound = np.where(n >= _REACH, alone, helped if fleet else alone)
         found.append(part[out[part] > bound])
     return np.concatenate(found)

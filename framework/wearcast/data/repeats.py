@@ -9,7 +9,7 @@ from wearcast.core.arrays import Array
 
 Indices = NDArray[np.intp]
 
-#: The chance, in a whole fleet, that scatter alone passes for a lasting difference.
+#: The probability, in a whole fleet, that scatter alone passes for a lasting difference.
 _FALSE_ALARM = 0.01
 #: A lasting difference below either share is a bias between gauges. Tuned: of the movement of the
 #: level over the record, and of the level itself.

@@ -84,7 +84,7 @@ def line_conditions(*, black_oil: bool = False, **reported: Any) -> LineConditio
         raise OptionError("black_oil", f"should be true or false, not {black_oil!r:.60}")
     given = {name: _read(name, value) for name, value in reported.items() if value is not None}
     shape = common_shape(**{name: value.shape for name, value in given.items()})
-    notes = list(_doubts(given))
+    notes = list(_input_warnings(given))
     given = _completed(given, black_oil := black_oil and "oil_flow" in given)
     flat = {n: v if not v.ndim else np.broadcast_to(v, shape).ravel() for n, v in given.items()}
     found, size = LineConditions(), math.prod(shape)
@@ -125,7 +125,7 @@ def reported_condition(name: str, unit: str | None) -> Condition:
     return condition
 
 
-def _doubts(given: Values) -> Iterator[str]:
+def _input_warnings(given: Values) -> Iterator[str]:
     yield from unit_warnings({k: v for k, v in given.items() if k == "temperature"})
     for name, usual in _UNUSUAL.items():
         if name in given and (most := given[name].max(initial=0)) > usual:

@@ -75,7 +75,7 @@ class Threshold(Plugin):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Doubts about this threshold, which travel with every life that rests on it."""
+        """Warnings about this threshold, which travel with every life that rests on it."""
         return ()
 
     def assess(self, level: float) -> dict[str, float]:

@@ -69,8 +69,8 @@ def read_study(path: Path) -> StudyFile:
         raise InputError(f"{path} is a stored run. To run it again: wearcast runs rerun {path}")
     data = read_bytes(path, limits.STUDY_BYTES)
     remedy = "Save it as UTF-8"
-    encoding, doubts = find_encoding(data, None, str(path), remedy)
-    if doubts:
+    encoding, warnings = find_encoding(data, None, str(path), remedy)
+    if warnings:
         line = re.split(rb"[\x80-\xff]", data, maxsplit=1)[0].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. {remedy}")
     text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", data.decode(encoding)))

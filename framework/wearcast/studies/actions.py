@@ -29,7 +29,7 @@ from wearcast.studies.deciding import (
 from wearcast.studies.fleet import ASSETS_IN_A_PART, Forecaster
 from wearcast.studies.forecasting import AssetForecasts
 
-#: An asset's next step: the time until it, whether it replaces, and the chance of failing first.
+#: An asset's next step: the time until it, whether it replaces, and the risk of failing first.
 #: This one is for an asset of which nothing is known.
 INSPECT_NOW = (0.0, 0.0, np.nan)
 #: A probability of failing before the next step that calls for action. Tuned: a convention.
@@ -93,9 +93,9 @@ def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int, advise: boo
             stated = keys.goal(paths.time_unit).max_risk
             most_risk = stated or _HIGH_RISK, stated or 1.0
             assumptions.append(
-                "The search is for a new asset. Where an asset's own chance of failure would pass "
-                f"{100 * most_risk[0]:.3g} % before its next {'step' if stated else 'inspection'}, "
-                "that is brought forward."
+                "The search is for a new asset. Where an asset's own probability of failure "
+                f"would exceed {100 * most_risk[0]:.3g} % before its next "
+                f"{'step' if stated else 'inspection'}, that is brought forward."
             )
             if advise:
                 figures["alternative"] = keys.alternative(process, terms, [chosen])
@@ -103,7 +103,7 @@ def next_steps(keys: Deciding, forecasts: AssetForecasts, seed: int, advise: boo
             latest = chosen.mean_interval or 0.0, chosen.risk
             assumptions.append(
                 f"An asset past the limit is replaced at age {chosen.mean_interval:.4g}, or when "
-                f"its own chance of failure reaches the policy's {100 * chosen.risk:.2g} %."
+                f"its own probability of failure reaches the policy's {100 * chosen.risk:.2g} %."
             )
     figures["label"] = keys.policy.label or label_of(policy)
 
@@ -144,7 +144,7 @@ def _steps(
 ) -> Array:
     """`most_risk` is that before an inspection, and before a replacement.
 
-    `latest` is the age, and the chance of failure, until which a replacement may wait.
+    `latest` is the age, and the probability of failure, until which a replacement may wait.
     """
     life = forecaster.life(paths)
     due, replaces = policy.next_action(situation, *paths.latest(), life)
@@ -205,7 +205,7 @@ def add_actions(outcome: Outcome, steps: Array, read: NDArray[np.datetime64] | N
     if (exposed := (risk > _HIGH_RISK * (1 + 1e-6)) & (due > 0) & (action != "none")).any():
         outcome.warnings.append(
             f"Under this policy {count(int(exposed.sum()), 'asset')} "
-            f"({listing(names[exposed].tolist())}) would have a chance of up to "
+            f"({listing(names[exposed].tolist())}) would have a probability of up to "
             f"{100 * risk[exposed].max():.0f} % of failing before the next step."
         )
     outcome.assumptions.append(

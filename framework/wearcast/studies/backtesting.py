@@ -63,7 +63,7 @@ def add_backtest(
     if result.coverage < 0.9 - 2 * (0.9 * 0.1 / scores["assets"]) ** 0.5:
         hint = " A change in service may be the cause: no forecast knew the later conditions."
         outcome.warnings.append(
-            f"In the backtest, the 90 % intervals held the true life in only "
+            "In the backtest, the 90 % prediction intervals held the true life in only "
             f"{100 * result.coverage:.0f} % of the forecasts. Expect those above to be too narrow."
             + (hint if paths.conditions else "")
         )

@@ -87,12 +87,26 @@ class GoalTable(Goal):
 class Deciding(Options):
     """The keys of a study that can end in a decision."""
 
-    policy: PolicyTable | None = Field(default=None, description="when to inspect and replace")
-    costs: Costs | None = None
-    optimize: GoalTable | None = None
-    new_level: Annotated[float | None, Field(description="the level of a new asset")] = None
+    policy: PolicyTable | None = Field(
+        default=None,
+        description="when to inspect and replace; options that are left out are searched",
+    )
+    costs: Costs | None = Field(
+        default=None, description="the costs, which are needed to search or to evaluate a policy"
+    )
+    optimize: GoalTable | None = Field(
+        default=None, description="the constraints and ranges of the search for the cheapest policy"
+    )
+    new_level: Annotated[
+        float | None,
+        Field(description="the level of a new asset; left out, that of the first readings, or 0"),
+    ] = None
     draws: int | None = Field(
-        default=None, ge=100, le=200_000, description="the lives simulated for a policy, if any"
+        default=None,
+        ge=100,
+        le=200_000,
+        description="the number of lives in a Monte Carlo simulation; left out, 10,000, or up to "
+        "50,000 under a small max_risk",
     )
 
     point_estimate: bool | None = Field(
@@ -205,7 +219,8 @@ def assumptions_of(evaluation: Evaluation, new_level: float | None) -> list[str]
     if new_level is not None:
         lines.append(f"A new asset starts at a level of {new_level:.4g}.")
     lines.append(
-        "A policy's figures are means over the uncertainty of the fit, and a limit applies to them."
+        "A policy's figures are posterior means over the uncertainty of the fit, and a limit "
+        "applies to those means."
         if evaluation._averaged
         else "A policy's figures take the model's parameters as exact."
     )
@@ -217,5 +232,7 @@ def assumptions_of(evaluation: Evaluation, new_level: float | None) -> list[str]
     elif evaluation.cost_rate is not None:
         lines.append("Costs are not discounted.")
     if evaluation.simulated:
-        lines.append("The policy's figures come from simulated lives, with the study's seed.")
+        lines.append(
+            "The policy's figures come from a Monte Carlo simulation, with the study's seed."
+        )
     return lines

@@ -161,8 +161,8 @@ def forecast_assets(
         first = min(aside)
         warnings.insert(
             0,
-            f"{count(len(aside), 'asset')} of {len(used):,} had to be set aside, so the model "
-            f"rests on the others alone. The first is {paths.assets[first]!r}. {aside[first]}",
+            f"{count(len(aside), 'asset')} of {len(used):,} had to be skipped, so the model is "
+            f"fitted to the others alone. The first is {paths.assets[first]!r}. {aside[first]}",
         )
     assumptions = _assumptions(process, limit, threshold, degradation, kept)
     return AssetForecasts(
@@ -296,7 +296,7 @@ def _assumptions(
     lines = [
         f"{process.model.summary()} Its parameters {origin}.",
         f"An asset fails when its level {moves} to {where}.{why}",
-        "Remaining life counts from each asset's last reading"
+        "Remaining useful life counts from each asset's last reading"
         + ("." if process.model.conditions() else ", and service goes on as it has."),
     ]
     if process.explanation:

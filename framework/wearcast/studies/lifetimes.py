@@ -32,19 +32,51 @@ _FLAGS |= dict.fromkeys(["suspension", "running", "working", "in service"], 0.0)
 
 
 class LifetimeTable(Source):
-    """The life of a new asset: `shape` and `scale` as in scipy.stats, or records and a prior."""
+    """The life of a new asset: `shape` and `scale` as in scipy.stats, or records and a prior.
 
-    distribution: Literal[Name, "auto"] = Field("auto", description="auto averages all the fits")
-    shape: float | None = Field(None, gt=0, description="for the lognormal, the sd of the log")
-    scale: Annotated[float, Field(gt=0)] | str | None = Field(None, description="a time")
-    prior: LifePrior | None = Field(None, description="what is known before the records")
-    time: Column | None = Field(None, description="the age or date of failure, or of the last news")
-    failed: Column | None = Field(None, description="whether it failed: 1 or 0, yes or no")
-    entry: Column | None = Field(None, description="the age or date from which it was observed")
-    last_working: Column | None = Field(None, description="before a failure that was found later")
-    count: Column | None = Field(None, description="how many like assets the row stands for")
-    in_service: Column | None = Field(None, description="with dates: when its age was zero")
-    until: datetime.date | None = Field(None, description="the date for a blank time")
+    A column whose header is the name of its key is found without being named.
+    """
+
+    distribution: Literal[Name, "auto"] = Field(
+        "auto", description="the lifetime distribution; auto averages the fits of all"
+    )
+    shape: float | None = Field(
+        None,
+        gt=0,
+        description="a known shape; for the lognormal, the standard deviation of the logarithm",
+    )
+    scale: Annotated[float, Field(gt=0)] | str | None = Field(
+        None, description="a known scale, which is a time"
+    )
+    prior: LifePrior | None = Field(
+        None, description="what is known before the records, such as a handbook's failure rate"
+    )
+    time: Column | None = Field(
+        None,
+        description="the column of the age or date of failure, or of when the asset was last "
+        "known to work",
+    )
+    failed: Column | None = Field(
+        None,
+        description="the column that says whether it failed: 1 or 0, yes or no, F or S, failed "
+        "or running",
+    )
+    entry: Column | None = Field(
+        None,
+        description="the column of the age or date from which it was observed (left truncation)",
+    )
+    last_working: Column | None = Field(
+        None,
+        description="the column of when it last worked, for a failure that was found later "
+        "(interval censoring)",
+    )
+    count: Column | None = Field(
+        None, description="the column of how many similar assets the row stands for"
+    )
+    in_service: Column | None = Field(
+        None, description="the column of installation dates, required if the times are dates"
+    )
+    until: datetime.date | None = Field(None, description="the date that a blank time stands for")
 
     @model_validator(mode="before")
     @classmethod

@@ -17,9 +17,13 @@ from wearcast.tables.source import Column, Source
 class ConditionsTable(Source):
     """Each row holds from its time until the asset's next row."""
 
-    asset: Column | None = Field(None, description="the column of asset names; none if all share")
+    asset: Column | None = Field(
+        None, description="the column of asset names; left out, all assets share the rows"
+    )
     time: Column = Field(description="the column of dates or ages")
-    columns: dict[str, Column] = Field(min_length=1, description="each condition's column")
+    columns: dict[str, Column] = Field(
+        min_length=1, description="for each condition, the column that holds it"
+    )
 
     def add_to(self, inputs: Inputs, folder: Path, paths: Paths, model: DegradationModel) -> None:
         """Read the conditions that `model` takes, in SI, at the ages of `paths`."""

@@ -19,7 +19,7 @@ SET_ORDER = "Set day_first to true or false (--day-first or --month-first)"
 
 
 class Conventions:
-    """A column's own cells speak first. Where they leave doubt, the other columns decide."""
+    """A column's own cells speak first. Where they are ambiguous, the other columns decide."""
 
     def __init__(self, sheet: Sheet, source: Source) -> None:
         self._sheet, self._source = sheet, source
@@ -35,13 +35,13 @@ class Conventions:
         if own := numbers.decimal_proofs(column):
             self._refuse_both(header, own, "different decimal marks")
             return self._settle("decimal", next(iter(own)))
-        if not (doubt := numbers.first_in_doubt(column)):
+        if not (ambiguous := numbers.first_ambiguous(column)):
             return "."
         elsewhere = self._elsewhere(numbers.decimal_proofs)
         if len(elsewhere) == 1:
             return self._settle("decimal", elsewhere.pop())
-        mark = "." if "." in doubt.cell else ","
-        place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
+        mark = "." if "." in ambiguous.cell else ","
+        place = f"{self._place(header, ambiguous)}: {shown(ambiguous.cell)}"
         delimiter = self._sheet.record.get("delimiter")
         typed_by_program = delimiter in (",", " ", "  ") or self._sheet.record["format"] == "memory"
         if mark == "." and typed_by_program and not elsewhere and not numbers.seems_grouped(column):
@@ -68,15 +68,15 @@ class Conventions:
         if own := dates.order_proofs(column):
             self._refuse_both(header, own, "day and month in different orders")
             return self._settle("day_first", next(iter(own)))
-        if not (doubt := dates.first_in_doubt(column)):
+        if not (ambiguous := dates.first_ambiguous(column)):
             return True
         if stated := _STATED_ORDER.search(f"{header} {self._sheet.units.get(header, '')}"):
             return self._settle("day_first", bool(stated[1]))
         elsewhere = self._elsewhere(dates.order_proofs)
         if len(elsewhere) == 1:
             return self._settle("day_first", elsewhere.pop())
-        place = f"{self._place(header, doubt)}: {shown(doubt.cell)}"
-        if re.search(r"^\D*\d+\.", doubt.cell) and not elsewhere:
+        place = f"{self._place(header, ambiguous)}: {shown(ambiguous.cell)}"
+        if re.search(r"^\D*\d+\.", ambiguous.cell) and not elsewhere:
             warning = f"{place} was read day first, as dates with dots are. {SET_ORDER}."
             return self._assume("day_first", True, warning)
         raise InputError(

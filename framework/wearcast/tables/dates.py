@@ -56,7 +56,7 @@ _ORDER = {
     True: re.compile(rf"^{LEAD}{_LARGE}([-/.]) ?{_SMALL}\1 ?{_YEAR}", re.M),
     False: re.compile(rf"^{LEAD}{_SMALL}([-/.]) ?{_LARGE}\1 ?{_YEAR}", re.M),
 }
-_IN_DOUBT = re.compile(rf"^{LEAD}0?([1-9]|1[0-2])([-/.]) ?(?!0?\1\2){_SMALL}\2 ?{_YEAR}", re.M)
+_AMBIGUOUS = re.compile(rf"^{LEAD}0?([1-9]|1[0-2])([-/.]) ?(?!0?\1\2){_SMALL}\2 ?{_YEAR}", re.M)
 _SHORT_YEAR = re.compile(rf"^{LEAD}(\d\d)([-/.])(\d\d)\2(\d\d)(?!\d)", re.M)
 _TYPED_DAY = re.compile(rf"^{TYPED}\d{{4}}-(\d\d)-(\d\d)", re.M)
 
@@ -100,9 +100,9 @@ def order_proofs(column: Text) -> dict[bool, Proof]:
     return {day_first: Proof(*cell) for day_first, cell in found.items() if cell}
 
 
-def first_in_doubt(column: Text) -> Proof | None:
+def first_ambiguous(column: Text) -> Proof | None:
     """The first date such as 01/02/2024, which the order of day and month changes."""
-    found = column.search(_IN_DOUBT, _has_order)
+    found = column.search(_AMBIGUOUS, _has_order)
     return Proof(*found) if found else None
 
 
@@ -135,7 +135,7 @@ def half_converted(column: Text) -> bool:
     blocks = (block for block in column.blocks if TYPED in block)
     typed = {pair for block in blocks for pair in _TYPED_DAY.findall(block)}
     swappable = all(int(day) <= 12 for _, day in typed) and any(m != d for m, d in typed)
-    return swappable and bool(order_proofs(column)) and not first_in_doubt(column)
+    return swappable and bool(order_proofs(column)) and not first_ambiguous(column)
 
 
 def parse_dates(column: Text, day_first: bool) -> Parsed:

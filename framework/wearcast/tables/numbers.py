@@ -33,7 +33,7 @@ _WITH_UNIT = re.compile(f"{_EITHER.pattern}{_UNIT}")
 _DURATION = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 #: The unit of 36:30, which is hours unless the header speaks of minutes.
 TWO_PARTS = "h:mm"
-_IN_DOUBT = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
+_AMBIGUOUS = re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][-+]?\d)", re.M)
 # Excel's error, in several languages, and the PI historian's: `[-11059] No Good Data`.
 _STATUS_WITH_DIGITS = re.compile(r"#¡?[^\W\d]+/0!|\[-\d+\] \D+")
 _POWERS = np.array([float(10**power) for power in range(16)])
@@ -89,9 +89,9 @@ def decimal_proofs(column: Text) -> dict[str, Proof]:
     return proofs
 
 
-def first_in_doubt(column: Text) -> Proof | None:
+def first_ambiguous(column: Text) -> Proof | None:
     """The first cell such as 1,234, whose value depends on the decimal mark."""
-    found = column.search(_IN_DOUBT, lambda block: "." in block or "," in block)
+    found = column.search(_AMBIGUOUS, lambda block: "." in block or "," in block)
     return Proof(*found) if found else None
 
 

@@ -22,13 +22,17 @@ Moment = float | datetime.date | datetime.datetime
 class Selection(Source):
     """A table in long layout, of which only some assets and times may be wanted."""
 
-    asset: Column | None = Field(None, description="the column of asset names, or several")
+    asset: Column | None = Field(
+        None, description="the column of asset names, or several to join; empty for one asset"
+    )
     time: Column | None = Field(None, description="the column of dates or ages")
     assets: Names | None = Field(None, description="only these assets")
     since: Moment | None = Field(None, description="only readings from this date or age on")
     until: Moment | None = Field(None, description="only readings up to this date or age")
     outliers: Literal["drop", "keep"] | None = Field(
-        None, description="of a reading far from both its neighbours; a study drops it by default"
+        None,
+        description="whether to use a reading that lies far from both its neighbours; a study "
+        "drops it by default",
     )
 
     def select(self, table: "Table") -> "Table":
@@ -105,9 +109,13 @@ class Readings(Selection):
 
     value: Column | None = Field(None, description="the column of degradation levels")
     in_service: Moment | str | None = Field(
-        None, description="when age was zero: a date, a number or a column"
+        None,
+        description="when age was zero: a date, a number or a column; with dates, by default the "
+        "asset's first reading",
     )
     nominal: Column | None = Field(
-        None, description="the column of levels when new, each a reading at in_service"
+        None, description="the column of levels when new; each becomes a reading at in_service"
     )
-    layout: Literal["long", "wide"] | None = Field(None, description="wide: a column an asset")
+    layout: Literal["long", "wide"] | None = Field(
+        None, description="long has a row for each reading, and wide a column for each asset"
+    )

@@ -202,7 +202,7 @@ class Finder:
             others = _narrowed(others, lambda header: self._table.kind(header) == "text")
             repeats = self._combinations(time, self._table.clock_beside(time)) < len(self._table)
             if others and (not repeats or len(others) > 1):
-                self._doubt(others)
+                self._question_single_asset(others)
                 return None
             found = others or found[:1]
         # A name and a number for the same assets are as good as each other.
@@ -256,12 +256,12 @@ class Finder:
         within = np.delete(rising, changes).mean() > 0.5
         return bool((rising[changes] != within).mean() > 0.5)
 
-    def _doubt(self, found: list[str]) -> None:
+    def _question_single_asset(self, found: list[str]) -> None:
         advice = 'Set asset (--asset) to its column, or to "" if there is only one'
-        doubt = f"{self._table.place}: {listing(map(repr, found))} may hold the names of assets"
+        warning = f"{self._table.place}: {listing(map(repr, found))} may hold the names of assets"
         if not {"time", "value"} <= self._given.keys():
-            raise InputError(f"{doubt}. {advice}")
-        self._table.warnings.append(f"{doubt}, but all rows were read as one asset. {advice}.")
+            raise InputError(f"{warning}. {advice}")
+        self._table.warnings.append(f"{warning}, but all rows were read as one asset. {advice}.")
 
     def _asset_columns(self) -> tuple[str, ...]:
         """The columns of a wide table. One that holds nothing but gaps is an asset too."""

@@ -49,17 +49,35 @@ class Column(Options):
 class Source(Options):
     """A file or a table in memory, with the options that settle what the file leaves open."""
 
-    file: str | None = Field(None, description="a path, relative to the study's folder")
-    table: Any = Field(None, repr=False, description="columns held in memory")
+    file: str | None = Field(
+        None, description="the path of a text, Excel or Parquet file, relative to the study file"
+    )
+    table: Any = Field(
+        None, repr=False, description="a data frame or a dict of columns, in place of file"
+    )
     provenance: str | None = Field(
         None, description="where the table came from, such as its SQL query; the run records it"
     )
-    sheet: str | None = Field(None, description="the sheet of a workbook")
-    encoding: str | None = Field(None, description="of a text file, such as cp1252")
-    delimiter: str | None = Field(None, description="between columns: a character, tab or space")
+    sheet: str | None = Field(
+        None,
+        description="the sheet of a workbook; left out, the only visible one that has the columns",
+    )
+    encoding: str | None = Field(
+        None,
+        description="the encoding of a text file, such as cp1250 or gbk; a byte-order mark "
+        "overrules it",
+    )
+    delimiter: str | None = Field(
+        None, description="what separates the columns: one character, tab or space"
+    )
     decimal: Literal[".", ","] | None = Field(None, description="the decimal mark")
     day_first: bool | None = Field(None, description="whether 01/02/2024 is the first of February")
-    header_row: int | None = Field(None, ge=0, description="the row of headers; 0 for none")
+    header_row: int | None = Field(
+        None,
+        ge=0,
+        description="the number of the header row; with 0 there is none, and the columns are "
+        "named column 1, column 2 and so on",
+    )
     serial_dates: bool | None = Field(None, description="whether times such as 45292 are dates")
     where: dict[str, Names] | None = Field(
         None, description='only rows with these values, as in { Circuit = ["P-10", "P-20"] }'

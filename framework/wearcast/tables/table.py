@@ -61,9 +61,9 @@ class Table(RawTable):
             if (
                 unit
                 and re.fullmatch("%|percent|bar[ag]?", unit)
-                and (doubt := implausible(values, unit))
+                and (warning := implausible(values, unit))
             ):
-                self._warn(f"{place}: {doubt}")
+                self._warn(f"{place}: {warning}")
             return values
         if (row := lone_peak(values)) is not None:
             self._warn(
@@ -78,8 +78,8 @@ class Table(RawTable):
             declare = f'Declare its unit: {{ column = "{header}", unit = "..." }}'
             advice = f". {declare}" if unit in (stated, remark) else ""
             raise InputError(f"{place}: {error}{advice}") from None
-        if doubt := implausible(values, unit):
-            self._warn(f"{place}: {doubt}")
+        if warning := implausible(values, unit):
+            self._warn(f"{place}: {warning}")
         return converted
 
     def times(self, column: str | Column) -> NDArray[Any]:

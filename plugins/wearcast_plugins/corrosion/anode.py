@@ -36,17 +36,34 @@ class SacrificialAnode(wc.DamageModel):
         for coating in ({}, {"breakdown": 0.02, "breakdown_per_year": 0.008})
     )
 
-    area: Area = Field(gt=0, description="of the steel that is protected")
+    area: Area = Field(gt=0, description="the area of the steel that is protected")
     mass: Mass = Field(gt=0, description="net mass of all anodes")
-    utilisation: float = Field(gt=0, le=1, description="u: 0.9 long stand-off, 0.8 bracelet")
+    utilisation: float = Field(
+        gt=0,
+        le=1,
+        description="the utilisation factor u: 0.9 for long stand-off anodes, 0.8 for bracelets",
+    )
     capacity_ah_per_kg: float = Field(
-        gt=0, le=3000, description="in cold seawater, 2000 for aluminium and 780 for zinc"
+        gt=0,
+        le=3000,
+        description="the electrochemical capacity: in cold seawater, 2000 for aluminium and 780 "
+        "for zinc; a hot surface lowers it",
     )
-    breakdown: float = Field(default=1, ge=0, le=1, description="a, of a new coating; 1 if bare")
+    breakdown: float = Field(
+        default=1,
+        ge=0,
+        le=1,
+        description="the coating breakdown factor a, when new; 1 for bare steel",
+    )
     breakdown_per_year: float | None = Field(
-        default=None, ge=0, le=1, description="b; required for a coating"
+        default=None, ge=0, le=1, description="its yearly increase b; required for a coating"
     )
-    output: Output | None = Field(default=None, description="to check that the current suffices")
+    output: Output | None = Field(
+        default=None,
+        description="checks the current output of the worn anodes: a table with count, "
+        "driving_voltage, resistivity, and length and radius (stand-off), length and width "
+        "(flush) or area (bracelet). A clock only flags a shortfall",
+    )
 
     @model_validator(mode="after")
     def _has_both_factors(self) -> Self:

@@ -31,7 +31,9 @@ class ErosionCorrosion(Wrapper):
 
     erosion: Part = Field(description="the first model")
     corrosion: Part = Field(description="the second model")
-    synergy: float = Field(default=0, ge=0, description="extra loss, over sqrt(E C)")
+    synergy: float = Field(
+        default=0, ge=0, description="the extra loss, as a multiple of sqrt(E C)"
+    )
     diameter: Length | None = Field(
         default=None, gt=0, description="inner diameter, for both models"
     )

@@ -82,8 +82,12 @@ class Norsok(CarbonSteelOnly):
     }
     examples = ({}, {"diameter": 0.2, "roughness": "50 um", "iron_saturated": True})
 
-    diameter: Length | None = Field(default=None, gt=0, description="inner diameter, for the shear")
-    roughness: Length | None = Field(default=None, ge=0, description="of the wall, for the shear")
+    diameter: Length | None = Field(
+        default=None, gt=0, description="the inner diameter, for the wall shear stress"
+    )
+    roughness: Length | None = Field(
+        default=None, ge=0, description="the wall roughness, for the wall shear stress"
+    )
     iron_saturated: bool = Field(
         default=False, description="for the pH: whether the water is saturated with iron carbonate"
     )

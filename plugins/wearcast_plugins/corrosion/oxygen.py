@@ -23,7 +23,9 @@ class _OxygenLimited(CarbonSteelOnly):
 
     diameter: Length | None = Field(default=None, gt=0, description="inner diameter")
     diffusivity: Annotated[float, wc.In("m2/s")] | None = Field(
-        default=None, gt=0, description="of oxygen in the water, unless mass_transfer is given"
+        default=None,
+        gt=0,
+        description="the diffusivity of oxygen in the water, unless mass_transfer is given",
     )
 
     def mass_transfer(self, velocity: Array, density: Array, viscosity: Array) -> Array:

@@ -23,7 +23,7 @@ _OSSAI = {
 
 
 class Mishra(CarbonSteelOnly):
-    """CO2 corrosion of carbon steel while the reaction sets the pace (Mishra, 1997).
+    """CO2 corrosion of carbon steel under reaction control (Mishra, 1997).
 
     The rate is `constant` [H+]^1.33 pCO2^0.67 exp(-Q / RT). No value of either constant was found,
     so both must be fitted. Hansen (2016) calls Q a number of electrons.
@@ -36,8 +36,12 @@ class Mishra(CarbonSteelOnly):
     verified = "dimensions only"
     examples = ({"constant": 1e13, "activation_energy": "40 kJ/mol"},)
 
-    constant: float = Field(gt=0, description="in mm/year, with [H+] in mol/L and pCO2 in bar")
-    activation_energy: Annotated[float, wc.In("J/mol")] = Field(ge=0, description="Q")
+    constant: float = Field(
+        gt=0, description="the rate constant in mm/year, with [H+] in mol/L and pCO2 in bar"
+    )
+    activation_energy: Annotated[float, wc.In("J/mol")] = Field(
+        ge=0, description="the activation energy Q"
+    )
 
     def mm_per_year(self, temperature: Array, co2_pressure: Array, ph: Array) -> Array:
         arrhenius = np.exp(-self.activation_energy / (_GAS_CONSTANT * temperature))
@@ -60,7 +64,7 @@ class Ossai(CarbonSteelOnly):
     verified = "unverified; the oil's velocity has no stated unit, and is taken in m/s"
     examples = tuple({"regression": number} for number in _OSSAI)
 
-    regression: Literal[1, 2, 3, 4] = Field(description="1, 2, 3 or 4")
+    regression: Literal[1, 2, 3, 4] = Field(description="which regression to use: 1, 2, 3 or 4")
 
     def inputs(self) -> Mapping[str, bool]:
         return dict.fromkeys(_OSSAI[self.regression][1], True)

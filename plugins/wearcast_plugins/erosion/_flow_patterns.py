@@ -25,7 +25,7 @@ def buoyancy(liquid_density: Array, gas_density: Array) -> Array:
 
 
 def ad_hoc_velocity(liquid_velocity: Array, gas_velocity: Array) -> Array:
-    """McLaury and Shirazi's blend, which tends to the speed of whichever phase flows alone."""
+    """McLaury and Shirazi's mean, which tends to the speed of whichever phase flows alone."""
     total = liquid_velocity + gas_velocity
     share = (liquid_velocity / total) ** 0.11
     n = -np.expm1(-0.25 * gas_velocity / np.abs(liquid_velocity))  # -0.0 is dry gas too

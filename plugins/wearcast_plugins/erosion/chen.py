@@ -58,13 +58,17 @@ class Chen(Wrapper):
     )
 
     single_phase: Part = Field(description="the erosion model for the reduced flow")
-    pattern: Literal["slug", "bubble", "annular"] = Field(description="slug, bubble or annular")
+    pattern: Literal["slug", "bubble", "annular"] = Field(
+        description="the flow pattern: slug, bubble or annular"
+    )
     diameter: Length = Field(gt=0, description="inner diameter, also for the single-phase model")
     inclination: Angle | None = Field(
-        default=None, ge=0, description="above the horizontal; required for slug flow"
+        default=None, ge=0, description="the angle above the horizontal; required for slug flow"
     )
     film_length: Length | None = Field(
-        default=None, ge=0, description="between two slugs; required for slug flow"
+        default=None,
+        ge=0,
+        description="the length of the film between two slugs; required for slug flow",
     )
 
     @model_validator(mode="after")

@@ -89,7 +89,12 @@ class _Turn(DnvComponent):
 
 
 class Bend(_Turn):
-    """Sand erosion of the outer wall of a pipe bend (DNV-RP-O501)."""
+    """Sand erosion of the outer wall of a pipe bend (DNV-RP-O501).
+
+    In light or slow gas (DNV's A under 67.5), the particle size factor G falls faster than the
+    velocity, and collapses at A = 24.85. Such a case is flagged as `size_factor`, and its
+    conservative rate takes G as 1.
+    """
 
     name = "dnv-bend"
     applies_to = {"bend": {}}
@@ -171,7 +176,7 @@ class ChokeGallery(_Turn):
     )
 
     gallery_radius: Length = Field(gt=0, description="radius of the gallery")
-    gap: Length = Field(gt=0, description="between the cage and the body")
+    gap: Length = Field(gt=0, description="the gap between the cage and the body")
     height: Length = Field(gt=0, description="height of the gallery")
     geometry_factor: GeometryFactor
 

@@ -57,7 +57,7 @@ class WeldDownstream(_SteelPipe):
     verified = "matches pysand 2.0 to 0.2 %, the difference between their lengths of a year"
     examples = ({"diameter": 0.1, "height": "2 mm"},)
 
-    height: Length = Field(ge=0, description="by which the weld stands into the bore")
+    height: Length = Field(ge=0, description="the height by which the weld protrudes into the bore")
 
     @model_validator(mode="after")
     def _leaves_a_bore(self) -> Self:
@@ -75,7 +75,9 @@ class _Obstacle(DnvComponent):
     examples = (_PIPE, _PIPE | {"angle": "30 deg"})
 
     angle: Angle = Field(
-        default=math.pi / 3, gt=0, description="between the face and the flow; 60 deg if unknown"
+        default=math.pi / 3,
+        gt=0,
+        description="the angle between the face and the flow; 60 deg if unknown",
     )
 
     def mm_per_year(
@@ -114,7 +116,7 @@ class Reducer(DnvComponent):
     examples = (_PIPE | {"outlet_diameter": 0.08, "angle": "30 deg", "geometry_factor": 1},)
 
     outlet_diameter: Length = Field(gt=0, description="inner diameter after the cone")
-    angle: Angle = Field(gt=0, description="between the cone and the axis")
+    angle: Angle = Field(gt=0, description="the angle between the cone and the axis")
     geometry_factor: GeometryFactor
 
     @model_validator(mode="after")
@@ -151,7 +153,7 @@ class NozzleValve(wc.ErosionModel):
     validated = {"particle_diameter": (20e-6, 600e-6), "throat_velocity": (0, 200, "m/s")}
     examples = ({"flow_area": 0.03, "geometry_factor": 1, "material": "duplex"},)
 
-    flow_area: Area = Field(gt=0, description="the smallest in the valve")
+    flow_area: Area = Field(gt=0, description="the smallest flow area in the valve")
     diameter: Length | None = Field(default=None, gt=0, description="inner diameter of the pipe")
     geometry_factor: GeometryFactor
     material: Wall = Field(description=WALL)

@@ -99,7 +99,7 @@ class Ecrc(_ImpactLaw, SteelOnly):
 
     brinell: float = Field(gt=0, le=1000, description="Brinell hardness of the wall")
     sharpness: float = Field(
-        gt=0, le=1, description="of the grains: 0.2 round, 0.53 semi-rounded, 1 sharp"
+        gt=0, le=1, description="the particle shape factor: 0.2 round, 0.53 semi-rounded, 1 sharp"
     )
     wall_density: Density = Field(gt=0, description="density of the wall")
 
@@ -124,10 +124,16 @@ class Finnie(_ImpactLaw):
 
     flow_stress: Hardness = Field(description="plastic flow stress of the wall")
     cutting_fraction: float = Field(
-        gt=0, le=1, description="of the grains that cut: OpenFOAM takes 1, COMSOL 0.1"
+        gt=0,
+        le=1,
+        description="the fraction of the particles that cut: OpenFOAM takes 1, COMSOL 0.1",
     )
-    contact_ratio: float = Field(default=2, gt=0, description="psi: depth of contact over of cut")
-    force_ratio: float = Field(default=2, gt=0, description="K: normal over tangential force")
+    contact_ratio: float = Field(
+        default=2, gt=0, description="psi, the ratio of the depth of contact to the depth of cut"
+    )
+    force_ratio: float = Field(
+        default=2, gt=0, description="K, the ratio of normal to tangential force"
+    )
 
     def mm_per_year(
         self, impact_velocity: Array, impact_angle: Array, sand_rate: Array, face_area: Array

@@ -30,7 +30,9 @@ class Api14e(wc.ErosionModel):
     examples = ({"c": 100},)
 
     c: float = Field(
-        gt=0, description="in field units: 100 for continuous service, 125 for intermittent"
+        gt=0,
+        description="the C-factor, in field units: 100 for continuous service, 125 for "
+        "intermittent",
     )
 
     def velocity_limit(self, density: Any) -> Array:
@@ -69,7 +71,7 @@ class SalamaVenkatesh(SteelOnly):
     examples = ({"diameter": "2 in", "hardness": "1.55e5 psi", "sand_density": "945 lb/bbl"},)
 
     diameter: Length = Field(gt=0, description="inner diameter")
-    hardness: Hardness = Field(description="of the wall; 1.55e5 psi in the tests")
+    hardness: Hardness = Field(description="the hardness of the wall; 1.55e5 psi in the tests")
     sand_density: Density = Field(
         ge=100, description="turns the sand's mass into barrels; 945 lb/bbl is solid sand"
     )

@@ -34,8 +34,10 @@ class Haugen(wc.ErosionModel):
     examples = ({"material": "carbon-steel", "angle": "30 deg", "area": "10 cm2"},)
 
     material: Steel = Field(description="a steel, for which alone the angle function holds")
-    angle: Angle = Field(gt=0, description="between the grains' path and the surface")
-    area: Area = Field(gt=0, description="of the surface that is struck")
+    angle: Angle = Field(
+        gt=0, description="the impact angle, between the particles' path and the surface"
+    )
+    area: Area = Field(gt=0, description="the area that is struck")
 
     def mm_per_year(self, impact_velocity: Array, sand_rate: Array) -> Array:
         wall, f = constants(self.material), np.polynomial.polynomial.polyval(self.angle, _HAUGEN)
@@ -56,7 +58,7 @@ class SundararajanShewmon(ShearHeating):
     verified = "dimensions only; for steel at 50 m/s it lies 25 % above DNV's law"
     examples = (STEEL | {"area": "10 cm2"},)
 
-    area: Area = Field(gt=0, description="of the surface that is struck")
+    area: Area = Field(gt=0, description="the area that is struck")
 
     def mm_per_year(
         self, impact_velocity: Array, sand_rate: Array, particle_density: Array = QUARTZ

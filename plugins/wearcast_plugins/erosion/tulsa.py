@@ -44,7 +44,7 @@ class _Stagnation(SteelOnly):
     diameter: Length = Field(gt=0, description="inner diameter")
     fitting: Literal["elbow", "tee"] = Field(default="elbow", description="elbow or tee")
     sharpness: float = Field(
-        gt=0, le=1, description="of the grains: 0.2 round, 0.53 semi-rounded, 1 sharp"
+        gt=0, le=1, description="the particle shape factor: 0.2 round, 0.53 semi-rounded, 1 sharp"
     )
 
     @property
@@ -76,7 +76,7 @@ class Shirazi(_Stagnation):
     validated = {"velocity": (0, 111), "liquid_velocity": (0, 12.8)}
     examples = ({"diameter": "2 in", "sharpness": 0.53, "area": "20 cm2", "wall_density": 7800},)
 
-    area: Area = Field(gt=0, description="of the wall that is struck")
+    area: Area = Field(gt=0, description="the area of wall that is struck")
     wall_density: Density = Field(gt=0, description="density of the steel")
 
     def mm_per_year(
@@ -96,7 +96,7 @@ class Shirazi(_Stagnation):
 class McLauryShirazi(_Stagnation):
     """Sand erosion of a carbon steel elbow or tee in gas and liquid (McLaury and Shirazi, 2000).
 
-    The grain enters the stagnation zone at the characteristic velocity. `ad-hoc` blends the two
+    The grain enters the stagnation zone at the characteristic velocity. `ad-hoc` weights the two
     superficial velocities. `superficial-liquid` is the choice of Hansen's case study; it gives far
     less erosion, and is refused for dry gas. Mazumder's four each hold for one flow pattern, and
     have validated ranges of their own; churn flow has none. Slug and annular flow also need
@@ -146,10 +146,12 @@ class McLauryShirazi(_Stagnation):
         description="ad-hoc, superficial-liquid, or mazumder-slug, -bubble, -annular or -churn",
     )
     inclination: Angle | None = Field(
-        default=None, ge=0, description="above the horizontal; required for mazumder-slug"
+        default=None, ge=0, description="the angle above the horizontal; required for mazumder-slug"
     )
     film_thickness: Length | None = Field(
-        default=None, gt=0, description="of the liquid on the wall; required for mazumder-annular"
+        default=None,
+        gt=0,
+        description="the thickness of the liquid film on the wall; required for mazumder-annular",
     )
 
     @model_validator(mode="after")

@@ -38,21 +38,34 @@ class FlowCoefficient(wc.HealthIndicator):
         {"oil_density": 850, "gas_gravity": 0.75, "black_oil": True},
     )
 
-    oil_density: Density | None = Field(default=None, description="at standard conditions")
-    gas_density: Density | None = Field(default=None, description="at 15 °C and 1 atm")
-    water_density: Density = Field(default=999.1, description="by default that of fresh water")
+    oil_density: Density | None = Field(
+        default=None, description="the oil's density at standard conditions; required if oil flows"
+    )
+    gas_density: Density | None = Field(
+        default=None,
+        description="the gas's density at 15 °C and 1 atm; required if gas flows, unless "
+        "gas_gravity is given",
+    )
+    water_density: Density = Field(
+        default=999.1, description="the water's density; by default that of fresh water"
+    )
     compressibility: float | None = Field(
         default=None,
         gt=0,
         le=3,
-        description="Z at the inlet. Left out: 0.9, or each row's with gas_gravity or black_oil",
+        description="the Z-factor at the inlet; left out, 0.9, or computed for each row with "
+        "gas_gravity or black_oil",
     )
     heat_capacity_ratio: float | None = Field(
-        default=None, ge=1, le=3, description="of the gas; if left out, 1.3"
+        default=None, ge=1, le=3, description="the gas's ratio of specific heats; left out, 1.3"
     )
-    vapour_pressure: Pressure = Field(default=0, description="of a liquid without gas")
+    vapour_pressure: Pressure = Field(
+        default=0, description="the vapour pressure of a liquid without gas"
+    )
     critical_pressure: Pressure = Field(
-        default=22.064e6, gt=0, description="of that liquid; by default that of water"
+        default=22.064e6,
+        gt=0,
+        description="the critical pressure of that liquid; by default that of water",
     )
     choked_pressure_ratio: float | None = Field(
         default=None, gt=0, le=1, description="the valve's x_T; if left out, 0.7"
@@ -60,9 +73,14 @@ class FlowCoefficient(wc.HealthIndicator):
     pressure_recovery: float | None = Field(
         default=None, gt=0, le=1, description="the valve's F_L; without it a liquid never chokes"
     )
-    piping_factor: float = Field(default=1, gt=0, le=2, description="F_p, for attached fittings")
+    piping_factor: float = Field(
+        default=1, gt=0, le=2, description="the piping geometry factor F_p, for attached fittings"
+    )
     gas_gravity: float | None = Field(
-        default=None, ge=0.5, le=2, description="against air, in place of gas_density"
+        default=None,
+        ge=0.5,
+        le=2,
+        description="the gas's specific gravity against air, in place of gas_density",
     )
     black_oil: bool = Field(default=False, description="whether gas dissolves in the oil")
 
@@ -118,7 +136,7 @@ class FlowCoefficient(wc.HealthIndicator):
             choked[gassy] = gas_choked_drop(inlet[gassy], x_t, gamma)
             warnings += line.warnings
             if unset := ", ".join(f"{key} = {usual}" for key, usual in assumed.items()):
-                warnings.append(f"Cv rests on typical values: {unset}. Give your own.")
+                warnings.append(f"Cv is computed with typical values: {unset}. Give your own.")
         liquid = oil + rates["water"]
         n6 = np.select([~gassy, liquid == 0], [_LIQUID, _GAS], _MIXTURE)
         cv = Duty(inlet, mass, liquid, gas, choked).cv_needed(drop) * _LIQUID / n6

@@ -104,6 +104,16 @@ class OpeningAdjusted(wc.HealthIndicator):
 
     It separates erosion from the effect of opening and closing the valve, and chooses among
     candidates for that effect (f) and for the growth (g) by refitting on random subsets.
+
+    A candidate is a table. `{shape = 2, growth = 1}` gives the orders of two polynomials.
+    `break_points = [25, 40]` makes f piecewise linear, and `estimated_breaks` estimates up to three
+    break points. With `flow = true`, g(h) = Σ hⁱ (γᵢ + κᵢ Q + λᵢ Q h′), for the previous reading's
+    flow Q and opening h′. In a study, Q is the liquid rate in Sm³/s, or that of a dry gas.
+
+    The state's `params` and `standard_errors` hold `shape` (f from h¹ up, or the slope of each
+    segment) and `growth` (g from h⁰ up), and with flow also `flow_growth` (κ) and
+    `flow_opening_growth` (λ). Time counts from the first reading. The state also has the chosen
+    `orders`, a `comparison` of the candidates, and the `shocks`.
     """
 
     name = "opening-adjusted"
@@ -114,23 +124,37 @@ class OpeningAdjusted(wc.HealthIndicator):
     )
 
     orders: tuple[tuple[Order, Order], ...] | None = Field(
-        default=None, min_length=1, description="polynomial candidates: the orders of f and g"
+        default=None,
+        min_length=1,
+        description="polynomial candidates, as pairs of the orders of f and g, up to 8",
     )
     candidates: tuple[Candidate, ...] | None = Field(
         default=None,
         min_length=1,
-        description="candidates of any family: shape, growth, break_points, estimated_breaks, flow",
+        description="candidates of any family, which compete with orders",
     )
     reference_opening: Opening | None = Field(
-        default=None, description="the opening, in percent, of the level; by default the median"
+        default=None,
+        description="the opening, in percent, at which the level is stated; by default the median",
     )
     rule: Literal["simplest", "least-error"] = Field(
         default="simplest",
-        description="take the simplest candidate that is not clearly worse, or the least error",
+        description="simplest takes the simplest candidate that is not clearly worse, and "
+        "least-error the one with the smallest error",
     )
-    repeats: int = Field(default=1000, ge=1, le=10**6, description="the number of random subsets")
+    repeats: int = Field(
+        default=1000,
+        ge=1,
+        le=10**6,
+        description="the number of random subsets in the cross-validation",
+    )
     training: float = Field(default=0.75, gt=0, le=1, description="a subset's share of the record")
-    seed: int = Field(default=0, ge=0, lt=2**63, description="the seed of the subsets")
+    seed: int = Field(
+        default=0,
+        ge=0,
+        lt=2**63,
+        description="the seed of the subsets; in a study, 0 follows the study's seed",
+    )
 
     def objections(self, record: Mapping[str, wc.Array]) -> Mapping[str, Any]:
         gaps = {"opening"} | ({"flow"} if self._uses_flow() else set())

@@ -28,8 +28,8 @@ class RunningMaximum(wc.HealthIndicator):
         end = np.minimum(middle + self.half_width + 1, len(deviation))
         average = deviation[0] + (sums[end] - sums[start]) / (end - start)
         warning = (
-            "Smoothing hides scatter, so the interval of a forecast from this path is too narrow. "
-            "A running maximum also turns noise into a rise."
+            "Smoothing hides scatter, so the prediction interval from this path is too narrow. A "
+            "running maximum also turns noise into a rise."
         )
         return wc.HealthState(
             record["time"], np.maximum.accumulate(average), smoothed=True, warnings=[warning]

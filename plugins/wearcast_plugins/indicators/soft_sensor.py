@@ -61,8 +61,8 @@ class SoftSensor(wc.HealthIndicator):
 
         params = {"well_tests": len(tests), "held_out_error": _rms(held_out - measured[tests])}
         warnings = [
-            "A soft sensor is trained on a smooth curve, which hides scatter, so the interval of "
-            "a forecast from it is too narrow. It sees no wear after the last well test that its "
+            "A soft sensor is trained on a smooth curve, which hides scatter, so the prediction "
+            "interval from it is too narrow. It sees no wear after the last well test that its "
             "inputs do not show."
         ]
         if "cv" in record and not np.isnan(formula := record["cv"][tests]).any():

@@ -35,6 +35,9 @@ class StateSpace(opening_adjusted.OpeningAdjusted):
 
     It has the candidates of `opening-adjusted`, and chooses as that does. The two variances come
     from restricted maximum likelihood, and the level from a Kalman smoother.
+
+    The variances are `shock_variance` and `noise_variance` in `params`. It is more accurate than
+    `opening-adjusted` once the noise exceeds a day's shock, and no worse below that.
     """
 
     name = "state-space"

@@ -8,8 +8,11 @@ import wearcast as wc
 
 
 class Curve(wc.Options):
-    """The vendor's Cv against the opening, typed into the study."""
+    """The vendor's Cv against the opening, typed into the study.
 
-    opening: tuple[float, ...] = Field(description="in percent")
-    cv: tuple[float, ...] = Field(description="at each of these openings")
-    unit: Literal["Cv", "Kv"] = Field("Cv", description="of cv")
+    It is interpolated by a monotone cubic, and never extrapolated.
+    """
+
+    opening: tuple[float, ...] = Field(description="the openings, in percent")
+    cv: tuple[float, ...] = Field(description="the flow coefficient at each of these openings")
+    unit: Literal["Cv", "Kv"] = Field("Cv", description="the unit of cv")

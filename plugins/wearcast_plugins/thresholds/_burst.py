@@ -56,9 +56,13 @@ class Burst(wc.Threshold):
     #: The depth, as a share of the wall, beyond which the criterion does not apply.
     deepest: ClassVar[float]
 
-    outer_diameter: Length = Field(gt=0, description="of the pipe")
+    outer_diameter: Length = Field(gt=0, description="the outer diameter of the unworn pipe")
     wall: Length = Field(gt=0, description="the thickness of the unworn wall")
-    defect_length: Length = Field(gt=0, le=1e6, description="of the worn area, along the pipe")
+    defect_length: Length = Field(
+        gt=0,
+        le=1e6,
+        description="the axial length of the metal loss; a longer defect allows less loss",
+    )
     pressure: Pressure = Field(gt=0, description="the absolute pressure that the pipe must hold")
     external_pressure: Pressure = Field(
         default=101325.0, ge=0, description="the absolute pressure outside the pipe"

@@ -19,7 +19,11 @@ _FEW_FAILURES = 10
 
 
 class Elicited(wc.Threshold):
-    """A subclass gives its law at scale 1. Any two facts then settle the shape and the scale."""
+    """A subclass gives its distribution at scale 1. Any two facts then fix its shape and scale.
+
+    Where two distributions of the family share the given values, the narrower is taken. Several
+    quantiles are fitted by least squares of their logarithms.
+    """
 
     examples = (
         {"mean": 16, "sd": 2},
@@ -33,7 +37,8 @@ class Elicited(wc.Threshold):
     mode: PositiveFloat | None = Field(default=None, description="the most likely failure level")
     quantiles: dict[str, PositiveFloat] | None = Field(
         default=None,
-        description="percentiles, as in {q05 = 12, q95 = 20}: a 5 % chance that it is below 12",
+        description="percentiles, as in {q05 = 12, q95 = 20}: a 5 % probability that it is "
+        "below 12",
     )
     failures: tuple[PositiveFloat, ...] | None = Field(
         default=None, description="the levels at past failures, fitted by maximum likelihood"
@@ -94,15 +99,16 @@ class Elicited(wc.Threshold):
     def warnings(self) -> tuple[str, ...]:
         if self.failures and len(self.failures) < _FEW_FAILURES:
             return (
-                f"The threshold rests on {len(self.failures)} past failures, and its fitted law is "
-                "taken as exact. The true spread of failure levels may well be wider.",
+                f"The threshold is fitted to {len(self.failures)} past failures, and its "
+                "distribution is taken as exact. The true spread of failure levels may well be "
+                "wider.",
             )
         for key, level in (self.quantiles or {}).items():
             probability, fitted = _probability(key), float(self.cdf(level))
             if abs(fitted - probability) > 0.2 * min(probability, 1 - probability):
                 return (
-                    f"No {self.name} law has all the threshold's quantiles. The closest one puts "
-                    f"{100 * fitted:.2g} % below {level:g}, not {100 * probability:g} %.",
+                    f"No {self.name} distribution has all the threshold's quantiles. The closest "
+                    f"one puts {100 * fitted:.2g} % below {level:g}, not {100 * probability:g} %.",
                 )
         return ()
 
@@ -183,8 +189,8 @@ class Elicited(wc.Threshold):
             crossings = np.flatnonzero(np.diff(np.sign(scales[0] - scales[1])))
             if not len(crossings):
                 raise wc.InputError(
-                    f"no {self.name} law has both of these values. Check which should be the "
-                    "larger, or give two quantiles"
+                    f"no {self.name} distribution has both of these values. Check which should be "
+                    "the larger, or give two quantiles"
                 )
             bracket = spreads[crossings[0] : crossings[0] + 2]
             spread = scipy.optimize.brentq(
@@ -198,11 +204,11 @@ class Elicited(wc.Threshold):
             return np.asarray(self.unit_tail(self._shape, unit, upper))
 
     def _quantile(self, probability: Any, upper: bool) -> wc.Array:
-        chance = np.asarray(probability, dtype=np.float64)
-        if not np.all((chance >= 0) & (chance <= 1)):
+        p = np.asarray(probability, dtype=np.float64)
+        if not np.all((p >= 0) & (p <= 1)):
             raise wc.InputError("probability must lie between 0 and 1")
         with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(self._scale * self.unit_quantile(self._shape, chance, upper))
+            return np.asarray(self._scale * self.unit_quantile(self._shape, p, upper))
 
 
 def _probability(key: str) -> float:

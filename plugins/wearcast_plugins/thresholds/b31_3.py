@@ -44,24 +44,38 @@ class AsmeB313(wc.Threshold):
     name = "asme-b31-3"
     examples = (_PIPE, _PIPE | {"bend_radius": "228.6 mm", "unit": "mm", "direction": "falling"})
 
-    outer_diameter: Length = Field(gt=0, description="of the pipe")
+    outer_diameter: Length = Field(gt=0, description="the outer diameter of the pipe")
     pressure: Annotated[Pressure, BeforeValidator(_gauge)] = Field(
         gt=0, description="the design pressure, above that outside: '20 MPa' is 200 barg"
     )
-    allowable_stress: Pressure = Field(gt=0, description="S, at the design temperature")
-    joint_factor: float = Field(default=1, gt=0, le=1, description="E, of a longitudinal weld")
-    weld_factor: float = Field(default=1, gt=0, le=1, description="W, for creep in a weld")
-    y_coefficient: float = Field(
-        default=0.4, ge=0, le=0.7, description="Y; 0.4 is for ferritic steel under 482 °C"
+    allowable_stress: Pressure = Field(
+        gt=0, description="the allowable stress S, at the design temperature"
     )
-    bend_radius: Length | None = Field(default=None, gt=0, description="of a bend's centre line")
+    joint_factor: float = Field(
+        default=1, gt=0, le=1, description="the quality factor E of a longitudinal weld"
+    )
+    weld_factor: float = Field(
+        default=1, gt=0, le=1, description="the weld strength reduction factor W"
+    )
+    y_coefficient: float = Field(
+        default=0.4,
+        ge=0,
+        le=0.7,
+        description="the coefficient Y; 0.4 is for ferritic steel under 482 °C",
+    )
+    bend_radius: Length | None = Field(
+        default=None, gt=0, description="the radius of a bend's centre line"
+    )
     side: Literal["inside", "outside"] = Field(
-        default="inside", description="of a bend; the inside needs the thicker wall"
+        default="inside",
+        description="the side of a bend; the inside (intrados) needs the thicker wall",
     )
     structural_minimum: Length = Field(
         default=0, ge=0, description="a wall that is needed whatever the pressure"
     )
-    wall: Length | None = Field(default=None, gt=0, description="unworn, for depths or for %")
+    wall: Length | None = Field(
+        default=None, gt=0, description="the unworn wall, required for depths or for levels in %"
+    )
     unit: Literal["m", "mm", "in", "%"] = Field(
         default="m", description="the unit of the levels; % is of the unworn wall"
     )

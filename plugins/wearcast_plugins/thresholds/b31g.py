@@ -28,9 +28,10 @@ class ModifiedB31G(Burst):
     examples = (_PIPE, _PIPE | {"direction": "falling", "unit": "mm", "safety_factor": 1.39})
     deepest = 0.8
 
-    yield_strength: Strength = Field(description="the specified minimum (SMYS)")
+    yield_strength: Strength = Field(description="the specified minimum yield strength (SMYS)")
     flow_stress: Literal["plus-69-mpa", "times-1.1"] = Field(
-        default="plus-69-mpa", description="how the flow stress follows from the yield strength"
+        default="plus-69-mpa",
+        description="how the flow stress follows from the yield strength: plus-69-mpa or times-1.1",
     )
     safety_factor: float = Field(
         default=1.0, ge=1, description="the burst pressure is divided by this"

@@ -37,9 +37,12 @@ class DnvRpF101(Burst):
     examples = (_PIPE, _PIPE | {"direction": "falling", "safety_class": "medium", "depth_sd": 0.08})
     deepest = 0.85
 
-    tensile_strength: Strength = Field(description="after any derating for temperature")
+    tensile_strength: Strength = Field(
+        description="the tensile strength, after any derating for temperature"
+    )
     safety_class: Literal["low", "medium", "high", "very-high"] | None = Field(
-        default=None, description="for the safety factors of Part A"
+        default=None,
+        description="low, medium, high or very-high, for the partial safety factors of Part A",
     )
     depth_sd: float | None = Field(
         default=None,

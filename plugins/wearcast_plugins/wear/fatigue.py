@@ -21,7 +21,11 @@ class _Cycles(wc.ErosionModel):
 
 
 class Rolling(_Cycles):
-    """High-cycle fatigue of a rolling contact, whose life goes as a power of the load."""
+    """High-cycle fatigue of a rolling contact, whose life goes as a power of the load.
+
+    The life is N = `reference_cycles` (`reference_load` / load)^`exponent` cycles, in which one
+    `layer` is lost. `cycles_to_failure` gives N.
+    """
 
     name = "fatigue-wear-rolling"
     examples = (
@@ -29,10 +33,12 @@ class Rolling(_Cycles):
     )
 
     reference_load: Annotated[float, wc.In("N")] = Field(
-        gt=0, description="such as the load rating"
+        gt=0, description="a load with a known life, such as the load rating"
     )
     reference_cycles: float = Field(gt=0, description="the life at the reference load")
-    exponent: float = Field(gt=0, le=30, description="3 for balls, 10/3 for rollers")
+    exponent: float = Field(
+        gt=0, le=30, description="the load-life exponent: 3 for balls, 10/3 for rollers"
+    )
 
     def cycles_to_failure(self, load: Any) -> Array:
         """The life at this load, which is infinite at none."""
@@ -56,7 +62,10 @@ class _Strained(_Cycles):
 
 
 class Ratcheting(_Strained):
-    """Fatigue wear by ratcheting: shear strain adds up, cycle by cycle, until the surface fails."""
+    """Fatigue wear by ratcheting: shear strain adds up, cycle by cycle, until the surface fails.
+
+    The life is N = `failure_strain` / `strain` cycles, in which one `layer` is lost.
+    """
 
     name = "fatigue-wear-ratcheting"
     examples = ({"layer": "10 um", "failure_strain": 10, "strain": 1e-4},)
@@ -68,14 +77,20 @@ class Ratcheting(_Strained):
 
 
 class CyclicPlasticity(_Strained):
-    """Fatigue wear by a plastic strain that reverses along the surface in each cycle."""
+    """Fatigue wear by a plastic strain that reverses along the surface in each cycle.
+
+    The life is N = (2 `failure_strain` / `strain`)^(1 / `exponent`) cycles, in which one `layer` is
+    lost.
+    """
 
     name = "fatigue-wear-cyclic-plasticity"
     source = "Johnson (1995), as given by Hansen (2016)"
     examples = ({"layer": "10 um", "failure_strain": 1, "strain": 0.005},)
 
     strain: float = Field(gt=0, description="the range of the reversing plastic strain")
-    exponent: float = Field(default=0.5, ge=0.1, description="of the Coffin-Manson law")
+    exponent: float = Field(
+        default=0.5, ge=0.1, description="the exponent of the Coffin-Manson law"
+    )
 
     def cycles_to_failure(self) -> float:
         return math.pow(2 * self.failure_strain / self.strain, 1 / self.exponent)

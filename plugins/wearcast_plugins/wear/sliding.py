@@ -18,8 +18,8 @@ class _Contact(wc.ErosionModel):
     source = "Bhushan (2000), as given by Hansen (2016)"
     verified = "dimensions and arithmetic only; the coefficient must come from tests"
 
-    hardness: Hardness = Field(description="of the surface that wears")
-    area: Area = Field(gt=0, description="of the surface that wears")
+    hardness: Hardness = Field(description="the hardness of the surface that wears")
+    area: Area = Field(gt=0, description="the area over which the worn volume is spread")
 
 
 class _Archard(_Contact):
@@ -61,6 +61,8 @@ class AbrasiveDuctile(_Archard):
     """Abrasive wear of a ductile surface.
 
     Give a measured `coefficient`, or the `half_angle` of a cone that cuts away all of its groove.
+
+    The cone gives K = 2 / (π tan `half_angle`).
     """
 
     name = "abrasive-wear-ductile"
@@ -84,7 +86,11 @@ class AbrasiveDuctile(_Archard):
 
 
 class AbrasiveBrittle(_Contact):
-    """Abrasive wear of a brittle surface, by lateral cracks under one abrasive contact."""
+    """Abrasive wear of a brittle surface, by lateral cracks under one abrasive contact.
+
+    The volume is K load^(9/8) (E / H)^(4/5) distance / (toughness^(1/2) H^(5/8)), for Young's
+    modulus E and the hardness H.
+    """
 
     name = "abrasive-wear-brittle"
     examples = (
@@ -93,7 +99,7 @@ class AbrasiveBrittle(_Contact):
 
     coefficient: float = Field(gt=0, description="a constant of the material, from calibration")
     toughness: Annotated[float, wc.In("Pa*m^0.5")] = Field(gt=0, description="fracture toughness")
-    youngs_modulus: Hardness = Field(description="of the surface that wears")
+    youngs_modulus: Hardness = Field(description="Young's modulus of the surface that wears")
 
     def mm_per_year(self, load: Array, sliding_speed: Array) -> Array:
         h, e = self.hardness, self.youngs_modulus
@@ -102,7 +108,11 @@ class AbrasiveBrittle(_Contact):
 
 
 class CoffinManson(_Archard):
-    """Low-cycle fatigue wear under a wave of plastic ploughing, by the Coffin-Manson law."""
+    """Low-cycle fatigue wear under a wave of plastic ploughing, by the Coffin-Manson law.
+
+    The life is N = (`failure_strain` / `strain`)^`exponent` passes, which gives the wear
+    coefficient K = 3√3 `plastic_fraction` `friction` / (N `strain`).
+    """
 
     name = "fatigue-wear-coffin-manson"
     source = "Challen et al. (1986), as given by Hansen (2016)"
@@ -114,7 +124,9 @@ class CoffinManson(_Archard):
 
     failure_strain: float = Field(gt=0, description="effective shear strain that fails in one pass")
     strain: float = Field(gt=0, description="effective shear strain of each pass")
-    exponent: float = Field(default=2, gt=0, le=10, description="of the Coffin-Manson law")
+    exponent: float = Field(
+        default=2, gt=0, le=10, description="the exponent of the Coffin-Manson law"
+    )
     plastic_fraction: float = Field(gt=0, le=1, description="plastic work over total work")
     friction: float = Field(gt=0, description="coefficient of friction")
 

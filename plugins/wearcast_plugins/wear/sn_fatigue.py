@@ -18,6 +18,9 @@ class SnFatigue(wc.DamageModel):
 
     The named classes are design curves, so a life is a lower bound rather than a mean. For a
     histogram of stress ranges, give arrays and add up the rates.
+
+    Classes D to W3 are the same in the 2016 and 2024 editions. B1 to C2 differ, so give their curve
+    as a table, in MPa. The thickness effect applies only if all three of its options are given.
     """
 
     name = "sn-fatigue"
@@ -34,19 +37,34 @@ class SnFatigue(wc.DamageModel):
     curve: ClassOrCurve = Field(
         description="a class from D to W3, or a table with log_a and m, and perhaps log_a2 and m2"
     )
-    edition: Literal[2016, 2024] | None = Field(default=None, description="of a named class")
-    environment: Environment | None = Field(
-        default=None, description="of a named class: air, cathodic-protection or free-corrosion"
+    edition: Literal[2016, 2024] | None = Field(
+        default=None, description="the edition of the standard, for a named class"
     )
-    stress_concentration: float = Field(default=1, ge=1, description="multiplies the stress range")
-    design_factor: float = Field(default=1, ge=1, description="the limit is 1 over this")
+    environment: Environment | None = Field(
+        default=None, description="for a named class: air, cathodic-protection or free-corrosion"
+    )
+    stress_concentration: float = Field(
+        default=1,
+        ge=1,
+        description="the stress concentration factor (SCF), which multiplies the stress range",
+    )
+    design_factor: float = Field(
+        default=1,
+        ge=1,
+        description="the design fatigue factor (DFF); the limit on Miner's sum is its inverse",
+    )
     thickness: Length | None = Field(
-        default=None, gt=0, le=1, description="for the thickness effect"
+        default=None,
+        gt=0,
+        le=1,
+        description="the thickness through which a crack would grow, for the thickness effect",
     )
     reference_thickness: Length | None = Field(
-        default=None, gt=0, le=1, description="with thickness"
+        default=None, gt=0, le=1, description="the reference thickness of the thickness effect"
     )
-    thickness_exponent: float | None = Field(default=None, ge=0, le=1, description="k, likewise")
+    thickness_exponent: float | None = Field(
+        default=None, ge=0, le=1, description="the exponent k of the thickness effect"
+    )
 
     @model_validator(mode="after")
     def _has_what_its_choices_need(self) -> Self:

@@ -59,7 +59,7 @@ def test_three_quantiles_of_a_law_give_it_back(name):
 
 def test_quantiles_that_no_law_has_get_a_warning():
     threshold = wc.threshold("gamma", quantiles={"q05": 5, "q50": 19, "q95": 20})
-    assert "No gamma law has all" in threshold.warnings[0]
+    assert "No gamma distribution has all" in threshold.warnings[0]
 
 
 @each_law
@@ -93,7 +93,7 @@ def test_both_tails_keep_their_digits(name):
         ({"mean": 16, "std": 2}, "Did you mean 'sd'"),
         ({"quantiles": {"P10": 12, "P90": 20}}, "'P10' is not a quantile"),
         ({"quantiles": {"q05": 20, "q95": 12}}, "must rise"),
-        ({"mode": 15, "quantiles": {"q99": 10}}, "law has both"),
+        ({"mode": 15, "quantiles": {"q99": 10}}, "distribution has both"),
         ({"failures": [10, 10]}, "two different levels"),
         ({"failures": [10, 12], "mean": 11}, "cannot be combined"),
     ],

@@ -40,8 +40,8 @@ class SimulatedLife(Lifetime):
                 advance, goal if isinstance(goal, Threshold) else ahead, start, height
             )
         note = (
-            f"Lives come from {_PATHS:,} simulated paths, so probabilities are good to about 0.01, "
-            "and say nothing below 0.001."
+            f"Lives come from a Monte Carlo simulation of {_PATHS:,} paths, so probabilities are "
+            "accurate to about 0.01, and say nothing below 0.001."
         )
         super().__init__(age.shape, [note])
 
@@ -82,7 +82,7 @@ class SimulatedLife(Lifetime):
 
 
 def _quantiles(advance: Advance, goal: float | Threshold, age: float, level: float) -> Array:
-    """The lives at `_CHANCES`."""
+    """The lives at the fixed probabilities."""
 
     def lives(paths: int, elapsed: Array) -> Array:
         beyond = (np.arange(paths) + 0.5) / paths

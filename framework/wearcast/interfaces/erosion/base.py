@@ -239,7 +239,7 @@ class ErosionModel(Plugin):
     def _read(
         self, available: Any, keywords: Mapping[str, Any]
     ) -> tuple[dict[str, Array], list[str]]:
-        """The given conditions in SI, and warnings of unused keywords and of doubtful values."""
+        """The given conditions in SI, and warnings of unused keywords and of implausible values."""
         accepted = self.conditions()
         unused = [name for name in keywords if name not in accepted]
         for name in unused:

@@ -116,6 +116,6 @@ def jump_warning(
     low, high, number = lows[highs.argmax()], highs.max(), len(lows)
     cases = f", in {number:,} of {marked.size:,} cases" if number < marked.size else ""
     return (
-        f"{model}: {reason}{cases}. The formula gives {low:.3g} {unit}/year where the conservative "
-        f"rate is {high:.3g}; a life rests on the latter."
+        f"{model}: {reason}{cases}. The formula gives {low:.3g} {unit}/year where the "
+        f"conservative rate is {high:.3g}; a life uses the latter."
     )

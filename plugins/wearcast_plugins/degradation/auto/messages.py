@@ -47,7 +47,7 @@ def explanation(
     else:
         ranking = ", ".join(f"{name} {loss:.3g}" for name, loss in losses.items())
         why = (
-            f", by each model's loss in {forecasts} forecasts of later readings from earlier ones "
+            f", by each model's cross-validation loss in {forecasts} forecasts of later readings "
             f"(lower is better): {ranking}"
         )
     return f"Auto {chose}{why}."

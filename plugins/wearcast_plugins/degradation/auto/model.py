@@ -36,9 +36,13 @@ class _Candidate(NamedTuple):
 
 
 class Auto(wc.DegradationModel):
-    """Averages the models that forecast the readings best, and allows for all being wrong.
+    """A Bayesian model average, weighted by cross-validation, that allows for model error.
 
     The process's `model` and `params` are those of the best, and its `explanation` says why.
+
+    `trend`, `prior` and `resolution` are passed on to every candidate, and one that cannot take
+    them is left out. With `candidates`, a table such as `{model = "gamma", trend = "power"}` sets a
+    model's own options.
     """
 
     name = "auto"
@@ -46,7 +50,7 @@ class Auto(wc.DegradationModel):
     candidates: tuple[Annotated[wc.DegradationModel, wc.ByName()], ...] | None = Field(
         default=None,
         min_length=1,
-        description="the models to try, as names or tables; left out, all that are installed",
+        description="the models to average, as names or tables; left out, all that are installed",
     )
     trend: Annotated[str, TrendName(("paris",))] | None = Field(
         default=None, description="the shape of expected wear, if it is known"

@@ -34,7 +34,8 @@ def at_one_age(mechanism: wc.ErosionModel, columns: Mapping[str, wc.Array]) -> w
     for other, factor in zip(others, _factor(mechanism, _AGES[1:]), strict=True):
         if not np.allclose(other.conservative, factor * rate.conservative, rtol=1e-6, atol=0):
             raise wc.OptionError(
-                "mechanism", f"{mechanism.name} is no clock: how it ages depends on its conditions"
+                "mechanism",
+                f"{mechanism.name} cannot drive a clock: how it ages depends on its conditions",
             )
     return rate
 

@@ -41,8 +41,8 @@ class Clock(wc.DegradationModel):
     constants: dict[str, Value] = Field(default={}, description="conditions that never change")
     plan: dict[str, Value | tuple[Value, ...]] | None = Field(
         default=None,
-        description="future conditions. For several steps give lists, and in `after` the time at "
-        "which each begins, from 0",
+        description="the future conditions. For several steps give lists, and in `after` the "
+        "time at which each begins, from 0",
     )
 
     @abstractmethod

@@ -109,6 +109,9 @@ class PhysicsClock(ClockModel):
 
     The readings calibrate the model: it need only be right about how the conditions compare.
     `reference_speed` is the mean loss that it predicts for the data, in its own unit a year.
+
+    A mechanism that takes `age_years` gets each asset's age from the clock, and its
+    `reference_speed` is that at 10 years. Parameters that you give then count in years.
     """
 
     name = "physics-clock"

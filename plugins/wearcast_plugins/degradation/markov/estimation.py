@@ -78,7 +78,9 @@ def fit_rates(before: Levels, after: Levels, elapsed: wc.Array, last: int) -> Fi
     ]
     if (vague := vague & (exits > 0)).any():
         names = ", ".join(map(str, level[vague]))
-        notes.append(f"The data fix the rate of level {names} to no better than a factor of 5.")
+        notes.append(
+            f"The data determine the rate of level {names} to no better than a factor of 5."
+        )
     if lowest:
         notes.append(f"No asset was followed below level {lowest}, whose rate stands in for those.")
     padded = np.exp(np.pad(np.vstack([logs, draws]), [(0, 0), (lowest, 0)], mode="edge"))

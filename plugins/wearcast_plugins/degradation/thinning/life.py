@@ -21,19 +21,19 @@ def uniforms(count: int) -> wc.Array:
     return np.asarray((0.5 + roots * np.arange(1, count + 1)) % 1)
 
 
-def lives(distance: Any, rate: Any, fleet: Values, chances: wc.Array) -> wc.Array:
-    """One life for each column. Every asset gets the same `chances`, four rows of them.
+def lives(distance: Any, rate: Any, fleet: Values, uniform: wc.Array) -> wc.Array:
+    """One life for each column. Every asset gets the same `uniform`, four rows of them.
 
     The loss is a Wiener process, so its passage time is inverse Gaussian, drawn as by Michael,
     Schucany and Haas (1976). The rate may change once more.
     """
     with np.errstate(all="ignore"):
         mean = distance / rate
-        half = (fleet["fluctuation"] * scipy.special.ndtri(chances[0])) ** 2 / 2
+        half = (fleet["fluctuation"] * scipy.special.ndtri(uniform[0])) ** 2 / 2
         longer = mean + half + np.sqrt(half * (2 * mean + half))
-        life = np.where(chances[1] * (mean + longer) < mean, longer, mean**2 / longer)
-        change = -np.log(chances[2]) / (fleet["changes"] + fleet["circuit_changes"])
-        factor = np.exp(CHANGE_SPREAD * scipy.special.ndtri(chances[3]))
+        life = np.where(uniform[1] * (mean + longer) < mean, longer, mean**2 / longer)
+        change = -np.log(uniform[2]) / (fleet["changes"] + fleet["circuit_changes"])
+        factor = np.exp(CHANGE_SPREAD * scipy.special.ndtri(uniform[3]))
         life = np.where(life > change, change + (life - change) / factor, life)
     return np.where(distance > 0, life, 0.0)
 

@@ -52,7 +52,9 @@ def sample(state: State, prior: Prior | None, tolerance: float) -> Draws:
                 level[kept] = state.level - register.level[register.last]
                 rate[kept] = state.present_rate()
                 fleet.append(state.fleet | (_own_circuits(state) if prior else {}))
-                tallies = [a + b for a, b in zip(tallies, _doubts(state, tolerance), strict=True)]
+                tallies = [
+                    a + b for a, b in zip(tallies, _diagnostics(state, tolerance), strict=True)
+                ]
     outlier, survey, faster, circuit = (np.mean(tally, axis=0) / count for tally in tallies)
     readings, assets = np.argsort(register.readings), np.argsort(register.assets)
     screening = Screening(
@@ -87,7 +89,7 @@ def _own_circuits(state: State) -> Values:
     return {"rate": np.exp(centres.mean(axis=1, keepdims=True)), "circuit_spread": spread}
 
 
-def _doubts(state: State, tolerance: float) -> tuple[Any, ...]:
+def _diagnostics(state: State, tolerance: float) -> tuple[Any, ...]:
     return (
         state.readings.wildness > 1,
         np.abs(state.offset) > tolerance,

@@ -4,7 +4,7 @@ With the discount rate d, and the density f and survival S of a life,
 
     A(T) = ∫₀ᵀ exp(-d u) f(u) du        B(T) = exp(-d T) S(T)
 
-weigh a failure before T and a job at T. Either brings a new asset, whose own future is worth V,
+weigh a failure before T and a job at T. Either brings a new asset, whose own future costs V,
 as in age replacement with discounting (Fox, 1966).
 """
 
@@ -80,14 +80,14 @@ class Discounted:
         return np.asarray(half * (np.exp(-self._rate * times) * self._cdf(times) * _WEIGHTS).sum(1))
 
 
-def worth_when_new(life: Curve, costs: JobCosts, vessel: float, rate: float) -> float:
+def cost_when_new(life: Curve, costs: JobCosts, vessel: float, rate: float) -> float:
     """V: the present cost of a new asset and all that follow, each with a vessel of its own."""
 
-    def worth(failure: wc.Array, job: wc.Array) -> wc.Array:
+    def present_cost(failure: wc.Array, job: wc.Array) -> wc.Array:
         cycle = costs.corrective * failure + (costs.preventive + vessel) * job
         return cycle / np.maximum(1 - failure - job, 1e-15)
 
-    return Discounted(life, rate).least(worth, 1e-9 / rate)[0]
+    return Discounted(life, rate).least(present_cost, 1e-9 / rate)[0]
 
 
 def deadline(life: Curve, max_risk: float) -> float:

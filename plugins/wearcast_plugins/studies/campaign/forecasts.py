@@ -76,8 +76,9 @@ def _with_lives(run: wc.Run) -> tuple[wc.Run, wc.Run]:
     if "lives/time" not in again.results:
         raise wc.OptionError(
             "run",
-            "holds lives without their uncertainty, and a plan on those would cut it too fine. "
-            "Give a system study samples = 2000, with its uncertain inputs, and run it again",
+            "holds lives without their uncertainty, and a plan on those would be "
+            "non-conservative. Give a system study samples = 2000, with its uncertain inputs, "
+            "and run it again",
         )
     return run, again
 

@@ -70,8 +70,10 @@ class Window(wc.Options):
     """A time at which a vessel can be booked: the time alone, or this table."""
 
     time: When = Field(description="a time from now, or a date")
-    mobilisation: float | None = Field(default=None, ge=0, description="its own cost")
-    capacity: int | None = Field(default=None, ge=0, description="its own most jobs")
+    mobilisation: float | None = Field(
+        default=None, ge=0, description="the cost of the vessel in this window"
+    )
+    capacity: int | None = Field(default=None, ge=0, description="the most jobs in this window")
 
     @model_validator(mode="wrap")
     @classmethod
@@ -86,9 +88,13 @@ class Window(wc.Options):
 class Vessels(wc.Options):
     """The windows, and what holds for those that do not say otherwise."""
 
-    windows: tuple[Window, ...] = Field(min_length=1, max_length=500)
+    windows: tuple[Window, ...] = Field(
+        min_length=1,
+        max_length=500,
+        description="the times or dates at which a vessel can be booked",
+    )
     mobilisation: float = Field(
-        ge=0, description="the cost of a vessel, also after the last window"
+        ge=0, description="the cost of a vessel, which also applies after the last window"
     )
     capacity: int | None = Field(default=None, ge=1, description="the most jobs in one campaign")
 
@@ -96,14 +102,18 @@ class Vessels(wc.Options):
 class JobCosts(wc.Options):
     """What it costs to replace one asset."""
 
-    preventive: float = Field(ge=0, description="in a campaign, without the vessel")
-    corrective: float = Field(ge=0, description="after a failure, with vessel and lost production")
+    preventive: float = Field(
+        ge=0, description="the cost of a planned replacement, without the vessel"
+    )
+    corrective: float = Field(
+        ge=0, description="the cost of a failure, with its own vessel and the lost production"
+    )
 
 
 class Job(wc.Options):
     """What assets of either origin are given."""
 
-    costs: JobCosts
+    costs: JobCosts = Field(description="what it costs to replace one asset")
     max_risk: float | None = Field(
         default=None, gt=0, le=1, description="a limit on the probability of failure before its job"
     )
@@ -118,10 +128,18 @@ class Job(wc.Options):
 class Asset(Job):
     """An asset that goes by its age."""
 
-    name: str = Field(min_length=1, coerce_numbers_to_str=True)
-    lifetime: LifetimeTable | str = Field(description="a table, or a name among lifetimes")
+    name: str = Field(
+        min_length=1,
+        coerce_numbers_to_str=True,
+        description="the asset's name, which must be unique",
+    )
+    lifetime: LifetimeTable | str = Field(
+        description="its lifetime distribution: a table, or the name of one in lifetimes"
+    )
     age: float | str | None = Field(default=None, description="its time in service today")
-    in_service: datetime.date | None = Field(default=None, description="instead of age")
+    in_service: datetime.date | None = Field(
+        default=None, description="its date of installation, in place of age"
+    )
 
     @model_validator(mode="after")
     def _has_one_age(self) -> Self:
@@ -133,16 +151,24 @@ class Asset(Job):
 class Forecast(Job):
     """Assets whose remaining lives come from another study."""
 
-    run: Any = Field(description="a run file, or a study file to run now")
+    run: Any = Field(
+        description="a run file, or a study file to run now; a system run needs samples, and "
+        "counts from its time zero"
+    )
     assets: tuple[str, ...] | None = Field(
         default=None,
         min_length=1,
-        description="only these; other tables of this run leave them out",
+        description="only these assets, which the run's other tables then leave out",
     )
-    prefix: str = Field(default="", description="put before their names, to tell runs apart")
-    time_unit: TimeUnit | None = Field(default=None, description="of a run that does not state it")
+    prefix: str = Field(
+        default="", description="text to put before the assets' names, to tell runs apart"
+    )
+    time_unit: TimeUnit | None = Field(
+        default=None, description="the time unit of a run that does not state one"
+    )
     lifetime: LifetimeTable | str | None = Field(
-        default=None, description="of a replacement; left out, the asset's age plus its forecast"
+        default=None,
+        description="the lifetime of a replacement; left out, the asset's age plus its forecast",
     )
 
     @field_validator("run")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import wearcast as wc
 from wearcast.studies._shared import count, listing, note, number
-from wearcast_plugins.studies.campaign.costs import Discounted, deadline, worth_when_new
+from wearcast_plugins.studies.campaign.costs import Discounted, cost_when_new, deadline
 from wearcast_plugins.studies.campaign.fleet import Item
 from wearcast_plugins.studies.campaign.keys import Clock, Vessels
 from wearcast_plugins.studies.campaign.programme import cheapest
@@ -61,14 +61,14 @@ def make(
     ends = np.array([_last_time(item) for item in items])
     _require_a_plan(items, ends, windows, clock)
     costs, deferred = np.empty((len(items), len(windows.time) + 1)), np.empty(len(items))
-    worths: dict[tuple[int, float, float], float] = {}
+    renewals: dict[tuple[int, float, float], float] = {}
     for row, item in enumerate(items):
         note("costing", row, len(items))
         if (
             key := (id(item.successor), item.costs.preventive, item.costs.corrective)
-        ) not in worths:
-            worths[key] = worth_when_new(item.successor, item.costs, windows.vessel, rate)
-        costs[row], deferred[row] = _costs(item, worths[key], ends[row], windows, rate)
+        ) not in renewals:
+            renewals[key] = cost_when_new(item.successor, item.costs, windows.vessel, rate)
+        costs[row], deferred[row] = _costs(item, renewals[key], ends[row], windows, rate)
     note("choosing the campaigns")
     vessels = windows.mobilisation * np.exp(-rate * windows.time)
     column, bound, proven = cheapest(costs, vessels, windows.capacity, seconds)
@@ -90,12 +90,12 @@ def _last_time(item: Item) -> float:
 
 
 def _costs(
-    item: Item, worth: float, end: float, windows: Windows, rate: float
+    item: Item, renewal: float, end: float, windows: Windows, rate: float
 ) -> tuple[wc.Array, float]:
     """The cost in each window and deferred, infinite after `end`; and the best deferred time."""
     first = windows.first_deferral
     life = Discounted(item.life, rate, first)
-    failing, planned = item.costs.corrective + worth, item.costs.preventive + worth
+    failing, planned = item.costs.corrective + renewal, item.costs.preventive + renewal
     failure, job = life.at(windows.time)
     inside = np.where(windows.time <= end * _SAME_TIME, failure * failing + job * planned, np.inf)
     cost, due = np.inf, np.inf
@@ -123,8 +123,8 @@ def _require_a_plan(items: Sequence[Item], ends: wc.Array, windows: Windows, clo
                 "late for"
             )
         raise wc.InputError(
-            f"No plan keeps the limits: {clash} {count(len(pressed), 'asset')}: {named}. Add "
-            f"{'capacity or ' * bool(reach)}an earlier window, or ease a limit"
+            f"No plan meets the limits: {clash} {count(len(pressed), 'asset')}: {named}. Add "
+            f"{'capacity or ' * bool(reach)}an earlier window, or relax a limit"
         )
 
 

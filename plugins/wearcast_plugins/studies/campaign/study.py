@@ -40,15 +40,27 @@ class Campaign(wc.Study):
 
     kind: Literal["campaign"]
     time_unit: TimeUnit = Field(default="year", description="the unit of the times")
-    as_of: datetime.date | None = Field(default=None, description="today, if there are dates")
-    discount_rate: float | str = Field(description='continuous, per time unit, or "8 % / year"')
-    currency: str | None = Field(default=None, min_length=1, max_length=20, description="a label")
-    campaigns: Vessels
-    lifetimes: dict[str, LifetimeTable] = Field(default={}, description="lives that assets share")
-    asset: tuple[Asset, ...] = ()
-    forecast: tuple[Forecast, ...] = ()
+    as_of: datetime.date | None = Field(
+        default=None, description="today's date, required if the study or any of its runs has dates"
+    )
+    discount_rate: float | str = Field(
+        description='the continuous discount rate, per time unit or as "8 % / year"'
+    )
+    currency: str | None = Field(
+        default=None, min_length=1, max_length=20, description="a label for the costs, such as NOK"
+    )
+    campaigns: Vessels = Field(description="the windows, and the vessel's cost and capacity")
+    lifetimes: dict[str, LifetimeTable] = Field(
+        default={}, description="lifetime distributions that several assets share"
+    )
+    asset: tuple[Asset, ...] = Field(
+        default=(), description="assets with an age and a lifetime distribution"
+    )
+    forecast: tuple[Forecast, ...] = Field(
+        default=(), description="assets whose remaining lives come from another study"
+    )
     spares_probability: float = Field(
-        default=0.95, gt=0, lt=1, description="with which the spares must suffice"
+        default=0.95, gt=0, lt=1, description="the probability with which the spares must suffice"
     )
     time_limit: float = Field(default=60, gt=0, description="the seconds that the solver may take")
 
@@ -153,8 +165,8 @@ class Campaign(wc.Study):
 
     def _assumptions(self, windows: plan.Windows, inputs: Inputs) -> Iterator[str]:
         yield (
-            "The plan is fixed now. A failure is revealed, and repaired at once at the corrective "
-            "cost; its job then lapses, but a booked campaign is paid for."
+            "The plan is fixed now. A failure is revealed, and repaired at once at the "
+            "corrective cost; its job is then cancelled, but a booked campaign is paid for."
         )
         yield (
             f"Costs are discounted continuously at {100 * self._rate() * self._clock.year:.3g} % a "

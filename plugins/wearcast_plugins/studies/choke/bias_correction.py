@@ -13,7 +13,7 @@ from wearcast_plugins.studies.choke.screening import lasting_drops
 _BLOCKS, _KNOTS = 40, 5
 #: Between these gains in deviance the correction fades in, so that no one reading switches it on.
 _EVIDENCE = (1.0, 4.0)
-#: Five terms fix their common size poorly, and too small a size would leave the misfit in.
+#: Five terms fix their common size poorly, and too small a size would leave the bias in.
 _WIDER = 2
 
 
@@ -83,14 +83,14 @@ def bias_corrected(state: wc.HealthState, openings: wc.Array) -> wc.HealthState:
     design = np.vstack([wear, axes @ terms])
     walk, own = kalman.fit(wear[0], design, levels), slice(len(wear), None)
     errors = local_trend.block_means(state.adjusted(state.opening)[1], weight, _BLOCKS)
-    # The correction removes the first fit's errors with its misfit, and brings its own. It is
+    # The correction removes the first fit's errors with its bias, and brings its own. It is
     # called for only by an effect beyond both.
     effect, root = walk.coefficients[own], np.linalg.cholesky(walk.covariance[own, own]).T
     root = np.vstack([walk.regress(design, errors)[own].T, root])
     scale, share = _bias(effect, root.T @ root)
     if not share > 0:
         return state
-    # What the blocks hardly show is shrunk to nothing, and stays as doubt. The form of the
+    # What the blocks hardly show is shrunk to nothing, and stays as uncertainty. The form of the
     # correction is a guess too, so its size counts as one standard deviation.
     prior = scale**2 * np.eye(len(axes))
     gain = np.linalg.solve(prior + root.T @ root, prior)
@@ -100,7 +100,7 @@ def bias_corrected(state: wc.HealthState, openings: wc.Array) -> wc.HealthState:
 
 
 def _bias(effect: wc.Array, covariance: wc.Array) -> tuple[float, float]:
-    """The likeliest size of the true effects (empirical Bayes), and how far to believe in them."""
+    """The maximum-likelihood size of the true effects (empirical Bayes), and their shrinkage."""
     variances, axes = np.linalg.eigh(covariance)
     scales = np.linalg.norm(effect) * np.append(0, np.geomspace(1e-3, 1, 200))
     totals = np.maximum(variances, 1e-100) + scales[:, None] ** 2

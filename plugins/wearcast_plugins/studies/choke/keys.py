@@ -31,23 +31,42 @@ class Period(wc.Options):
 class Record(Selection):
     """The `[data]` table: a production record, with a row for each asset and time."""
 
-    time: Column = Field(description="the column of dates or times")
-    hours_open: Column | None = Field(None, description="the hours on stream in each row")
-    opening: Column | None = Field(None, description="valve travel, in percent")
-    cv: Column | None = Field(None, description="a ready Cv or Kv, in place of the formula's")
-    oil: Column | None = Field(None, description="a volume or a rate")
-    gas: Column | None = Field(None, description="a standard volume or rate")
-    water: Column | None = Field(None, description="a volume or a rate")
-    upstream_pressure: Column | None = Field(None, description="gauge or absolute, by its unit")
-    downstream_pressure: Column | None = Field(None, description="in place of pressure_drop")
-    pressure_drop: Column | None = Field(None, description="across the valve")
-    temperature: Column | None = Field(None, description="at the inlet")
+    time: Column = Field(
+        description="the column of dates, or of times with a unit in the header or in time_unit"
+    )
+    hours_open: Column | None = Field(
+        None,
+        description="the hours on stream in each row; left out, the valve counts as open except "
+        "in rows with no flow",
+    )
+    opening: Column | None = Field(
+        None, description="the valve travel, in percent; without it the level is the plain trend"
+    )
+    cv: Column | None = Field(
+        None, description="a column of Cv or Kv, in place of the computed one"
+    )
+    oil: Column | None = Field(
+        None, description="the oil rate, or the volume produced during hours_open"
+    )
+    gas: Column | None = Field(None, description="the gas rate or volume, at standard conditions")
+    water: Column | None = Field(None, description="the water rate or volume")
+    upstream_pressure: Column | None = Field(
+        None, description="the inlet pressure, gauge or absolute by its unit; needed for gas"
+    )
+    downstream_pressure: Column | None = Field(
+        None, description="the outlet pressure, in place of pressure_drop"
+    )
+    pressure_drop: Column | None = Field(None, description="the pressure drop across the valve")
+    temperature: Column | None = Field(None, description="the inlet temperature; needed for gas")
     exclude: tuple[Period, ...] = Field((), description="periods to leave out")
     min_uptime: float = Field(
         0.95, ge=0, le=1, description="a row open for less than this share of its time is left out"
     )
     spike: float = Field(
-        5, gt=0, description="an opening that leaps this far for two days at most is left out"
+        5,
+        gt=0,
+        description="an opening that leaps by this many points, for two days at most, is left "
+        "out; a restless opening needs a larger leap",
     )
 
     @model_validator(mode="after")
@@ -81,10 +100,20 @@ class Valve(wc.Options):
     """The `[valve]` table. Its factors are options of the formula for Cv."""
 
     curve: Curve | CurveFile | None = Field(None, description="the vendor's Cv against opening")
-    replaced: tuple[Moment, ...] | None = Field(None, description="when a new trim was fitted")
-    choked_pressure_ratio: float | None = Field(None, gt=0, le=1, description="x_T")
-    pressure_recovery: float | None = Field(None, gt=0, le=1, description="F_L")
-    piping_factor: float | None = Field(None, gt=0, le=2, description="F_p")
+    replaced: tuple[Moment, ...] | None = Field(
+        None,
+        description="the dates or times at which a new trim was fitted; the last starts the "
+        "present life",
+    )
+    choked_pressure_ratio: float | None = Field(
+        None, gt=0, le=1, description="the pressure differential ratio factor x_T of IEC 60534"
+    )
+    pressure_recovery: float | None = Field(
+        None, gt=0, le=1, description="the liquid pressure recovery factor F_L"
+    )
+    piping_factor: float | None = Field(
+        None, gt=0, le=2, description="the piping geometry factor F_p"
+    )
 
     @field_validator("curve", mode="before")
     @classmethod
@@ -103,7 +132,10 @@ class Valve(wc.Options):
 
 
 class WellTests(Source):
-    """The `[well_tests]` table: Cv as it was measured at each test."""
+    """The `[well_tests]` table: Cv as it was measured at each test.
+
+    At least four are needed. Each is matched to the nearest usable row of the record.
+    """
 
     asset: Column | None = Field(None, description="the column of asset names")
     time: Column = Field(description="the column of dates or times")

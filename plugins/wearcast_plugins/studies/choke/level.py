@@ -39,7 +39,7 @@ class LevelEstimate:
 
         Wear that came in a burst, or has just begun, gives an uncertain rate, yet must not pass for
         no wear. It shows as a rise far beyond the usual steps, or a third of the way to failure.
-        Nor may the doubt that a correction brings hide a rise that was clear without it.
+        Nor may the uncertainty that a correction brings hide a rise that was clear without it.
         """
         track = self.track
         if track.level[-1] - track.start <= 1e-9 * np.abs(track.level).max():

@@ -47,9 +47,9 @@ def warnings(
         first = state.first.level - (0 if "baseline" in rows.columns else state.first.track.start)
         if abs(first - estimate.level) > threshold / 10:
             yield (
-                "The fitted f and g explain the opening's effect poorly. Corrected by the record's "
-                f"slow changes, today's level is {level(estimate)}; by f and g alone it would be "
-                f"{_rough(first)}."
+                "The fitted curves explain the effect of the opening poorly. After a bias "
+                f"correction from the record's slow changes, today's level is {level(estimate)}; "
+                f"uncorrected, it would be {_rough(first)}."
             )
     if 1.645 * estimate.level_sd > threshold / 2:
         yield (
@@ -114,8 +114,9 @@ def quickening(
 
 def too_narrow(estimate: LevelEstimate) -> str:
     return (
-        f"The interval of the life is too narrow: the error of today's level ({level(estimate)}) "
-        "is too large, beside its rise or the room that is left, to be allowed for in full."
+        "The prediction interval of the life is too narrow: the error of today's level "
+        f"({level(estimate)}) is too large, compared with its rise or the margin to the "
+        "threshold, to be allowed for in full."
     )
 
 

@@ -59,6 +59,6 @@ def add_plans(outcome: Outcome) -> None:
         read = np.full(len(rows), "NaT", when.dtype)
         np.fmax.at(read, outcome.arrays["readings/asset"], when)
         outcome.assumptions.append(
-            "A due date holds if the valve stays open; shut, it comes later."
+            "A due date holds if the valve stays open. A shut-in postpones it."
         )
     add_actions(outcome, steps, read)

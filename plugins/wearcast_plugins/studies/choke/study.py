@@ -40,7 +40,12 @@ _IN_CV = "level level_sd cv deviation deviation_trend adjusted trend error"
 
 
 class Choke(Deciding, wc.Study):
-    """Find the erosion of choke valves in their production records, and forecast their lives."""
+    """Find the erosion of choke valves in their production records, and forecast their lives.
+
+    An indicator is offered the columns `time` (operating age), `opening`, `cv`, `baseline`,
+    `deviation`, `flow`, `oil`, `gas`, `water`, `upstream_pressure`, `pressure_drop` and
+    `temperature`, as far as the study has them.
+    """
 
     name = "choke"
     examples = (
@@ -59,29 +64,53 @@ class Choke(Deciding, wc.Study):
 
     kind: Literal["choke"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
-    data: Record
+    data: Record = Field(description="the production record")
     fluid: Annotated[wc.HealthIndicator, _FORMULA] = Field(
-        default={}, validate_default=True, description="the formula for Cv, and the fluid"
+        default={},
+        validate_default=True,
+        description="the fluid's properties, as options of flow-coefficient or another formula "
+        "for Cv",
     )
-    valve: Valve = Field(default_factory=Valve)
-    valves: dict[str, Valve] = Field(default={}, description="by asset, what differs from valve")
-    well_tests: WellTests | None = None
+    valve: Valve = Field(
+        default_factory=Valve,
+        description="the vendor's curve, the valve's factors and its replacements",
+    )
+    valves: dict[str, Valve] = Field(
+        default={}, description="for each well, what differs from valve"
+    )
+    well_tests: WellTests | None = Field(
+        default=None, description="measured values of Cv, for the soft sensor"
+    )
     soft_sensor: Annotated[wc.HealthIndicator, _SENSOR] | None = Field(
-        default=None, description="learns Cv from the well tests"
+        default=None, description="estimates Cv between the well tests; it may be empty"
     )
     indicator: Annotated[wc.HealthIndicator, _ADJUSTMENT] = Field(
-        default={}, validate_default=True, description="turns the deviation in Cv into a level"
+        default={},
+        validate_default=True,
+        description="the health indicator that turns the deviation in Cv into a level; by "
+        "default opening-adjusted",
     )
     smoothing: Annotated[wc.HealthIndicator, _FILTER] | None = Field(
-        default=None, description="filters the level, for a model that needs it monotone"
+        default=None,
+        description="filters the level, for a model that needs it monotone; if empty, "
+        "running-maximum",
     )
-    degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
-    threshold: FleetThresholdTable
+    degradation: Degradation = Field(
+        default_factory=lambda: Degradation.parse({}),
+        description="the degradation model, by default auto; with params, the trend test is "
+        "skipped",
+    )
+    threshold: FleetThresholdTable = Field(
+        description="the rise in Cv at which the choke is worn out"
+    )
     as_of: AsOf | None = Field(
         default=None,
-        description="the date for what is overdue, or today; left out, the latest reading",
+        description='the date against which chokes are overdue, or "today"; left out, the latest '
+        "reading",
     )
-    backtest: BacktestTable | None = None
+    backtest: BacktestTable | None = Field(
+        default=None, description="replays each well that crossed the threshold; it may be empty"
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -276,5 +276,6 @@ def _forecast(method: Method, estimate: LevelEstimate, found: Findings) -> None:
     found.assumptions += forecasts.assumptions
     plan(found, method.decision, forecasts, method.seed)
     found.assumptions.append(
-        "The interval of the life allows for the errors of today's level and of the adjustment."
+        "The prediction interval of the life allows for the errors of today's level and of the "
+        "adjustment."
     )

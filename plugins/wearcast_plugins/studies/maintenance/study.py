@@ -54,18 +54,37 @@ class Maintenance(Deciding, wc.Study):
 
     kind: Literal["maintenance"]
     time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
-    horizon: Time | None = Field(default=None, description="from now; left out, the long run")
+    horizon: Time | None = Field(
+        default=None, description="the time from now that the figures cover; left out, the long run"
+    )
     start_age: Annotated[float, Field(ge=0)] | str | None = Field(
         default=None, description="the age of the asset now in service; left out, it is new"
     )
-    start_level: float | None = Field(default=None, description="and its level")
-    data: Readings | None = None
-    degradation: Degradation | None = None
-    threshold: ThresholdTable | None = None
-    lifetime: LifetimeTable | None = None
-    policy: PolicyTable = Field(description="the policy; options that are left out are searched")
+    start_level: float | None = Field(
+        default=None, description="the level of the asset now in service"
+    )
+    data: Readings | None = Field(
+        default=None, description="readings of wear, to which the degradation model is fitted"
+    )
+    degradation: Degradation | None = Field(
+        default=None, description="the degradation model; without data, give its params"
+    )
+    threshold: ThresholdTable | None = Field(
+        default=None, description="the failure threshold; the markov model needs none"
+    )
+    lifetime: LifetimeTable | None = Field(
+        default=None,
+        description="a lifetime distribution or failure records, in place of a degradation model",
+    )
+    policy: PolicyTable = Field(
+        description="the policy, with an optional label; options that are left out are searched. "
+        "If none is, and there is an optimize table, it counts as the present policy and its "
+        "kind is searched"
+    )
     present: PolicyTable | None = Field(default=None, description="the schedule in use today")
-    compare: tuple[PolicyTable, ...] = Field(default=(), description="other policies")
+    compare: tuple[PolicyTable, ...] = Field(
+        default=(), description="other policies, on the same model, costs and constraints"
+    )
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
@@ -124,8 +143,9 @@ class Maintenance(Deciding, wc.Study):
         outcome.warnings[:0] = chosen.warnings
         if len({one.pfd_avg is None for one in (chosen, *found)}) > 1:
             outcome.warnings.append(
-                "Policies without a PFDavg take a failure to show at once; the others, to stay "
-                "hidden until an inspection. Only one of the two can be true of this equipment."
+                "Policies without a PFDavg assume that a failure is revealed at once, and the "
+                "others that it stays hidden until an inspection. Only one of the two can be "
+                "true of this equipment."
             )
         for one in (chosen, *found):
             outcome.assumptions += assumptions_of(one, terms.get("new_level"))

@@ -39,7 +39,7 @@ from wearcast_plugins.studies.prognosis import report
 
 
 class Prognosis(Deciding, wc.Study):
-    """Fit a degradation model to readings, and forecast each asset's remaining life."""
+    """Fit a degradation model to readings, and forecast each asset's remaining useful life."""
 
     name = "prognosis"
     examples = (
@@ -50,16 +50,29 @@ class Prognosis(Deciding, wc.Study):
     )
 
     kind: Literal["prognosis"]
-    time_unit: TimeUnit | None = Field(default=None, description="the unit of the times")
-    data: Readings
-    conditions: ConditionsTable | None = None
-    degradation: Degradation = Field(default_factory=lambda: Degradation.parse({}))
-    threshold: FleetThresholdTable
+    time_unit: TimeUnit | None = Field(
+        default=None,
+        description="the unit of ages and lives; left out, that of the data, or days for dates",
+    )
+    data: Readings = Field(description="the readings of wear")
+    conditions: ConditionsTable | None = Field(
+        default=None, description="the operating history, for a model whose clock is not time"
+    )
+    degradation: Degradation = Field(
+        default_factory=lambda: Degradation.parse({}),
+        description="the degradation model, by default auto; with params, nothing is fitted",
+    )
+    threshold: FleetThresholdTable = Field(
+        description="the failure threshold, by default fixed; any option may name a column"
+    )
     as_of: AsOf | None = Field(
         default=None,
-        description="the date for what is overdue, or today; left out, the latest reading",
+        description='the date against which assets are overdue, or "today"; left out, the latest '
+        "reading",
     )
-    backtest: BacktestTable | None = None
+    backtest: BacktestTable | None = Field(
+        default=None, description="replays the histories to test the model; it may be empty"
+    )
 
     @classmethod
     def brief(cls, run: wc.Run) -> Brief:

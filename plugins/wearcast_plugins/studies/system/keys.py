@@ -29,8 +29,14 @@ Value = Annotated[Any, BeforeValidator(lambda x: x.item() if isinstance(x, np.ge
 class Node(wc.Options):
     """A part of the network. Every message about it gives its name."""
 
-    name: str = Field(min_length=1)
-    profile: Profile | None = Field(default=None, description="the values that change in time")
+    name: str = Field(
+        min_length=1, description="a name that is unique among sources and components"
+    )
+    profile: Profile | None = Field(
+        default=None,
+        description="a table of the values that change in time; for a component, its conditions, "
+        "opening or outlet_pressure",
+    )
 
     def __init__(self, /, **options: Any) -> None:
         try:
@@ -60,7 +66,14 @@ def named(error: wc.OptionError, name: Any) -> wc.OptionError:
 
 
 class Source(Node):
-    """Where flow and sand enter. Every further key is a flow or a condition, as in `[fluid]`."""
+    """Where flow and sand enter. Every further key is a flow or a condition, as in `[fluid]`.
+
+    It takes `liquid_flow` (or `oil_flow` and `water_flow`), `gas_flow` and `sand_rate` (or
+    `sand_ppm`). Oil and water need `oil_density` or `oil_api`, `water_density`, `oil_viscosity` and
+    `water_viscosity`. An acoustic detector's `sand_signal` needs `sand_signal_zero` and
+    `sand_signal_step`, and may have `sand_signal_exponent`. A phase that never flows needs no
+    properties.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -68,17 +81,46 @@ class Source(Node):
 class Component(Node):
     """A piece of equipment. What leaves its inlets adds up, and passes through it."""
 
-    inlets: tuple[str, ...] = Field(default=(), description="names of sources and components")
-    share: float = Field(default=1.0, gt=0, le=1, description="of its inlets' flow, at a split")
-    diameter: wc.Length | None = Field(default=None, gt=0, description="inner diameter")
-    inclination: Angle = Field(default=0.0, ge=0, description="uphill, for the transport of sand")
-    wall: wc.Length | None = Field(default=None, gt=0, description="thickness at time zero")
-    minimum_wall: float | ComponentModel = Field(
-        default=0.0, description="the wall at which it fails: a length, or a threshold's table"
+    inlets: tuple[str, ...] = Field(
+        default=(),
+        description="the sources and components that feed it; a part that only rubs needs none",
     )
-    mechanisms: tuple[ComponentModel, ...] = Field(default=(), description="like damage adds up")
-    conditions: dict[str, Value] = Field(default={}, description="that hold here alone")
-    valve: Valve | None = None
+    share: float = Field(
+        default=1.0,
+        gt=0,
+        le=1,
+        description="the share of its inlets' liquid, gas and sand that it takes at a split",
+    )
+    diameter: wc.Length | None = Field(
+        default=None,
+        gt=0,
+        description="the inner diameter, which each mechanism gets unless it has its own",
+    )
+    inclination: Angle = Field(
+        default=0.0,
+        ge=0,
+        description='the uphill angle, such as "90 deg", for the check of sand transport',
+    )
+    wall: wc.Length | None = Field(
+        default=None, gt=0, description="the wall thickness at time zero"
+    )
+    minimum_wall: float | ComponentModel = Field(
+        default=0.0,
+        description="the wall at which it fails: a length, or a threshold's table whose level is "
+        "the remaining wall in metres",
+    )
+    mechanisms: tuple[ComponentModel, ...] = Field(
+        default=(),
+        description="tables with a model, its options and an optional error_factor; damage of "
+        "one kind adds up",
+    )
+    conditions: dict[str, Value] = Field(
+        default={},
+        description="conditions that hold in this component alone, such as a load or a local ph",
+    )
+    valve: Valve | None = Field(
+        default=None, description="the valve in this component, if it has one"
+    )
     compare: dict[str, Value] = Field(
         default={}, description="options for the models that are shown beside its own"
     )

@@ -174,7 +174,7 @@ def conditions_of(
             conditions = {other: values for other, values in conditions.items() if other != key}
     if not ages(models[0].conditions()):
         return conditions
-    # At the end of each step, where ageing is likeliest to have left a validated range.
+    # At the end of each step, where ageing is most likely to have left a validated range.
     return conditions | _age(scenario, name, np.maximum(scenario.edges[1:], scenario.start))
 
 
@@ -258,8 +258,8 @@ def _advice(
     for key in dict.fromkeys([missing, *roots]):
         if all(key in keys for keys in given.values()):
             return (
-                f"{needs}, but its inlets differ in {key}, which has no rule of mixing. "
-                "Give it in the component's conditions"
+                f"{needs}, but its inlets differ in {key}, which has no mixing rule. Give it in "
+                "the component's conditions"
             )
     if roots == [missing]:  # the model may still have a way of its own to work it out
         needs = f"{model.name} needs {model._formulas().alternatives(missing, conditions)}"

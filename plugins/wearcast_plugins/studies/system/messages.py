@@ -32,8 +32,9 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
         for consumes in component.modes:
             if len(limits := set(component.limits(consumes))) > 1:
                 yield (
-                    f"The mechanisms of {name!r} add up their {consumes}, but differ in its limit: "
-                    f"the least, {min(limits):.4g}, is taken. If they act apart, make two of it."
+                    f"The mechanisms of {name!r} add up their {consumes}, but differ in its "
+                    f"limit: the least, {min(limits):.4g}, is taken. If they act at different "
+                    "spots, make two components of it."
                 )
         for consumes, mode in evaluation.losses[name].modes.items() if component.modes else ():
             if mode.life[0] == mode.overload[0] < np.inf:
@@ -138,8 +139,8 @@ def of_profiles(scenario: Scenario, evaluation: Evaluation, until: float) -> Ite
         flow = evaluation.flows.leaving[name]
         if "gas_flow" in flow and streams.volume_flow(flow)[0, -1] == 0:
             yield (
-                f"{profile} ends in year {time[-1]:.4g} with no flow, so it is taken as shut for "
-                "good. If it will flow again, add a row."
+                f"{profile} ends in year {time[-1]:.4g} with no flow, so it is taken as "
+                "permanently shut in. If it will flow again, add a row."
             )
         elif time[-1] + 1.01 * np.diff(time).max(initial=0) < until:
             yield f"{profile} ends in year {time[-1]:.4g}; its last row holds after that."
@@ -159,7 +160,7 @@ def of_samples(scenario: Scenario, evaluation: Evaluation, samples: Samples) -> 
             f"is then taken as exact: {listing(map(repr, exact))}."
         )
     if np.all(samples.lives == samples.lives[0]):
-        yield "All samples give the same lives: nothing that is uncertain bears on them."
+        yield "All samples give the same lives: no uncertain input affects them."
 
 
 def assumptions(scenario: Scenario, *, sampled: bool, searched: bool) -> Iterator[str]:

@@ -30,13 +30,19 @@ _Z95 = 1.6448536269514722
 class Uncertain(wc.Options):
     """One uncertain input. Its value in the study stays the one that the plain answer uses."""
 
-    input: str = Field(description="such as 'well 1.sand_rate'")
+    input: str = Field(description="the owner and key of the input, such as 'well 1.sand_rate'")
     error_factor: float | None = Field(
-        default=None, ge=1, le=1000, description="lognormal: 90 % lie within this factor"
+        default=None,
+        ge=1,
+        le=1000,
+        description="for a lognormal input: 90 % of the samples lie within this factor. It also "
+        "scales a whole profile",
     )
-    sd: float | str | None = Field(default=None, description="normal, and of the value's sign")
-    low: float | str | None = Field(default=None, description="uniform, from here")
-    high: float | str | None = Field(default=None, description="uniform, up to here")
+    sd: float | str | None = Field(
+        default=None, description="for a normal input, cut off at zero: its standard deviation"
+    )
+    low: float | str | None = Field(default=None, description="for a uniform input: its lower end")
+    high: float | str | None = Field(default=None, description="for a uniform input: its upper end")
 
     @model_validator(mode="after")
     def _one_distribution(self) -> Self:

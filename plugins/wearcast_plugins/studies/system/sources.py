@@ -47,7 +47,7 @@ def from_source(given: Values) -> Values:
 
 
 def warnings_of(given: Values) -> Iterator[str]:
-    """Where the conversion is in doubt."""
+    """Warnings about the conversion."""
     yield from getattr(_converted(given)[0], "warnings", ())
 
 

@@ -61,14 +61,29 @@ class System(wc.Study):
     )
 
     kind: Literal["system"]
-    horizon: Time = Field(default="30 year", description="the time that the answer covers")
-    required_life: Time | None = Field(default=None, description="asks for the highest production")
-    samples: int | None = Field(default=None, ge=100, le=MOST_SAMPLES, description="to draw")
+    horizon: Time = Field(
+        default="30 year",
+        description="the time over which losses are averaged and failure probabilities are given",
+    )
+    required_life: Time | None = Field(
+        default=None,
+        description="asks for the highest production at which every component lasts this long",
+    )
+    samples: int | None = Field(
+        default=None,
+        ge=100,
+        le=MOST_SAMPLES,
+        description="the number of Monte Carlo samples; left out, 2,000 if anything is uncertain",
+    )
     fluid: dict[str, Value] = Field(default={}, description="conditions that all sources share")
-    source: tuple[Source, ...] = ()
-    component: tuple[Component, ...]
-    uncertain: tuple[Uncertain, ...] = ()
-    sweep: tuple[Sweep, ...] = ()
+    source: tuple[Source, ...] = Field(
+        default=(), description="the wells, or other places where flow and sand enter"
+    )
+    component: tuple[Component, ...] = Field(description="the pieces of equipment")
+    uncertain: tuple[Uncertain, ...] = Field(default=(), description="the inputs that are sampled")
+    sweep: tuple[Sweep, ...] = Field(
+        default=(), description="inputs to vary one at a time, for a sensitivity analysis"
+    )
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -22,12 +22,18 @@ MOST_POINTS, MOST_SWEEPS = 200, 20
 class Sweep(wc.Options):
     """The values are listed, or evenly spaced from `low` to `high`, or factors on the input."""
 
-    input: str = Field(description="such as 'well 1.liquid_flow'")
-    values: tuple[Value, ...] | None = Field(default=None, description="as a study gives them")
-    factors: tuple[float, ...] | None = Field(default=None, description="on the study's value")
-    low: float | str | None = None
-    high: float | str | None = None
-    points: int | None = Field(default=None, ge=2, le=MOST_POINTS, description="10 if left out")
+    input: str = Field(description="the owner and key of the input, such as 'well 1.liquid_flow'")
+    values: tuple[Value, ...] | None = Field(
+        default=None, description="numbers, text with units, or names such as materials"
+    )
+    factors: tuple[float, ...] | None = Field(
+        default=None, description="factors on the study's value; a profile needs these"
+    )
+    low: float | str | None = Field(default=None, description="the first of evenly spaced values")
+    high: float | str | None = Field(default=None, description="the last of them")
+    points: int | None = Field(
+        default=None, ge=2, le=MOST_POINTS, description="how many there are; left out, 10"
+    )
 
     @model_validator(mode="after")
     def _one_series(self) -> Self:

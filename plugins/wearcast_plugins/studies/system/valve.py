@@ -12,16 +12,35 @@ from wearcast_plugins.studies._valve_curve import Curve
 
 
 class Valve(wc.Options):
-    """Of the flow, the opening and the outlet pressure, any two give the third."""
+    """Of the flow, the opening and the outlet pressure, any two give the third.
+
+    A liquid may also have the conditions `vapour_pressure` and `critical_pressure`.
+    """
 
     cv: Annotated[float, wc.In("Cv")] | None = Field(
-        default=None, gt=0, description="of a linear valve, when it is fully open"
+        default=None,
+        gt=0,
+        description='the Cv of a linear valve when it is fully open; "170 Kv" works too',
     )
     curve: Curve | None = Field(default=None, description="Cv against the opening, in place of cv")
-    opening: Annotated[float, wc.In("%")] | None = Field(default=None, ge=0, le=100)
-    outlet_pressure: Annotated[float, wc.In("Pa")] | None = Field(default=None, gt=0)
-    choked_pressure_ratio: float | None = Field(default=None, gt=0, le=1, description="x_T")
-    pressure_recovery: float = Field(default=1.0, gt=0, le=1, description="F_L")
+    opening: Annotated[float, wc.In("%")] | None = Field(
+        default=None, ge=0, le=100, description="the valve travel, in percent"
+    )
+    outlet_pressure: Annotated[float, wc.In("Pa")] | None = Field(
+        default=None, gt=0, description="the pressure after the valve"
+    )
+    choked_pressure_ratio: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="the pressure differential ratio factor x_T of IEC 60534; required for gas",
+    )
+    pressure_recovery: float = Field(
+        default=1.0,
+        gt=0,
+        le=1,
+        description="the liquid pressure recovery factor F_L, for a liquid without gas",
+    )
 
     @model_validator(mode="after")
     def _rises(self) -> Self:

@@ -10,7 +10,7 @@ from wearcast.inference import Screening
 from wearcast.studies._shared import count, listing, number
 from wearcast_plugins.studies.thickness.records import Records
 
-#: A doubt is raised once the model gives it this probability.
+#: A flag is raised once the model gives it this probability.
 _LIKELY = 0.5
 #: By kind, how a warning opens. A flag of another kind asks for no new reading.
 _WARNINGS = {
@@ -50,8 +50,9 @@ class Flags:
         if self.surveys:
             found.append(
                 f"{count(len(self.surveys), 'suspect survey')}: {listing(self.surveys)}. The "
-                "readings are off their trends together. Either they share an offset, or the whole "
-                "circuit has changed pace: check the calibration, and measure again."
+                "readings are off their trends together. Either they share an offset, or the "
+                "corrosion rate of the whole circuit has changed: check the calibration, and "
+                "measure again."
             )
         if replaced := list(dict.fromkeys(location_names[self.kinds["replaced"]].tolist())):
             found.append(
@@ -93,9 +94,9 @@ def flags(
         found.add("once", own, "read once, so its rate is that of the others")
 
     # A change of pace is first seen in a circuit's last survey, where an offset may mimic it.
-    doubt = screening.offset + last * screening.circuit_changed[point]
+    probability = screening.offset + last * screening.circuit_changed[point]
     surveys: dict[str, float] = {}
-    for i in np.flatnonzero(doubt > _LIKELY):
+    for i in np.flatnonzero(probability > _LIKELY):
         found.add("survey", point[i], f"suspect survey on {when(time[i])}")
         name = str(circuit[point[i]])
         surveys.setdefault(f"{name} on {when(time[i])}" if name else when(time[i]), time[i])

@@ -21,19 +21,40 @@ Amount = float | str | Column
 class RegisterTable(Selection):
     """Columns that are left out are found if they are obvious."""
 
-    asset: Column | None = Field(None, description="the column that names locations, or several")
-    circuit: Column | None = Field(None, description="the column of circuits; rates pool in each")
+    asset: Column | None = Field(
+        None, description="the column that names the locations (CMLs), or several to join"
+    )
+    circuit: Column | None = Field(
+        None, description="the column of circuits, within which corrosion rates are pooled"
+    )
     point: Column | None = Field(None, description="the column of points within a location")
-    time: Column | None = Field(None, description="the column of dates or ages, or the one date")
-    thickness: Columns | None = Field(None, description="the wall's column, or one for each point")
-    depth: Columns | None = Field(None, description="instead: the column of the depth of the loss")
-    unit: str | None = Field(None, description="of the readings, where the file does not say")
-    nominal: Amount | None = Field(None, description="the wall when new: a column or a number")
+    time: Column | None = Field(
+        None,
+        description="the column of dates, calendar years or ages; or the one date of all readings",
+    )
+    thickness: Columns | None = Field(
+        None, description="the column of wall thickness, or a list with a column for each point"
+    )
+    depth: Columns | None = Field(
+        None, description="the column of the depth of metal loss, in place of thickness"
+    )
+    unit: str | None = Field(
+        None, description="the unit of the readings, where the file does not state it"
+    )
+    nominal: Amount | None = Field(
+        None, description="the nominal wall thickness: a column or one value"
+    )
     in_service: Moment | str | None = Field(
         None, description="the date of installation, or its column"
     )
-    minimum: Amount | None = Field(None, description="the least wall: a column or a number")
-    max_depth: Amount | None = Field(None, description="instead: the greatest depth of loss")
+    minimum: Amount | None = Field(
+        None, description='the minimum required thickness: a column, a number, "6 mm" or "50 %"'
+    )
+    max_depth: Amount | None = Field(
+        None,
+        description="the greatest allowed depth of loss, such as a corrosion allowance, in place "
+        "of minimum",
+    )
     piping_class: Literal[1, 2, 3, 4] | Column | None = Field(
-        None, description="of API 570, or its column"
+        None, description="the piping class of API 570, or its column"
     )

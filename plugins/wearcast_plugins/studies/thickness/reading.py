@@ -158,7 +158,7 @@ def _warn_of_unused(found: Found, inputs: Inputs) -> None:
     if "in_service" in found.roles and not (walled or found.deep):
         table.warnings.append(
             f"{table.place} has dates of installation but no nominal wall (--nominal), so the "
-            "long-term rate starts from the first reading."
+            "long-term corrosion rate starts from the first reading."
         )
 
 

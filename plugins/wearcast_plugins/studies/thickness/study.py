@@ -48,19 +48,25 @@ class Thickness(wc.Study):
     )
 
     kind: Literal["thickness"]
-    data: RegisterTable
+    data: RegisterTable = Field(description="the register of readings")
     threshold: FleetThresholdTable | None = Field(
-        default=None, description="in place of a minimum, such as a burst criterion"
+        default=None,
+        description="a limit in place of a minimum, such as a burst criterion; its options may "
+        "name columns",
     )
     degradation: Annotated[Degradation, DefaultModel(_MODEL)] = Field(
-        default_factory=lambda: Degradation.parse(_MODEL)
+        default_factory=lambda: Degradation.parse(_MODEL),
+        description="the degradation model, by default thinning",
     )
     as_of: AsOf | None = Field(
         default=None,
-        description="the date for what is overdue, or today; left out, the latest reading",
+        description='the date against which inspections are overdue, or "today"; left out, the '
+        "latest reading",
     )
     longest_interval: float | None = Field(
-        default=None, gt=0, description="between inspections, in years, in place of the class's cap"
+        default=None,
+        gt=0,
+        description="the longest inspection interval, in years, in place of the class's cap",
     )
 
     @model_validator(mode="after")
@@ -105,9 +111,9 @@ class Thickness(wc.Study):
         cap = np.full_like(cap, self.longest_interval) if self.longest_interval else cap
         found = forecast.forecast(own, names, degradation, threshold, limited)
         owner, located = inputs.arrays["points/location"], inputs.group("locations")
-        doubts = flags.flags(own, found.screening, located["circuit"][owner], tolerance, unit)
+        flagged = flags.flags(own, found.screening, located["circuit"][owner], tolerance, unit)
         signed = api_570.signed(own, limit, cap, tolerance)
-        points = Points(own, limit, cap, signed, found, doubts, rated)
+        points = Points(own, limit, cap, signed, found, flagged, rated)
 
         process = found.process
         outcome.summary |= {"time_unit": "year", "unit": unit, "direction": threshold.direction}
@@ -116,7 +122,7 @@ class Thickness(wc.Study):
         outcome.summary["param_intervals"] = {
             name: {"q05": low, "q95": high} for name, (low, high) in process.intervals().items()
         }
-        outcome.warnings += [*own.warnings, *doubts.warnings(located["name"][owner])]
+        outcome.warnings += [*own.warnings, *flagged.warnings(located["name"][owner])]
         outcome.warnings += [*threshold.warnings, *process.warnings]
         outcome.assumptions += [*self._assumptions(inputs, own), process.model.summary()]
         outcome.assumptions += [process.explanation] * bool(process.explanation)
@@ -159,22 +165,25 @@ class Thickness(wc.Study):
         elif np.isnan(inputs.arrays["points/piping_class"]).any():
             cap += f", and {api_570.DEFAULT_CAP:g} where no class is given"
         lines = [
-            "By API 570, the long-term rate runs from the new wall if its date is known, else from "
-            "the first reading. The short-term rate runs from the latest reading six months "
-            "older than the last, or from a later one if the loss since is beyond the tolerance. "
-            "The code life is the wall left over the larger rate.",
+            "By API 570, the long-term corrosion rate runs from the nominal wall if its date is "
+            "known, else from the first reading. The short-term rate runs from the latest "
+            "reading six months older than the last, or from a later one if the loss since is "
+            "beyond the tolerance. The code life is the wall above the minimum, divided by the "
+            "larger rate.",
             f"The next inspection is at half the code life, or at {cap}.",
-            "The recommended inspection is no later than that, than half the forecast's median "
-            "life, or than its q05. Lives count from each location's last reading.",
+            "The recommended inspection is the earliest of that, half the forecast's median "
+            "life, and its q05. Lives count from each location's last reading.",
             "The worst point governs a location, and the worst location its circuit.",
         ]
         if own.sign > 0:
             lines.append(
-                "Rows with one name are one anomaly: matching anomalies between runs is yours. An "
-                "anomaly grows in depth alone, apart from its neighbours."
+                "Rows with one name are one anomaly: you must match anomalies between runs "
+                "yourself. An anomaly grows in depth only, and does not interact with its "
+                "neighbours."
             )
         if own.sign > 0 and np.isfinite(own.installed).any():
             lines.append(
-                "An anomaly has grown since installation. One that started later is faster."
+                "An anomaly is taken to have grown since installation. One that started later "
+                "grows faster."
             )
         return lines

@@ -42,7 +42,7 @@ def test_life_to_a_fixed_threshold_in_any_unit_of_time(speed):
     exact = special.gammaincc(4 * speed * times, 4 * (6 - levels))
     assert life.cdf(times) == pytest.approx(exact, abs=0.025)
     assert life.mean() * speed == pytest.approx(6 - levels + 1 / 8, rel=0.02)
-    assert "simulated paths" in life.warnings[0]
+    assert "Monte Carlo" in life.warnings[0]
 
 
 def test_life_to_an_uncertain_threshold():

@@ -64,5 +64,5 @@ def test_a_valve_opened_slowly_into_the_flat_of_its_curve_shows_no_loss(model):
     (found,) = run.summary["assets"]
     assert abs(found["level"]) < min(3, found["level_sd"])
     assert found["status"] == "no-trend"
-    for words in ("far from the reference opening", "by f and g alone"):
+    for words in ("far from the reference opening", "bias correction"):
         assert any(words in warning for warning in run.warnings)

@@ -141,7 +141,7 @@ def test_a_record_that_ends_in_a_shut_in_warns_and_gives_its_first_date(profiled
     text = "t,q [m3/s]\n2030-01-01,1\n2031-01-01,0\n"
     result = run(profiled(text, {"sand_rate": 0.01}, liquid_flow="q") | {"horizon": "1 year"})
     assert result.summary["time_zero"] == "2030-01-01"
-    assert any("shut for good" in warning for warning in result.warnings)
+    assert any("permanently shut in" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(("slow", "outside"), [(0, []), (0.1, ["velocity"])])

@@ -106,7 +106,7 @@ def test_each_anomaly_has_its_own_limit_pressure_and_repair_factor(study):
     assert long["repair_factor"] == pytest.approx(1100 / safe)
     assert (short["minimum"], short["code_life"]) == pytest.approx((80, 10), rel=1e-3)
     assert unsized["status"] == "skipped"
-    assert any("matching anomalies between runs" in line for line in run.assumptions)
+    assert any("match anomalies between runs" in line for line in run.assumptions)
 
 
 def test_a_limit_among_rows_in_several_units_needs_its_own(study):
