@@ -1,4 +1,9 @@
-"""What a case declares, and how cases are found."""
+"""What a case declares, and how cases are found.
+
+Every decorator takes `needs`, the peers without which the case is skipped, and `plugin`, an
+interface. A case with `plugin` runs only under `--plugin`, and also gets that plugin's `name`. If
+it gives figures of its own, it gets the `seconds` that it may take as well.
+"""
 
 import importlib
 import inspect
@@ -99,14 +104,18 @@ def speed(
     needs: Iterable[str] = (),
     plugin: str | None = None,
 ) -> Decorator:
-    """Declare `function(size) -> Race`. `target` and `aim` are ratios of speed on all threads."""
+    """Declare `function(size) -> Race`.
+
+    `target` and `aim` are the least and the hoped-for ratio of speed on all threads. Unless `grows`
+    is false, our side is also measured at ten times the size.
+    """
     course = Course(against, size, quick, target, aim, grows)
     return lambda function: Case(function, "speed", tuple(needs), plugin, course)
 
 
-def scale(*, needs: Iterable[str] = ()) -> Decorator:
+def scale(*, needs: Iterable[str] = (), plugin: str | None = None) -> Decorator:
     """Declare `function(quick) -> Iterable[Figure]`, whose figures are the cost of a large job."""
-    return lambda function: Case(function, "speed", tuple(needs), None)
+    return lambda function: Case(function, "speed", tuple(needs), plugin)
 
 
 def accuracy(*, needs: Iterable[str] = (), plugin: str | None = None) -> Decorator:

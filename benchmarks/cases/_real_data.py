@@ -1,14 +1,14 @@
-"""Four public sets of degradation readings, from a folder that is not part of the project."""
+"""Real readings: four public sets, and any tables in the folder of data."""
 
-import os
+import csv
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 import wearcast as wc
-from benchmarks import Skip
+from benchmarks import Skip, data
 
-FOLDER = Path(os.environ.get("WEARCAST_DATA", Path(__file__).resolve().parents[3] / "shared/data"))
 #: The level to which each set is backtested, and the loss of SurPyval 0.30's best model for it.
 SETS = {
     "laser": (6, 0.0558),
@@ -16,12 +16,10 @@ SETS = {
     "virkler": (20, 0.0061),
     "device-b": (-0.6, 0.0734),
 }
-
-
-def _columns(file: str, delimiter: str | None = None) -> wc.Array:
-    if not (FOLDER / file).is_file():
-        raise Skip(f"{file} is absent: set WEARCAST_DATA to the folder of the real data")
-    return np.loadtxt(FOLDER / file, delimiter=delimiter, skiprows=1, unpack=True)
+_INDEX = "index.csv"
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+#: Left without a level, a table is backtested to the one that this share of its assets reach.
+_REACHING = 0.75
 
 
 def replayed(name: str, paths: wc.Paths) -> list[str]:
@@ -31,19 +29,47 @@ def replayed(name: str, paths: wc.Paths) -> list[str]:
 
 def readings(name: str) -> wc.Paths:
     """Lasers, cracks and amplifiers (Meeker and Escobar 1998), or Virkler's cracks."""
+    file, comma = data.find(name, data.SOURCES[name].file), name == "virkler"
+    table = np.loadtxt(file, delimiter="," if comma else None, skiprows=1, unpack=True)
     if name == "virkler":
-        asset, time, value = _columns("virkler/VirklerData.csv", ",")
-        cracks = np.unique(asset)  # each starts at 9 mm
-        asset, time, value = (
-            np.r_[cracks, asset],
-            np.r_[0 * cracks, time],
-            np.r_[0 * cracks + 9, value],
-        )
+        cracks = np.unique(table[0])  # each starts at 9 mm
+        asset, time, value = np.c_[[cracks, 0 * cracks, 0 * cracks + 9], table]
     elif name == "device-b":
-        table = _columns("device-b/DeviceB.txt")
         value, asset, time, _ = table[:, table[3] == 195]
     else:
-        value, asset, time = _columns(
-            {"laser": "laser/GaAsLaser.txt", "alloy-a": "alloy-a/AlloyA.txt"}[name]
-        )
+        value, asset, time = table
     return wc.Paths(time, value, asset.astype(int))
+
+
+def tables() -> Iterator[tuple[Path, dict[str, str]]]:
+    """Each table at the top of the folder, with its row of the index if it has one."""
+    folder, index = data.folder(), {}
+    files = [
+        file
+        for file in sorted(folder.glob("[!.~]*"))
+        if file.suffix.lower() in _SUFFIXES and file.name != _INDEX
+    ]
+    if not files:
+        raise Skip(f"{folder} holds no tables of your own: name their folder with --data")
+    if (folder / _INDEX).is_file():
+        with open(folder / _INDEX, encoding="utf-8-sig", newline="") as text:
+            rows = csv.DictReader(text, skipinitialspace=True)
+            index = {row.get("name"): row for row in rows}
+        known = {name for file in files for name in (file.name, file.stem)}
+        if strays := [name for name in index if name not in known]:
+            raise wc.InputError(
+                f"{folder / _INDEX} must have commas, and a column `name` that names tables there. "
+                f"It has {strays[0]!r}"
+            )
+    return ((file, index.get(file.name) or index.get(file.stem) or {}) for file in files)
+
+
+def table(file: Path, row: dict[str, str]) -> tuple[wc.Paths, float]:
+    """A table's readings, and the level to which they are backtested."""
+    columns = {role: row[role] for role in ("asset", "time", "value") if row.get(role)}
+    paths = wc.read_paths(file, **columns)
+    if row.get("level"):
+        return paths, wc.threshold("fixed", level=row["level"]).level
+    first, last = paths.first()[1], paths.latest()[1]
+    rising = np.nanmedian(last - first) >= 0
+    return paths, float(np.nanquantile(last, 1 - _REACHING if rising else _REACHING))

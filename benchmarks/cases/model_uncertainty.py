@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 import wearcast as wc
-from benchmarks import Figure, Skip, quality
+from benchmarks import Figure, data, quality
 from benchmarks.cases import _fleets
-from benchmarks.cases._real_data import FOLDER
 
 _PROBABILITIES = _fleets.PROBABILITIES.ravel()
 #: Multiples of the allowance for a wrong model, from which nine sets choose for the tenth.
@@ -65,7 +64,7 @@ def _trials(paths, lives):
 
 
 def _forecasts(row, quick):
-    with open(FOLDER / f"backtests/{row['name']}.csv") as file:
+    with open(data.find("backtests", f"{row['name']}.csv")) as file:
         table = list(csv.DictReader(file))
     time, value = (np.array([float(line[key]) for line in table]) for key in ("time", "value"))
     paths = wc.Paths(time, value, [line["asset"] for line in table])
@@ -101,9 +100,7 @@ def _held(one):
 @quality()
 def backtest_ten_sets(quick):
     """`auto` at half and three quarters of real lives: in a fleet, and from one record alone."""
-    if not (index := FOLDER / "backtests/index.csv").is_file():
-        raise Skip("backtests/index.csv is absent: set WEARCAST_DATA to the folder of real data")
-    with open(index) as file:
+    with open(data.find("backtests", "conveyor_belts.csv").with_name("index.csv")) as file:
         rows = list(csv.DictReader(file))[slice(2, 4) if quick else slice(None)]
     sets, every = [_forecasts(row, quick) for row in rows], []
     for setting, most in _REQUIRED.items():

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 import wearcast as wc
-from benchmarks import Figure, Skip, quality, scale
-from benchmarks.cases import _real_data
+from benchmarks import Figure, quality, scale
 from benchmarks.cases._register import PROBABILITIES, Plant, errors, scores
 from benchmarks.cases.fleet import _peak_memory
+from benchmarks.data import find
 
 SEEDS = 20
 TINY = {"circuits": 2, "locations": 4}
@@ -95,8 +95,7 @@ def thickness_belts(quick):
 
     Time is in tonnes carried, scaled so that a belt lasts about 1, and counts here as ten years.
     """
-    if not (file := _real_data.FOLDER / "backtests/conveyor_belts.csv").is_file():
-        raise Skip(f"{file.name} is absent: set WEARCAST_DATA to the folder of the real data")
+    file = find("backtests", "conveyor_belts.csv")
     paths, limit, tables = wc.read_paths(file, asset="asset", time="time", value="value"), 8.27, []
     names, years = np.array(paths.assets)[paths.owner], 10 * paths.time
     belts = np.array([name.partition("/")[0] for name in names])

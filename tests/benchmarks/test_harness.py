@@ -1,4 +1,5 @@
 import json
+import re
 import time
 
 import h5py
@@ -117,3 +118,20 @@ def test_nan_misses_its_target_and_a_case_may_skip_itself():
     nan = accuracy()(lambda quick: [Figure("error", np.nan, at_most=1)])
     assert measure.run(nan, quick=True).status == "missed"
     assert measure.run(quality()(absent), quick=True).reason == "no data"
+
+
+def test_a_slow_plugin_is_measured_at_a_size_that_the_time_allows(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: clock[0])
+
+    @speed(size=1000, quick=2, plugin="degradation")
+    def case(size, name):
+        return Race(lambda: clock.__setitem__(0, clock[0] + 0.01 * size))
+
+    figures = measure.run(case, quick=False, plugin="slow", seconds=10).figures
+    assert 2 < {figure.name: figure.value for figure in figures}["size"] < 1000
+    assert clock[0] < 10
+
+
+def test_progress_is_shown(command):
+    assert re.search(r"\[2/3, \d+ s] sum-errors", command("--quick")[1])

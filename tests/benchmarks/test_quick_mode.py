@@ -3,8 +3,9 @@ import pytest
 from benchmarks import measure
 from benchmarks.case import discover
 from wearcast import Registry
+from wearcast.registry.hookspecs import INTERFACES
 
-BUILT_IN = {"degradation": "gamma", "threshold": "fixed"}
+BUILT_IN = {"degradation": "gamma", "threshold": "fixed", "study": "thickness"}
 
 
 @pytest.mark.parametrize("case", discover(), ids=lambda case: case.name)
@@ -20,3 +21,7 @@ def test_the_case_works(case):
     assert case.work
     if case.group == "accuracy":
         assert result.status == "ok", result.figures
+
+
+def test_a_plugin_of_any_interface_has_a_case():
+    assert {case.plugin for case in discover()} == {None, *INTERFACES}
