@@ -98,9 +98,9 @@ class Discrepancy(NamedTuple):
 
 
 class _Allowed(CompiledMixture):
-    def _mean(self) -> Array:
-        """Cut off where the draws run out, or one that hardly wears would make it endless."""
-        return numerics.expected(self._sf, lambda p: self._ppf(p.clip(0, _RESOLVED)), self.shape)
+    def _by_panels(self) -> numerics.Panels:
+        """Cut off where the draws run out, or one that hardly wears would leave no moments."""
+        return numerics.Panels(self._sf, lambda p: self._ppf(p.clip(0, _RESOLVED)), self.shape)
 
 
 class WarpedProcess(Process):

@@ -18,9 +18,10 @@ def first_failure(*lives: Any) -> Lifetime:
     """The life that ends at the first of several independent failure modes (competing risks).
 
     Args:
-        *lives: Each is a `Lifetime`, a SciPy distribution, or a number or array for a life that is
-            certain. They share one unit of time, and count from the same moment. Their shapes
-            broadcast, so one mode may stand beside the forecast of a whole fleet.
+        *lives: Each is a `Lifetime`, a SciPy or SurPyval distribution, or a number or array for a
+            life that is certain. They share one unit of time, and count from the same moment. Their
+            shapes broadcast, so one mode may stand beside the forecast of a whole fleet. Forecasts
+            of the same assets are matched by name, and come in the order of the first.
     """
     if not lives:
         raise InputError("first_failure needs at least one life")
@@ -30,7 +31,7 @@ def first_failure(*lives: Any) -> Lifetime:
             certain.append(as_floats(life, "a list (give distributions one by one)"))
             if np.any(certain[-1] < 0):
                 raise InputError("a life cannot be negative")
-        elif hasattr(life, "cdf"):
+        elif hasattr(life, "cdf") or hasattr(life, "ff"):
             random.append(any_lifetime(life))
         else:
             raise InputError(

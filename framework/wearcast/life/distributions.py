@@ -142,6 +142,14 @@ class Blend(Lifetime):
     def _mean(self) -> Array:
         return self._average(lambda lives, _: lives.mean()[None], np.zeros(()))
 
+    def _variance_of_life(self) -> Array:
+        if np.isinf(mean := self._mean()):
+            return mean
+        with np.errstate(over="ignore"):
+            return self._average(
+                lambda lives, _: (lives.var() + (lives.mean() - mean) ** 2)[None], np.zeros(())
+            )
+
     def _average(self, function: Callable[[Distribution, Array], Array], time: Array) -> Array:
         column, total = time.reshape(-1, 1), np.zeros(time.size)
         for weights, lives in self._parts:

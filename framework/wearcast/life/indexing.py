@@ -6,10 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, count, suggest
 
 #: An array of whole numbers for each axis of the assets. All have the shape of the selection.
 Index: TypeAlias = tuple[NDArray[np.intp], ...]
+_AT_ONCE = 1 << 20  # values in memory
 _MOST_SUGGESTED = 2000  # names; comparing more takes a noticeable time
 
 
@@ -44,6 +46,24 @@ def picked(values: Any, shape: tuple[int, ...], index: Index) -> NDArray[Any]:
 def with_draws(index: Index, draws: int) -> Index:
     """The same assets, in a table that has a last axis of draws."""
     return tuple(np.broadcast_arrays(*(axis[..., None] for axis in index), np.arange(draws)))
+
+
+def among(
+    function: Callable[[Array], Array], shape: tuple[int, ...], index: Index, argument: Array
+) -> Array:
+    """The chosen assets' values of a function that takes only all assets at once."""
+    size = int(np.prod(shape))
+    owners, argument = np.broadcast_arrays(np.ravel_multi_index(index, shape), argument)
+    order = np.argsort(owners, axis=None, kind="stable")
+    owner, asked, result = owners.ravel()[order], argument.ravel()[order], np.empty(len(order))
+    turn = np.arange(len(owner)) - np.searchsorted(owner, owner)  # a row for each time it is asked
+    block, row = np.divmod(turn, max(_AT_ONCE // max(size, 1), 1))
+    for now in (block == number for number in np.unique(block)):
+        table = np.full((row[now].max() + 1, size), asked[0])
+        table[row[now], owner[now]] = asked[now]
+        found = function(table.reshape(-1, *shape)).reshape(table.shape)
+        result[order[now]] = found[row[now], owner[now]]
+    return result.reshape(owners.shape)
 
 
 def _without_names(key: Any, places: Callable[[], Mapping[str, int]]) -> Any:

@@ -1,21 +1,23 @@
 """The distribution of a remaining life, for one asset or an array of them."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wearcast.core.arrays import Array, Number, Seed, as_floats, common_shape, generator
+from wearcast.core.arrays import Array, Number, as_floats, common_shape
 from wearcast.core.errors import InputError
 from wearcast.life import numerics
-from wearcast.life.indexing import Index, located, picked
+from wearcast.life.habits import Habits, as_probabilities
+from wearcast.life.indexing import Index, among, located, picked
 
-_AT_ONCE = 1 << 20  # values in memory
+#: Below this, 1 - probability has lost more digits than a quantile can spare.
+_FAR_TAIL = 1e-6
 
 
-class Lifetime(ABC):
+class Lifetime(Habits):
     """Times count from now. An argument broadcasts against `shape`, as in scipy.stats.
 
     A life may be zero (the asset has failed) or infinite (it may never fail). `cdf(inf)` is the
@@ -141,16 +143,29 @@ class Lifetime(ABC):
         Args:
             probability: From 0 to 1: a number, or an array that broadcasts against `shape`.
         """
-        asked = as_floats(probability, "probability")
+        asked = as_probabilities(probability, "probability")
         shape = common_shape(probability=asked.shape, assets=self.shape)
-        if asked.size and not (asked.min() >= 0 and asked.max() <= 1):
-            raise InputError("probability must lie between 0 and 1")
         edge = (asked == 0) | (asked == 1)
         if not edge.any():
             return _shaped(self._ppf(asked), shape)
         latest = np.where(self._sf(np.zeros(())) > 0, np.inf, 0.0)
         inner = self._ppf(np.where(edge, 0.5, asked))
         return _shaped(np.where(edge, np.where(asked == 0, 0.0, latest), inner), shape)
+
+    def isf(self, probability: Any) -> Array:
+        """The time beyond which the asset lasts with this probability; the inverse of `sf`.
+
+        Args:
+            probability: From 0 to 1: a number, or an array that broadcasts against `shape`.
+        """
+        asked = as_probabilities(probability, "probability")
+        far = (asked > 0) & (asked < _FAR_TAIL)
+        time = self.ppf(np.where(far, 0.5, 1 - asked))
+        if not far.any():
+            return time
+        tail = np.where(far, asked, 0.5)
+        late = numerics.invert(self._cdf, self._sf, tail, self.shape, upper=True)
+        return np.where(far, late, time)[()]
 
     def quantiles(self, probabilities: Any = (0.05, 0.5, 0.95)) -> Array:
         """Every one of these quantiles for every asset: a row for each asset.
@@ -176,19 +191,21 @@ class Lifetime(ABC):
         """The expected life; infinite if the asset may never fail."""
         return _shaped(self._mean(), self.shape)
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, *, seed: Seed = None) -> Array:
-        """Random lives. As in scipy.stats, `size` is the result's shape, and ends in `shape`.
+    def var(self) -> Array:
+        """The variance of the life; infinite if the mean is, or if the upper tail is too heavy."""
+        return _shaped(self._variance_of_life(), self.shape)
+
+    def moment(self, order: int) -> Array:
+        """The expected value of a power of the life.
 
         Args:
-            size: The shape of the result; left out, one life for each asset.
-            seed: A whole number or a NumPy generator, for draws that can be repeated.
+            order: The power, a whole number from 0.
         """
-        shape = self.shape if size is None else tuple(np.atleast_1d(size).tolist())
-        if not all(isinstance(length, int) and length >= 0 for length in shape):
-            raise InputError(f"size must be a whole number or a shape, not {size!r}")
-        if common_shape(size=shape, assets=self.shape) != shape:
-            raise InputError(f"size must end in the shape of the assets, {self.shape}")
-        return self.ppf(np.maximum(generator(seed).random(shape), 2.0**-54))
+        if not isinstance(order, int | np.integer) or order < 0:
+            raise InputError(f"order must be a whole number from 0, not {order!r:.60}")
+        if order > 2:
+            return _shaped(self._by_panels().moment(order), self.shape)
+        return self.mean() ** order + (self.var() if order == 2 else 0)
 
     @abstractmethod
     def _cdf(self, time: Array) -> Array: ...
@@ -206,7 +223,13 @@ class Lifetime(ABC):
         return numerics.invert(self._cdf, self._sf, probability, self.shape)
 
     def _mean(self) -> Array:
-        return numerics.expected(self._sf, self._ppf, self.shape)
+        return self._by_panels().moment(1)
+
+    def _variance_of_life(self) -> Array:
+        return np.where(np.isinf(self._mean()), np.inf, self._by_panels().variance(self._cdf))
+
+    def _by_panels(self) -> numerics.Panels:
+        return numerics.Panels(self._sf, self._ppf, self.shape)
 
     def _of_assets(self, index: Index) -> "Lifetime":
         """A new life of the assets at `index`. Override it to spare evaluating the others."""
@@ -300,20 +323,11 @@ class _Among(Lifetime):
     def _mean(self) -> Array:
         return picked(self._life.mean(), self._life.shape, self._index)
 
+    def _variance_of_life(self) -> Array:
+        return picked(self._life.var(), self._life.shape, self._index)
+
     def _chosen(self, function: Callable[[Array], Array], argument: Array) -> Array:
-        """The whole life is asked once for each time that an asset is."""
-        shape, size = self._life.shape, int(np.prod(self._life.shape))
-        owners, argument = np.broadcast_arrays(np.ravel_multi_index(self._index, shape), argument)
-        order = np.argsort(owners, axis=None, kind="stable")
-        owner, asked, result = owners.ravel()[order], argument.ravel()[order], np.empty(len(order))
-        turn = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        block, row = np.divmod(turn, max(_AT_ONCE // max(size, 1), 1))
-        for now in (block == number for number in np.unique(block)):
-            table = np.full((row[now].max() + 1, size), asked[0])
-            table[row[now], owner[now]] = asked[now]
-            found = function(table.reshape(-1, *shape)).reshape(table.shape)
-            result[order[now]] = found[row[now], owner[now]]
-        return result.reshape(owners.shape)
+        return among(function, self._life.shape, self._index, argument)
 
 
 class _Surviving(Lifetime):

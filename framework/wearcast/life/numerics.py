@@ -1,9 +1,9 @@
-"""Quantiles, densities and means of a lifetime that is known by its distribution function alone.
+"""Quantiles, densities and moments of a lifetime that is known by its distribution function alone.
 
 Nothing here has a scale of its own, so the answers are the same in seconds and in years.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -12,17 +12,22 @@ from wearcast.core.arrays import Array
 
 Function = Callable[[Array], Array]
 _LOG_TIME_LIMIT = 690.0
+_TAILS = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2])
+#: The power of a tail is known to about this factor, from quantiles that far out.
+_POWER_MARGIN = 1.001
 
 
-def invert(cdf: Function, sf: Function, probability: Array, shape: tuple[int, ...]) -> Array:
-    """The least time at which `cdf` reaches `probability`, to a relative 1e-12.
+def invert(
+    cdf: Function, sf: Function, probability: Array, shape: tuple[int, ...], upper: bool = False
+) -> Array:
+    """The least time at which `cdf`, or with `upper` `sf`, reaches `probability`, to 1e-12.
 
     Regula falsi (Illinois) on the log odds against log time, where most lifetimes are nearly
     straight, with bisection wherever the odds are out of range or progress is slow.
     """
     shape = np.broadcast_shapes(probability.shape, shape)
-    target = np.log(probability) - np.log1p(-probability)
-    needs_upper_tail = bool(np.any(probability > 1 - 1e-4))
+    target = (np.log(probability) - np.log1p(-probability)) * (-1 if upper else 1)
+    needs_upper_tail = upper or bool(np.any(probability > 1 - 1e-4))
 
     def excess(time: Array) -> Array:
         failed = np.clip(cdf(time), 0, 1)
@@ -82,19 +87,57 @@ def hazard(pdf: Function, sf: Function, ppf: Function, time: Array) -> Array:
     return np.where(alive, pdf(time) / np.where(alive, working, 1), np.inf)
 
 
-def expected(sf: Function, ppf: Function, shape: tuple[int, ...]) -> Array:
-    """The integral of `sf`, by Gauss–Legendre between quantiles."""
-    tails = np.array([1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 0.01, 0.05, 0.2])
-    lead = (-1,) + (1,) * len(shape)
-    probabilities = np.concatenate([tails, [0.5], 1 - tails[::-1]])
-    edges = np.broadcast_to(ppf(probabilities.reshape(lead)), (len(probabilities), *shape))
-    endless = np.isinf(edges[-1])
-    edges = np.concatenate([np.zeros((1, *shape)), np.where(endless, 0.0, edges)])
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    total = np.zeros(shape)
-    for start, end in pairwise(edges):
-        half = (end - start) / 2
-        total += half * np.sum(
-            weights.reshape(lead) * sf(start + half * (1 + nodes.reshape(lead))), 0
-        )
-    return np.where(endless, np.inf, total)
+def log_of_tail(tail: Array, other: Array) -> Array:
+    """ln(`tail`), from the other tail where that is the smaller and so has the digits."""
+    with np.errstate(divide="ignore"):
+        return np.where(other < 0.5, np.log1p(-np.minimum(other, 0.5)), np.log(tail))[()]
+
+
+class Panels:
+    """Moments, as integrals of a tail by Gauss–Legendre between quantiles."""
+
+    def __init__(self, sf: Function, ppf: Function, shape: tuple[int, ...]) -> None:
+        self._sf, self._lead = sf, (-1,) + (1,) * len(shape)
+        probabilities = np.concatenate([_TAILS, [0.5], 1 - _TAILS[::-1]]).reshape(self._lead)
+        edges = np.broadcast_to(ppf(probabilities), (len(probabilities), *shape))
+        self._endless = np.isinf(edges[-1])
+        self._edges = np.concatenate([np.zeros((1, *shape)), np.where(self._endless, 0.0, edges)])
+
+    def moment(self, order: int) -> Array:
+        """The expected value of the life to this power."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            total = self._integral(lambda t: order * t ** (order - 1) * self._sf(t), self._edges)
+            return self._with_remainder(total, order)
+
+    def variance(self, cdf: Function) -> Array:
+        """From the moments about the median, where nothing cancels, however narrow the life."""
+        middle = len(_TAILS) + 1
+        median, first, second = self._edges[middle], np.zeros(()), np.zeros(())
+        sides = (-1, cdf, self._edges[: middle + 1]), (1, self._sf, self._edges[middle:])
+        with np.errstate(over="ignore", invalid="ignore"):
+            for sign, tail, edges in sides:
+                for time, weight in self._nodes(edges):
+                    mass = sign * weight * tail(time)
+                    first = first + mass.sum(0)
+                    second = second + (2 * (time - median) * mass).sum(0)
+            return self._with_remainder(np.maximum(second - first**2, 0), 2)
+
+    def _integral(self, function: Function, edges: Array) -> Array:
+        return np.asarray(sum((w * function(time)).sum(0) for time, w in self._nodes(edges)))
+
+    def _nodes(self, edges: Array) -> Iterator[tuple[Array, Array]]:
+        nodes, weights = (x.reshape(self._lead) for x in np.polynomial.legendre.leggauss(16))
+        for start, end in pairwise(edges):
+            half = (end - start) / 2
+            yield start + half * (1 + nodes), half * weights
+
+    def _with_remainder(self, total: Array, order: int) -> Array:
+        """Beyond the last edge the tail is taken to fall as a power, which may have no moment."""
+        with np.errstate(all="ignore"):
+            # The faster of the last two panels, so that a gap between two modes is no heavy tail.
+            widths = np.log(self._edges[-2:] / self._edges[-3:-1])
+            power = np.log(_TAILS[1] / _TAILS[0]) / widths.min(0)
+            beyond = _TAILS[0] * self._edges[-1] ** order * order / (power - order)
+        heavy = (power > 0) & (power <= order * _POWER_MARGIN)
+        total = total + np.where(power > order, beyond, 0)
+        return np.where(self._endless | heavy | np.isnan(total), np.inf, total)

@@ -50,6 +50,9 @@ class Stitched(Lifetime):
     def _mean(self) -> Array:
         return self._joined(lambda life, _: life.mean(), np.zeros(()))
 
+    def _variance_of_life(self) -> Array:
+        return self._joined(lambda life, _: life.var(), np.zeros(()))
+
     def _joined(self, function: Callable[[Lifetime, Array], Array], argument: Array) -> Array:
         size = int(np.prod(self.shape))
         owner, argument = np.broadcast_arrays(np.arange(size).reshape(self.shape), argument)
