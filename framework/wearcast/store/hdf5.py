@@ -48,7 +48,11 @@ def encode(run: Run) -> memoryview:
 
 
 def load_run(path: str | os.PathLike[str]) -> Run:
-    """Open a stored run. This needs no plugin, runs no code from the file and reads no other."""
+    """Open a stored run. This needs no plugin, runs no code from the file and reads no other.
+
+    Args:
+        path: The run's HDF5 file.
+    """
     with opened(permitted(Path(path))) as file:
         entries, heading = RUN.entries(file), _heading(file)
         fits = trees.from_entries("fits", entries) if "fits" in entries else None

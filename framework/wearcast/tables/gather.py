@@ -262,9 +262,17 @@ def read_paths(
 ) -> Paths:
     """Read degradation readings from a file, or from a table in memory such as a data frame.
 
-    `asset`, `time` and `value` name its columns; those left out are found if they are obvious.
-    The other options are the keys of a study's `[data]` table, such as `sheet` and `decimal`.
-    Outliers stay, unless `outliers` is "drop".
+    Columns that are left out are found if they are obvious. Levels keep the unit of the file.
+
+    Args:
+        file: The path of a CSV, text, Excel or Parquet file, or the table itself.
+        asset: The column of asset names, or a list of columns to join.
+        time: The column of dates or ages.
+        value: The column of levels.
+        in_service: When age was zero: a date, a number or a column.
+        time_unit: The unit of a column of ages, or that in which to count dates (days if left out).
+        **reading_options: The other keys of a study's [data table](study-keys.md#prognosis-data),
+            such as `sheet` and `decimal`. Outliers stay, unless `outliers` is "drop".
     """
     keys = {"file": file, "asset": asset, "time": time, "value": value, "in_service": in_service}
     readings = Readings(**keys, **reading_options)
