@@ -176,11 +176,11 @@ class _Inflows:
         )
 
 
-def stationary(chances: ArrayLike) -> Array:
+def stationary(transitions: ArrayLike) -> Array:
     """The long-run shares of a discrete chain in which every state leads to every other."""
-    matrix = np.array(chances, dtype=np.float64, order="C")
+    matrix = np.array(transitions, dtype=np.float64, order="C")
     if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1]:
-        raise ValueError(f"chances must be a square matrix, not of shape {matrix.shape}")
+        raise ValueError(f"transitions must be a square matrix, not of shape {matrix.shape}")
     shares = _markov.stationary(matrix)
     if not np.isfinite(shares).all() or shares.min() < 0:
         raise ValueError("some states of the chain do not lead back to the others")

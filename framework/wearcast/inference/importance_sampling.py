@@ -69,7 +69,7 @@ def covariance_at(peak: Peak) -> Array:
 
 
 def effective(weights: Array) -> Array:
-    """The number of equal weights that these are worth."""
+    """The effective sample size of these weights."""
     return np.asarray(weights.sum(-1) ** 2 / (weights**2).sum(-1))
 
 

@@ -12,7 +12,7 @@ LogDensity = Callable[[Array], Array]
 _STRIDES = np.array([4, 2, 1, 0.5, 0.2, 0.05, 0.01, 1e-3])[:, None]
 _LONGEST = 2  # step along an axis
 _NEAR = 3  # the gain that a parabola may promise and still be trusted
-_DOUBT = 4  # how many times its promise a climb might yet gain
+_HEADROOM = 4  # how many times its promise a climb might yet gain
 
 
 class Peak(NamedTuple):
@@ -53,7 +53,7 @@ def maximise(
         move[free] = vectors @ np.clip(along, -_LONGEST, _LONGEST)
         expected, least = slope @ move / 2, tolerance + 1e-14 * abs(value)
         if (values > 0).all() and (np.abs(along) < _LONGEST).all():
-            if (attempt and rough and expected < least) or value + _DOUBT * expected < hopeless:
+            if (attempt and rough and expected < least) or value + _HEADROOM * expected < hopeless:
                 break
             if least < expected < _NEAR:  # a full step is then seldom wrong, and saves a call
                 trial = np.clip(point + move, -limit, limit)

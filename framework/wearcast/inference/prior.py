@@ -18,8 +18,8 @@ class Prior(Options):
 
     wear: float = Field(gt=0, description="a change in level, such as that from new to failed")
     life: tuple[float | str, float | str] = Field(
-        description="the time expected for it: the ends of a range that holds it with 90 % chance, "
-        'in the time unit of the data or as "10 year"'
+        description="the time expected for it: the ends of a range that holds it with 90 % "
+        'probability, in the time unit of the data or as "10 year"'
     )
     direction: Direction | None = Field(
         default=None, description="whether the level rises or falls; left out, the data decide"

@@ -243,7 +243,7 @@ class ParametricProcess(Process):
 
     @property
     def _hidden(self) -> bool:
-        """Whether an asset's own rate or true level is uncertain."""
+        """Whether an asset's random effect or true level is uncertain."""
         return bool(self._varied or self._params.get("noise") or self._gauge.step)
 
     def _uniforms(self, draws: Draws, limit: Threshold) -> Array:

@@ -12,7 +12,7 @@ class Screening(NamedTuple):
     #: By reading: that it is an outlier, and that its survey's offset exceeds the tolerance.
     outlier: Array
     offset: Array
-    #: By asset: that its own rate has risen for good, and that all of its circuit's have changed.
+    #: By asset: that its rate has risen permanently, and that all of its circuit's have changed.
     faster: Array
     circuit_changed: Array
 

@@ -87,17 +87,41 @@ _C = Condition
 #: Names that joined the vocabulary after 0.1.0. A model may still declare them in its own way.
 LATER = {
     "inhibitor_efficiency": _C(
-        "", "share of the corrosion that it stops", ge=0, le=1, typical=0.85
+        "", "share of the corrosion that the inhibitor stops", ge=0, le=1, typical=0.85
     ),
-    "inhibitor_availability": _C("", "share of the time that it works", ge=0, le=1, typical=0.95),
-    "crushed_fraction": _C("", "share of the grains that are crushed", ge=0, le=1, typical=0.1),
+    "inhibitor_availability": _C(
+        "", "share of the time that the inhibitor works", ge=0, le=1, typical=0.95
+    ),
+    "crushed_fraction": _C(
+        "",
+        "share of the grains that are crushed; DNV's loss is multiplied by 1 + 2 × this",
+        ge=0,
+        le=1,
+        typical=0.1,
+    ),
     "age_years": _C("year", "time in service", ge=0, typical=10),
 }
 VOCABULARY: Mapping[str, Condition] = MappingProxyType(
     {
-        "velocity": _C("m/s", "mixture velocity in the pipe at the inlet", ge=0, typical=12),
-        "density": _C("kg/m3", "mixture density at line conditions", gt=0, typical=170),
-        "viscosity": _C("Pa*s", "dynamic viscosity of the mixture", gt=0, typical=2e-4),
+        "velocity": _C(
+            "m/s",
+            "mixture velocity in the pipe at the inlet; left out, the sum of the superficial "
+            "velocities",
+            ge=0,
+            typical=12,
+        ),
+        "density": _C(
+            "kg/m3",
+            "mixture density at line conditions; left out, the phases' mean by volume flow",
+            gt=0,
+            typical=170,
+        ),
+        "viscosity": _C(
+            "Pa*s",
+            "dynamic viscosity of the mixture; left out, the phases' mean by volume flow",
+            gt=0,
+            typical=2e-4,
+        ),
         "liquid_velocity": _C("m/s", "superficial liquid velocity", ge=0, typical=2),
         "gas_velocity": _C("m/s", "superficial gas velocity", ge=0, typical=10),
         "liquid_density": _C("kg/m3", "liquid density at line conditions", ge=50, typical=820),
@@ -107,20 +131,41 @@ VOCABULARY: Mapping[str, Condition] = MappingProxyType(
         "surface_tension": _C("N/m", "between the liquid and the gas", gt=0, le=1, typical=0.03),
         "sand_rate": _C("kg/s", "mass flow of sand", ge=0, typical=1e-4),
         "particle_diameter": _C("m", "grain size of the sand", gt=0, le=0.1, typical=250e-6),
-        "particle_density": _C("kg/m3", "density of one grain", ge=100, typical=2650),
-        "impact_velocity": _C("m/s", "speed of the grains at the wall", ge=0, typical=12),
+        "particle_density": _C(
+            "kg/m3", "density of one grain; left out, that of quartz", ge=100, typical=2650
+        ),
+        "impact_velocity": _C(
+            "m/s", "speed of the grains at the wall; left out, velocity", ge=0, typical=12
+        ),
         # Nothing is produced below -100 °C, so a smaller number is a Celsius value without a unit.
         "temperature": _C("K", "temperature of the fluid", ge=173.15, typical=333.15),
         # Likewise, a number below 1000 is in bar or psi.
         "pressure": _C("Pa", "absolute pressure", ge=1000, typical=50e5),
         "co2_fraction": _C("", "mole fraction of CO2 in the gas", ge=0, le=1, typical=0.02),
-        "co2_pressure": _C("Pa", "partial pressure of CO2", ge=0, typical=1e5),
-        "co2_fugacity": _C("Pa", "fugacity of CO2", ge=0, typical=0.9e5),
+        "co2_pressure": _C(
+            "Pa",
+            "partial pressure of CO2; left out, from co2_fraction and pressure",
+            ge=0,
+            typical=1e5,
+        ),
+        "co2_fugacity": _C(
+            "Pa",
+            "fugacity of CO2; left out, from co2_pressure, pressure and temperature",
+            ge=0,
+            typical=0.9e5,
+        ),
         "ph": _C("", "pH of the water at line conditions", ge=0, le=14, typical=5),
         "bicarbonate": _C("kg/m3", "bicarbonate in the water", ge=0, typical=0.6),
-        "ionic_strength": _C("mol/m3", "ionic strength of the water", ge=0, typical=500),
+        "ionic_strength": _C(
+            "mol/m3",
+            "ionic strength of the water; for NaCl, g/L over 58.44 gives mol/L",
+            ge=0,
+            typical=500,
+        ),
         "glycol_fraction": _C("", "mass fraction of glycol in the water", ge=0, le=1, typical=0.3),
-        "oxygen": _C("mol/m3", "oxygen dissolved in the water", ge=0, typical=0.25),
+        "oxygen": _C(
+            "mol/m3", "oxygen dissolved in the water; mg/L over 32 gives mol/m3", ge=0, typical=0.25
+        ),
         "wall_shear": _C("Pa", "shear stress of the flow on the wall", ge=0, typical=19),
         "load": _C("N", "normal load on a contact", ge=0, typical=100),
         "sliding_speed": _C("m/s", "distance slid, per unit of time", ge=0, typical=1e-3),

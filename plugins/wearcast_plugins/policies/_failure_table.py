@@ -1,6 +1,6 @@
-"""The chance of failure by wear, age and time, from one table that serves a whole search.
+"""The probability of failure by wear, age and time, from one table that serves a whole search.
 
-An uncertain threshold makes each chance an integral. But a trend only changes the pace of the
+An uncertain threshold makes each of them an integral. But a trend only changes the pace of the
 clock, so age and time act through one number, such as the odds of failure from one chosen wear.
 """
 
@@ -14,7 +14,7 @@ import wearcast as wc
 
 #: The life from a wear and an age.
 Life = Callable[[wc.Array, wc.Array | float], wc.Lifetime]
-_LEAST = 1e-10  # the chance of failure at which the table begins
+_LEAST = 1e-10  # the probability of failure at which the table begins
 _TOLERANCE = 1e-6  # relative
 _NEGLIGIBLE = 1e-20
 
@@ -50,7 +50,7 @@ class FailureTable:
         """The shape is that of `ages` and `times` together, then that of `wear`."""
         odds, (least, most) = self._odds(ages, times), self.odds[[0, -1]]
         logs = scipy.interpolate.BSpline(self.knots, self.by_wear(self._place(wear.ravel())).T, 7)
-        # Below the table, failure takes one jump, whose chance is in proportion to the odds.
+        # Below the table, failure takes one jump, whose probability is proportional to the odds.
         less = np.minimum(odds - least, 0)[..., None]
         probabilities = np.exp(np.minimum(logs(np.clip(odds, least, most)) + less, 0))
         if (off := (odds > most) & (probabilities.min(-1) < 1 - 1e-9)).any():
@@ -71,7 +71,7 @@ class FailureTable:
             return np.asarray(np.log(failed) - np.log(working))
 
     def _times(self, size: int, age: float) -> wc.Array:
-        """From a slight chance until even a new asset has failed, closest around even odds."""
+        """From a slight risk until even a new asset has failed, closest around even odds."""
         first, last = self.life(np.r_[self.middle, 0], age).ppf(np.array([_LEAST, 1 - 1e-10]))
         logs = np.log(last) - np.log(last / first) * np.linspace(1, 0, 1000) ** 2
         places = np.arcsinh(self._odds(np.asarray(age), np.exp(logs)) / 15)

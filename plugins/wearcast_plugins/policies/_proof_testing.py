@@ -68,44 +68,62 @@ class ProofTesting(wc.MaintenancePolicy):
     repair_from: int | None = Field(
         default=None,
         ge=1,
-        description="the lowest level that is repaired when found; left out, only the failed one",
+        description="the maintenance limit: the lowest level that is repaired when found; left "
+        "out, only the failed one",
     )
     repair_times: Duration | tuple[Duration, ...] = Field(
         default=0,
-        description="the mean time to repair to new, for all levels or for each from 1; 0: at once",
+        description="the mean time to repair (MTTR) to new, for all levels or for each from 1; 0 "
+        "is at once",
     )
     miss: Probability = Field(
-        default=0, description="the chance that an inspection reports a worn or failed valve as new"
+        default=0,
+        description="the probability that an inspection reports a worn or failed valve as new",
     )
     findings: tuple[tuple[Probability, ...], ...] | None = Field(
         default=None,
-        description="a row for each true level from 0, with the chance that each is reported",
+        description="in place of miss: a row for each true level from 0, with the probability "
+        "that each level is reported. A better report does not cancel a repair",
     )
     test_wear: Probability = Field(
-        default=0, description="the chance that a test leaves the valve a level worse, unseen"
+        default=0, description="the probability that a test leaves the valve a level worse, unseen"
     )
-    valves: int = Field(default=1, ge=1, le=30, description="like valves, tested in one shutdown")
+    valves: int = Field(
+        default=1,
+        ge=1,
+        le=30,
+        description="the number of identical valves (N of MooN). Their shutdown counts as one "
+        "inspection, and the worst finding sets the interval",
+    )
     required: int | None = Field(
-        default=None, ge=1, description="how many of the valves must work, if there are several"
+        default=None,
+        ge=1,
+        description="how many of the valves must work (M of MooN); required if there are several",
     )
     common_cause: Probability = Field(
-        default=0, description="the share of a valve's failures that take all the valves at once"
+        default=0,
+        description="the beta factor: the share of a valve's failures that fail all the valves "
+        "at once",
     )
     diagnostic_coverage: Probability = Field(
-        default=0, description="the share of dangerous failures that diagnostics detect at once"
+        default=0,
+        description="the diagnostic coverage (DC): the share of dangerous failures that are "
+        "detected at once",
     )
     detected_common_cause: Probability | None = Field(
-        default=None, description="common_cause for the detected failures; left out, the same"
+        default=None, description="the beta factor of the detected failures; left out, common_cause"
     )
     detected_repair_time: Duration | None = Field(
         default=None,
         description="the mean time to restore a detected failure; left out, as in repair_times",
     )
     proof_test_coverage: Probability = Field(
-        default=1, description="the share of undetected failures that a test can reveal"
+        default=1, description="the share of undetected failures that a proof test can reveal"
     )
     overhaul_interval: Interval | None = Field(
-        default=None, description="the time between full tests, which reveal every failure"
+        default=None,
+        description="the time between overhauls. Each reveals the true level, replaces the test "
+        "that is next due, and counts as an inspection",
     )
 
     @model_validator(mode="after")
@@ -164,7 +182,7 @@ class ProofTesting(wc.MaintenancePolicy):
         valves = self._valves(situation.keep("rates", lambda: wear_rates(situation)))
         level, age = start_level(situation), situation.start_age or 0.0
         valves, at_once = valves.found_at(level)
-        # A search over repair times or chances would otherwise keep a chain for every trial.
+        # A search over repair times or probabilities would otherwise keep a chain for each try.
         chains = situation.keep("chains", dict[VotingGroup, Any])
         if valves not in chains:
             if len(chains) > 20:

@@ -75,7 +75,7 @@ class Toward:
         return self.process.remaining_life(self.threshold, age=age, level=level)
 
     def failing(self, wear: wc.Array, ages: wc.Array, times: wc.Array) -> wc.Array:
-        """The chance of failure, by age, by the time from it, and by the two axes of `wear`."""
+        """The failure probability, by age, by the time from it, and by the two axes of `wear`."""
         if len(ages) > 1 and self._chart:
             return self._chart.cdf(wear, ages[:, None], times)
         return self.life(wear, ages[:, None, None, None]).cdf(times[:, None, None])
@@ -89,7 +89,7 @@ class Toward:
         return FailureTable.checked(self.life, np.r_[marks, self.most], median_life)
 
     def working(self, wear: wc.Array) -> wc.Array:
-        """The chance that an asset still works with this wear, short of a fixed threshold."""
+        """The probability that an asset still works with this wear, short of a fixed threshold."""
         if self.exact is not None:
             return np.ones(wear.shape)
         ahead = self.threshold.ahead
@@ -216,7 +216,7 @@ def by_level(
     for cells in (24, 48, 96, 192):
         wear = limit * np.sin(np.linspace(0, np.pi / 2, cells + 1))
         waits, widths = wait(wear), np.diff(wear)
-        # By node, the chance that the next inspection finds less than a wear: its mean in a cell.
+        # By node, the probability that the next inspection finds less than a wear: a cell's mean.
         below, (node, cell) = np.zeros((cells + 1, cells + 2)), np.triu_indices(cells, 1)
         gaps = wear[cell] - wear[node] + widths[cell] * np.array([[0.2113248654], [0.7886751346]])
         below[node, cell + 1] = toward.gaining(gaps).sf(waits[node]).mean(0)
@@ -224,8 +224,8 @@ def by_level(
         below[range(cells), range(1, cells + 1)] = (3 * weights * points**2) @ first
         below[:, -1] = toward.gaining(limit - wear).sf(waits)
         failed = toward.life(wear).cdf(waits * np.r_[points, 1][:, None])
-        worth = np.exp(-rate * waits * np.r_[points, 1][:, None])
-        down, paid = waits * (weights @ (failed * worth)[:-1]), worth[-1]
+        discount = np.exp(-rate * waits * np.r_[points, 1][:, None])
+        down, paid = waits * (weights @ (failed * discount)[:-1]), discount[-1]
         next_interval = np.c_[_annuity(waits, rate), paid, paid * failed[-1], down]
         to_come = solve_triangular(
             np.eye(cells + 1) - paid[:, None] * np.diff(below),

@@ -47,7 +47,7 @@ class _Mode(NamedTuple):
 
 @dataclass(frozen=True)
 class VotingGroup:
-    """`findings[level]` holds the chance of each level being reported."""
+    """`findings[level]` holds the probability of each level being reported."""
 
     rates: tuple[float, ...]
     repair_from: int
@@ -153,7 +153,7 @@ class VotingGroup:
         return (*self.repair_times, self.detected_repair_time)[repair - 1]
 
     def _test(self, valve: Valve, overhaul: bool) -> Iterator[tuple[Valve, int, float]]:
-        """The states in which a test can leave a valve, with the level known and the chance."""
+        """The states in which a test can leave a valve, with the level known and a probability."""
         (level, repair), last = valve, len(self.rates)
         wear = self.test_wear if level < last else 0
         if overhaul:

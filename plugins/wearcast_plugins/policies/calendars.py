@@ -32,7 +32,7 @@ class Grid(wc.Options):
 
     interval: Interval = Field(description="the spacing of the grid")
     matrix: tuple[tuple[Probability, ...], ...] = Field(
-        description="a row for each state, with the chance of each state after the inspection"
+        description="a row for each state, with the probability of each state after the inspection"
     )
     states: tuple[State, ...] | None = Field(
         default=None, description="the states in which it is carried out and paid; left out, all"

@@ -181,7 +181,7 @@ class ControlLimit(wc.SimulatedPolicy):
 
 
 class RiskBased(wc.SimulatedPolicy):
-    """Inspect when the chance of failure since the last inspection reaches a set risk.
+    """Inspect when the probability of failure since the last inspection reaches a set risk.
 
     The asset is replaced once its level has reached a limit. A failure stays hidden until the next
     inspection. In an evaluation, inspections are at least 1/500 of the median life apart.
@@ -191,7 +191,10 @@ class RiskBased(wc.SimulatedPolicy):
     examples = ({"risk": 0.02, "replace_at": 7},)
 
     risk: Annotated[float | None, wc.Searched("probability")] = Field(
-        default=None, ge=1e-12, lt=1, description="the chance of failure between two inspections"
+        default=None,
+        ge=1e-12,
+        lt=1,
+        description="the probability of failure between two inspections",
     )
     replace_at: Annotated[float | None, wc.Searched("level")] = Field(
         default=None, description="the level at which a working asset is replaced"

@@ -19,13 +19,13 @@ def _levels(situation: wc.Situation) -> tuple[float, float]:
 
 
 class FixedInterval(ProofTesting):
-    """Inspect at one interval, whatever is found."""
+    """Proof-test at one interval, whatever is found."""
 
     name = "fixed-interval"
     examples = ({"interval": 90}, {"interval": 90, "valves": 2, "required": 1, "common_cause": 0.1})
 
     interval: Annotated[float | None, wc.Searched("time")] = Field(
-        default=None, gt=0, description="the time between inspections"
+        default=None, gt=0, description="the proof-test interval"
     )
 
     def phases(self, situation: wc.Situation) -> list[Phase]:

@@ -1,4 +1,4 @@
-"""Policies that go by age alone. A failure shows at once, and the asset is replaced at once."""
+"""Policies that go by age alone. A failure is revealed, and the asset replaced, at once."""
 
 import math
 from typing import Annotated, Any
@@ -20,7 +20,7 @@ _FEW_LOG_ODDS, _FEW_DOUBLINGS = np.array([-6.0, 0, 6]), np.array([2.0, 16, 2048]
 
 
 class RunToFailure(wc.MaintenancePolicy):
-    """Never inspect, and replace the asset when it fails. A failure shows at once."""
+    """Never inspect, and replace the asset when it fails. A failure is revealed at once."""
 
     name = "run-to-failure"
     takes_horizon = takes_start = True
@@ -54,7 +54,7 @@ class RunToFailure(wc.MaintenancePolicy):
 
 
 class AgeReplacement(wc.MaintenancePolicy):
-    """Replace the asset at a set age, or at failure if that comes first. A failure shows at once.
+    """Replace the asset at a set age, or at a failure before it, which is revealed at once.
 
     The long-run cost is that of a cycle over its mean length (Barlow and Hunter, 1960). It takes a
     degradation process with a threshold, or a plain lifetime distribution.

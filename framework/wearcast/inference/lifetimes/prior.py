@@ -23,7 +23,7 @@ _NARROWEST, _WIDEST = 1.01, 1e12
 
 
 class GammaRate(NamedTuple):
-    """A gamma distribution of 1 / mean life, worth these `failures` in this `exposure`."""
+    """A gamma distribution of 1 / mean life, equivalent to these `failures` in this `exposure`."""
 
     failures: float
     exposure: float

@@ -34,7 +34,11 @@ class Records:
         self.count = self._column(count, "count", 1)
         seen = self._column(last_working, "last_working", np.nan)
         self.failed: NDArray[np.bool_] = flags == 1
-        self._require(np.isfinite(self.time), "time", "is missing. Give the age at the last news")
+        self._require(
+            np.isfinite(self.time),
+            "time",
+            "is missing. Give the age at which the asset was last known to work",
+        )
         self._require(self.time >= 0, "time", "is an age below zero")
         self._require(self.failed | (flags == 0), "failed", "should be 1 (failed) or 0 (not)")
         self._require(~self.failed | (self.time > 0), "time", "is a failure at an age of zero")

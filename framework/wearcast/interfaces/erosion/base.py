@@ -52,6 +52,14 @@ class ErosionModel(Plugin):
     A plugin gives `mm_per_year`, whose parameters name the conditions that it needs. Callers use
     `rate`, which converts units, refuses impossible values and checks the validated range. A method
     named after a condition works that condition out, from others, whenever it is not given.
+
+    A parameter with a default is optional. A class declares its `validated` ranges, which may name
+    a method as `(low, high, "unit")`, and its `source`, `verified` and `error_factor`.
+    `rate_corrections` may hold "inhibition" (glycol and inhibitor) and "crushed-grains".
+
+    A system study shows a model beside the others of its mechanism. `applies_to = {"bend": {}}`
+    restricts that to kinds of component (bend, tee, choke, straight or target), each with the
+    options that choose it, and `typical_options` are those that may be assumed there.
     """
 
     interface: ClassVar[str] = "erosion"

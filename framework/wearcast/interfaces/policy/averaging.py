@@ -40,8 +40,8 @@ def averaged(evaluate: Callable[..., Evaluation], situation: Situation) -> Evalu
     result = _pooled(found, np.array(weights) / sum(weights), situation)
     if 1 - sum(weights) > _MUCH_LEFT_OUT:
         result.warnings += (
-            f"Long-lived parameter sets, with {1 - sum(weights):.0%} of the fit's weight, are left "
-            f"out of the figures: {refusal}.",
+            f"Long-lived posterior draws, with {1 - sum(weights):.0%} of the fit's weight, are "
+            f"left out of the figures: {refusal}.",
         )
     return result
 

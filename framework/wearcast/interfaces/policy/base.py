@@ -74,14 +74,15 @@ class MaintenancePolicy(Plugin):
         `new_level` (the level of a new asset), `start_age` and `start_level` (of the asset now in
         service; left out, it is new), and for simulation `seed` and `draws`.
 
-        On a fit, the figures are means over its ensemble, unless the term `point_estimate` is
-        true. The framework does that by calling this method on one member at a time.
+        On a fit, the figures are posterior means over its ensemble, unless the term
+        `point_estimate` is true. The framework does that by calling this method on one member at a
+        time.
         """
 
     def optimize(self, process: Any = None, **terms: Any) -> Evaluation:
         """The cheapest policy of this kind, by a global search of the options left open.
 
-        It takes the terms of `evaluate`, and: the ceilings `max_pfd`, `max_risk` and
+        It takes the terms of `evaluate`, and: the constraints `max_pfd`, `max_risk` and
         `max_failure_rate`; `step`, to allow only its multiples; and `bounds`, (least, most) by
         option. The result's `policy` is the best one, and its `status` is "optimal", "at-bound",
         "run-to-failure" or "infeasible", with a warning for each of the last three.

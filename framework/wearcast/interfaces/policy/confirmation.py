@@ -1,6 +1,6 @@
-"""The choice of a quick search, checked on fresh lives or on more members, and mended if need be.
+"""The choice of a quick search, checked on fresh lives or on more members, and revised if need be.
 
-A search prefers the policies that its own lives or members happen to flatter. So its figures are
+A search prefers the policies that its own lives or members happen to favour. So its figures are
 scaled to those of the check and it goes on, until a policy that it chooses passes the check.
 """
 

@@ -46,7 +46,7 @@ class Evaluation:
 
     A policy passes what it expects within a time `length`: the horizon, or in the long run one
     cycle from new to renewal. `downtime` is the time spent failed, and is left out where a failure
-    shows at once and is mended at once. `curve(times)` is the probability of being failed.
+    is revealed and repaired at once. `curve(times)` is the probability of being failed.
     `actions` counts those of the policy's own, such as imperfect repairs, and `action_cost` is what
     they cost in all. `discounted` holds `length`, `failures`, `preventive`, `inspections`,
     `downtime` and `action_cost` again, with each moment t counted as
@@ -200,7 +200,7 @@ class Evaluation:
 
 
 def resolution_limit(found: Evaluation, figure: str) -> float:
-    """The lowest ceiling that a figure can be held to: above 0 if a simulation saw few failures."""
+    """The lowest limit that a figure can be held to: above 0 if a simulation saw few failures."""
     return found._resolution_limits.get(figure, 0.0)
 
 
@@ -221,14 +221,14 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
     if getattr(equipment, "log_likelihood", None) is not None and not is_ensemble(situation):
         yield (
             "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
-            "the model's tail, and can be several times higher: leave a margin to any ceiling."
+            "the model's tail, and can be several times higher: leave a margin to any limit."
         )
     if (rate := situation.discount_rate) and situation.time_unit is None:
         yield from _steep_discount(found, rate)
     if found.pfd_avg is None and costs and costs.downtime:
         yield (
-            "The downtime cost does not count, since a failure shows and is mended at once under "
-            "this policy. Put lost production in the corrective cost."
+            "The downtime cost does not count, since a failure is revealed and repaired at once "
+            "under this policy. Put lost production in the corrective cost."
         )
     if found.pfd_avg is not None and found.horizon and not found.inspections:
         yield (

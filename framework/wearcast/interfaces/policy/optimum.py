@@ -21,7 +21,7 @@ def optimize(policy: Policy, situation: Situation, goal: Goal, quick: bool = Fal
     if goal.max_risk and "draws" not in situation.terms:
         wanted = min(round(_FAILURES_AT_THE_LIMIT / goal.max_risk), MOST_DRAWS // _FRESH)
         situation = situation._varied(draws=wanted) if wanted > DRAWS else situation
-    if not (ranges := axes(policy, situation, goal)):  # the ceilings may still be missed
+    if not (ranges := axes(policy, situation, goal)):  # the limits may still be missed
         search = Search(policy, situation, goal, ranges)
         if search.evaluate(()) is None:
             raise search.refusals[0]
@@ -41,14 +41,14 @@ def optimize(policy: Policy, situation: Situation, goal: Goal, quick: bool = Fal
     confirm(search, check)
     if check.tried[check.best()] is None:
         raise check.refusals[0]
-    if len(ranges) == 1 and not simulated:  # few trials settle one option on all the members
+    if len(ranges) == 1 and not simulated:  # few evaluations settle one option on all the members
         check.spacing = search.spacing / 8
         check.descend(check.best(), close=5e-4)
     return _verdict(search, check)
 
 
 def for_trials(situation: Situation, options: int) -> Situation:
-    """The situation for the many trials of this number of options: quicker, and less exact."""
+    """The situation for the many evaluations of this number of options: quicker, and less exact."""
     rough = situation._varied()
     rough._trial_members = 24 if options == 1 else 12
     return rough
@@ -152,6 +152,6 @@ def _shortfall(check: Search, closest: Evaluation) -> str:
         if (figure := check.figure(closest, name)) > limit
     ]
     return (
-        "No policy in the range searched meets the ceiling. This is the closest: its "
+        "No policy in the range searched meets the limit. This is the closest: its "
         f"{', and its '.join(missed)}."
     )

@@ -1,4 +1,4 @@
-"""The cheapest policy: a scan of the whole range, then a descent from each of its best valleys."""
+"""The cheapest policy: a scan of the whole range, then a descent from its best local minima."""
 
 import itertools
 import math
@@ -19,7 +19,7 @@ _LOCAL_MINIMA = 5
 #: Where a trial is costly, a policy is hopeless if its cost is this much above the best's.
 _HOPELESS = math.log(1.5)
 _FEW = 12  # an option with no more values than this has them all tried
-_PENALTY = 30  # on the log of the cost, for each unit of log by which a ceiling is passed
+_PENALTY = 30  # on the log of the cost, for each unit of log by which a limit is passed
 _WIDENINGS = 9
 
 
@@ -76,14 +76,14 @@ class Search:
         if (figure := getattr(found, LIMITS[limit])) is None:
             raise OptionError(
                 limit,
-                f"under the {self.policy.name} policy a failure shows at once, so there is "
+                f"under the {self.policy.name} policy a failure is revealed at once, so there is "
                 "no PFD to limit. Use max_risk or max_failure_rate",
             )
         figure = upper_bound(found, LIMITS[limit]) if self.cautious else figure
         return float(self.scales[limit] * figure)
 
     def rank(self, point: Point) -> tuple[float, float]:
-        """By how much the ceilings are passed, and the cost, both as logarithms."""
+        """By how much the limits are exceeded, and the cost, both as logarithms."""
         found = self.evaluate(point)
         if found is None or found.cost_rate is None or not math.isfinite(found.cost_rate):
             return math.inf, math.inf

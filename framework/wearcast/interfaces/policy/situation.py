@@ -43,10 +43,16 @@ class _FittedLife(Protocol):
 class Costs(Options):
     """What each event costs, in any one currency, and how later costs are discounted."""
 
-    inspection: float = Field(default=0, ge=0, description="one inspection")
-    preventive: float = Field(default=0, ge=0, description="one repair or replacement in time")
-    corrective: float = Field(default=0, ge=0, description="one failure, with its repair")
-    downtime: float = Field(default=0, ge=0, description="a unit of time in the failed state")
+    inspection: float = Field(default=0, ge=0, description="the cost of one inspection")
+    preventive: float = Field(
+        default=0, ge=0, description="the cost of one preventive repair or replacement"
+    )
+    corrective: float = Field(
+        default=0, ge=0, description="the cost of one failure, with its repair"
+    )
+    downtime: float = Field(
+        default=0, ge=0, description="the cost of a unit of time in the failed state"
+    )
     discount_rate: float = Field(
         default=0,
         ge=0,

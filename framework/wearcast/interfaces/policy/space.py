@@ -15,7 +15,7 @@ from wearcast.interfaces.policy.evaluation import Evaluation, Policy, resolution
 from wearcast.interfaces.policy.situation import Situation, is_ensemble
 
 Positive = Annotated[float, Field(gt=0)]
-#: Each ceiling, and the figure of an evaluation that it bounds.
+#: Each constraint, and the figure of an evaluation that it bounds.
 LIMITS = {"max_pfd": "pfd_avg", "max_risk": "risk", "max_failure_rate": "failure_rate"}
 
 
@@ -36,26 +36,37 @@ class Searched:
 class Goal(Options):
     """What `optimize` must respect."""
 
-    max_pfd: float | None = Field(default=None, gt=0, le=1, description="a ceiling on PFDavg")
+    max_pfd: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="an upper limit on the average probability of failure on demand, PFDavg",
+    )
     max_risk: float | None = Field(
-        default=None, gt=0, le=1, description="a ceiling on the share of lives that end in failure"
+        default=None,
+        gt=0,
+        le=1,
+        description="an upper limit on the share of lives that end in failure",
     )
     max_failure_rate: float | None = Field(
-        default=None, gt=0, description="a ceiling on the failures per unit of time"
+        default=None, gt=0, description="an upper limit on the failures per unit of time"
     )
     step: Positive | dict[str, Positive] | None = Field(
-        default=None, description="allow only multiples of this: for all times, or by option"
+        default=None,
+        description="allow only multiples of this: one number for all times, or a table by option",
     )
     bounds: dict[str, tuple[float, float]] = Field(
-        default={}, description="by option, the least and the most that it may be"
+        default={},
+        description="for each option, its lowest and highest value; any numeric option with "
+        "bounds is searched",
     )
 
     def limits(self) -> dict[str, float]:
-        """The ceilings that are set, by their names."""
+        """The constraints that are set, by their names."""
         return {name: limit for name in LIMITS if (limit := getattr(self, name)) is not None}
 
     def is_met(self, found: Evaluation) -> bool | None:
-        """Whether it keeps the ceilings; None if there are none, or if its figures cannot tell."""
+        """Whether it meets the limits; None if there are none, or if its figures cannot tell."""
         limits = {LIMITS[name]: most for name, most in self.limits().items()}
         known = limits and all(
             getattr(found, name) is not None and resolution_limit(found, name) <= most

@@ -24,7 +24,7 @@ _PILOTS = 7  # members that set the scale of time
 _DEPTHS = np.array([0, 0.5, 1, 1.5, 2, 3, 4.5])
 _NEGLIGIBLE = 1e-6  # a probability of failure below which a time counts for less
 _PATHS = 200  # of a member whose life is not worked out
-_LADDER = np.r_[0, np.geomspace(2.0**-24, 2.0**40, 129)]
+_TIMES = np.r_[0, np.geomspace(2.0**-24, 2.0**40, 129)]
 
 
 class Ranked:
@@ -54,13 +54,13 @@ def _systematic(weights: Array, sizes: Array, count: int) -> tuple[NDArray[np.in
         return np.arange(len(weights)), weights / weights.sum()
     certain = np.zeros(len(sizes), dtype=bool)
     while True:
-        chances = np.where(certain, 0, sizes * (count - certain.sum()) / sizes[~certain].sum())
-        if not (more := chances > 1).any():
+        inclusion = np.where(certain, 0, sizes * (count - certain.sum()) / sizes[~certain].sum())
+        if not (more := inclusion > 1).any():
             break
         certain |= more
-    drawn = np.searchsorted(np.cumsum(chances), np.arange(count - certain.sum()) + 0.5)
+    drawn = np.searchsorted(np.cumsum(inclusion), np.arange(count - certain.sum()) + 0.5)
     kept = np.union1d(np.flatnonzero(certain), np.minimum(drawn, len(sizes) - 1))
-    found = weights[kept] / np.where(certain, 1, chances)[kept]
+    found = weights[kept] / np.where(certain, 1, inclusion)[kept]
     return kept, found / found.sum()
 
 
@@ -106,5 +106,5 @@ class _Sampled(Lifetime):
         return np.reshape(failed.mean(0)[where[1:]], time.shape)
 
     def _ppf(self, probability: Array) -> Array:
-        failed = self._cdf(_LADDER)
-        return np.asarray(np.interp(probability, failed, _LADDER, right=np.inf))
+        failed = self._cdf(_TIMES)
+        return np.asarray(np.interp(probability, failed, _TIMES, right=np.inf))

@@ -215,7 +215,7 @@ class ClockedProcess(wc.Process):
             futures, notes = [plan] * len(history), [*notes, *later]
         if not all(future[-1] for _, future in futures):
             notes.append(
-                "The conditions of the future end by causing no wear, so a life may be endless "
+                "The conditions of the future end by causing no wear, so a life may be infinite "
                 "for that reason alone."
             )
         schedules = [
@@ -248,7 +248,7 @@ def retimed(paths: wc.Paths, shown: wc.Array) -> tuple[wc.Paths, list[str]]:
         [
             f"The level changed while the clock stood still, at {paths.where(int(moved[0]) + 1)}"
             + (f" and {len(moved) - 1:,} more" if len(moved) > 1 else "")
-            + ". Unless that is an error of reading, something else also wears the asset."
+            + ". Unless that is measurement error, something else also wears the asset."
         ]
         if len(moved)
         else []

@@ -28,6 +28,10 @@ class Markov(wc.DegradationModel):
     The time at each level is exponential. The parameters are `rates`, at which each level is left,
     or a `mean_life` and its `split`, the proportions of it that are spent at each level. Readings
     are levels, or measurements such as leak rates that `bins` sorts into levels.
+
+    A fit maximises the likelihood of the changes between inspections, for up to 50 levels.
+    Forecasts and policies take the logarithms of the fitted rates as normally distributed.
+    `intervals()["rates"]` is a list of the lower ends and a list of the upper ends.
     """
 
     name = "markov"
@@ -35,7 +39,8 @@ class Markov(wc.DegradationModel):
     bins: tuple[float, ...] | None = Field(
         default=None,
         min_length=1,
-        description="the measurements at which levels 1, 2, … begin; the last is failure",
+        description="the measurements at which levels 1, 2, … begin, rising or falling; the last "
+        "is failure",
     )
 
     @field_validator("bins")

@@ -108,7 +108,7 @@ class MarkovProcess(wc.Process):
         return averaged.remaining_life(threshold.facing(paths), age=age, level=level)
 
     def _life(self, level: wc.Array, working: Any, now: Any) -> wc.Lifetime:
-        """`working` is the chance that the asset works at each level above 0, if it does `now`."""
+        """`working` is the probability that it works at each level above 0, if it does `now`."""
         start = levels_of(level, self.bins)
         probabilities = np.ones((*start.shape, len(self.bins) + 1))
         probabilities[..., 1:] = np.where(np.arange(len(self.bins)) < start[..., None], 1, working)

@@ -38,9 +38,11 @@ class Thinning(wc.DegradationModel):
     """Wall loss at many locations with few readings each, with rates pooled within circuits.
 
     An asset named "P-10 / 3" lies in circuit P-10. Rates are lognormal with heavy tails, fluctuate,
-    and may change for good, at one location or in a whole circuit. A reading has an error, which
+    and may change permanently, at one location or in a whole circuit. A reading has an error, which
     may be an outlier, and an offset that it shares with its circuit's survey. The options are
     starting points, which enough readings overrule.
+
+    It also serves a prognosis study, but `auto` does not try it.
     """
 
     name = "thinning"
@@ -50,30 +52,42 @@ class Thinning(wc.DegradationModel):
         description="falling for a wall, rising for a depth; left out, the data decide",
     )
     unit: Literal["mm", "m", "in", "%"] | None = Field(
-        default=None, description="of the readings, for the defaults; left out, as read, or mm"
+        default=None,
+        description="the unit of the readings, which scales the defaults; left out, as read, or mm",
     )
     tolerance: float | None = Field(
         default=None,
         gt=0,
-        description="80 % of a reading's errors are within this; by default 0.25 mm or 10 %",
+        description="the gauge tolerance, which holds 80 % of the measurement errors; by default "
+        "0.25 mm, or 10 % of the wall",
     )
     survey_tolerance: float | None = Field(
-        default=None, ge=0, description="likewise for a survey's offset; by default half as much"
+        default=None,
+        ge=0,
+        description="the same for the offset that a survey's readings share; by default half the "
+        "tolerance",
     )
     resolution: float | None = Field(
-        default=None, ge=0, description="to which readings are rounded; left out, as they appear"
+        default=None,
+        ge=0,
+        description="the step to which readings are rounded; left out, as they appear",
     )
     typical_rate: float | None = Field(
-        default=None, gt=0, description="the loss in a year; by default 0.1 mm or 1 %"
+        default=None,
+        gt=0,
+        description="the prior median corrosion rate, per year; by default 0.1 mm or 1 %",
     )
     nominal: bool = Field(default=False, description="whether a level at age 0 is the nominal one")
     mill_tolerance: float = Field(
         default=0.125,
         gt=0,
         lt=1,
-        description="how far a new wall may be off the nominal, as a share",
+        description="how far a new wall may differ from the nominal, as a share, at three "
+        "standard deviations",
     )
-    seed: int = Field(default=0, ge=0, description="of the sampler")
+    seed: int = Field(
+        default=0, ge=0, description="the seed of the Markov chain Monte Carlo sampler"
+    )
 
     @classmethod
     def candidate(cls, paths: wc.Paths) -> None:
@@ -114,9 +128,9 @@ class Thinning(wc.DegradationModel):
         )
         process.new_level = float(np.median(paths.first()[1]))
         process.explanation = (
-            f"Before the readings, 80 % of a reading's errors are taken to lie within "
-            f"±{model.tolerance:.3g} {model.unit}, 80 % of the offsets of surveys within "
-            f"±{model.survey_tolerance:.3g} {model.unit}, and a typical loss to be "
+            "Before the readings, 80 % of the measurement errors are taken to lie within "
+            f"±{model.tolerance:.3g} {model.unit}, 80 % of the survey offsets within "
+            f"±{model.survey_tolerance:.3g} {model.unit}, and a typical corrosion rate to be "
             f"{model.typical_rate:.3g} {model.unit} a year."
         )
         if paths.time_unit is None:

@@ -106,7 +106,7 @@ def test_any_option_with_bounds_is_searched():
     [
         ({"costs": None}, "costs: are required"),
         ({"max_risk": 2}, "max_risk: should be less"),
-        ({"max_pfd": 0.1}, "max_pfd: .* shows at once"),
+        ({"max_pfd": 0.1}, "max_pfd: .* revealed at once"),
         ({"step": 0}, "step"),
         ({"step": {"agee": 1}}, "step.agee: .* 'age'"),
         ({"bounds": {"age": (5, 1)}}, "bounds.age: should be"),
