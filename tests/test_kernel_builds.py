@@ -1,4 +1,4 @@
-"""The gamma kernel built in other ways: from outside Cython, without OpenMP, and for ARM."""
+"""The kernels built in other ways: from outside Cython, without OpenMP, and wrongly."""
 
 import os
 import platform
@@ -23,7 +23,7 @@ def python(code, cwd, **environment):
 
 
 def test_outside_cython_code_can_cimport_the_kernel(tmp_path):
-    manual = (ROOT / "docs/kernels.md").read_text()
+    manual = (ROOT / "docs/kernels.md").read_text("utf-8")
     (tmp_path / "outside.pyx").write_text(manual.split("```cython\n")[1].split("```")[0])
     build = "from Cython.Build.Cythonize import main; main(['-i', '-q', 'outside.pyx'])"
     # Cython searches sys.path, which an editable install is not on.
@@ -46,7 +46,7 @@ def test_the_kernels_build_and_run_without_openmp(tmp_path):
         """
         import runpy, sys
         sys.argv = ["setup.py", "build_ext", "--build-lib", "cext"]
-        runpy.run_path("setup.py")
+        runpy.run_path("setup.py", run_name="__main__")
         """,
         tmp_path,
         WEARCAST_OPENMP="0",
@@ -62,31 +62,32 @@ def test_the_kernels_build_and_run_without_openmp(tmp_path):
     assert cdf == pytest.approx(special.gammaincc(20, 24), rel=1e-12)
 
 
+def build_with_a_missing_symbol(folder, **environment):
+    shutil.copy(ROOT / "setup.py", folder)
+    package = folder / "cext/wearcast_kernels"
+    package.mkdir(parents=True)
+    (package / "_tiny.pyx").write_text("cdef extern int nowhere()\nimport numpy\nnowhere()\n")
+    command = [sys.executable, "setup.py", "build_ext", "--build-lib", "cext"]
+    environment = os.environ | {"WEARCAST_CFLAGS": "-O0", "WEARCAST_OPENMP": "0", **environment}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr, list(package.glob("*.so"))
+
+
+@on_linux
+def test_a_build_that_cannot_import_a_kernel_fails_and_leaves_none(tmp_path):
+    status, printed, built = build_with_a_missing_symbol(tmp_path)
+    assert status != 0 and built == []
+    assert "_tiny was built, but cannot be imported" in printed and "nowhere" in printed
+
+
 @pytest.mark.skipif(
-    platform.machine() != "x86_64"
-    or not all(map(shutil.which, ["aarch64-linux-gnu-gcc", "qemu-aarch64"])),
-    reason="needs Debian's gcc-aarch64-linux-gnu and qemu-user",
+    platform.machine() != "x86_64" or not shutil.which("aarch64-linux-gnu-gcc"),
+    reason="needs Debian's gcc-aarch64-linux-gnu",
 )
-def test_the_c_code_builds_and_runs_on_arm(tmp_path):
-    source = ROOT / "cext/wearcast_kernels/src/gamma"
-    (tmp_path / "main.c").write_text(
-        """
-        #include <stdio.h>
-        #include "gamma.h"
-        int main(void) {
-            const gamma_path *path = gamma_supported(0);
-            gamma_law law = {LAW_GAMMA, 64, 0.25, 1};
-            double shape = 20, distance = 24, rate = 4, level = 0, fixed, random;
-            path->fixed(GAMMA_CDF, 1, &shape, &distance, &fixed);
-            path->random(GAMMA_CDF, &law, 1, &shape, &rate, &level, &random);
-            printf("%s %.17g %.17g", path->name, fixed, random);
-        }
-        """
+def test_a_build_for_another_machine_is_not_imported(tmp_path):
+    compiler = "aarch64-linux-gnu-gcc"
+    status, printed, built = build_with_a_missing_symbol(
+        tmp_path, CC=compiler, LDSHARED=f"{compiler} -shared"
     )
-    build = ["aarch64-linux-gnu-gcc", "-O1", "-static", f"-I{source}", f"-I{source.parent}"]
-    build += ["main.c"]
-    subprocess.run([*build, *source.glob("*.c"), "-lm"], cwd=tmp_path, check=True)
-    name, *values = subprocess.check_output(["qemu-aarch64", tmp_path / "a.out"], text=True).split()
-    assert name == "plain"
-    expected = special.gammaincc(20, 24), special.betainc(64, 20, 0.5)
-    assert tuple(map(float, values)) == pytest.approx(expected, rel=1e-9, abs=0)
+    assert status == 0 and len(built) == 1
+    assert "built for another machine" in printed

@@ -128,9 +128,9 @@ def test_the_vector_paths_agree(path):
             yield gamma.random("ppf", chance[40:80], 4, 20 * chance[:40], law)
 
     ours = list(results())
-    gamma.use_vector_path("plain")
-    for values, plain, rtol in zip(ours, results(), [1e-12] * 3 + [1e-9] * 16, strict=True):
-        assert_allclose(values, plain, rtol=rtol, atol=1e-300)
+    gamma.use_vector_path("scalar")
+    for values, scalar, rtol in zip(ours, results(), [1e-12] * 3 + [1e-9] * 16, strict=True):
+        assert_allclose(values, scalar, rtol=rtol, atol=1e-300)
 
 
 @pytest.mark.parametrize("function", ["cdf", "sf", "log_odds", "ppf"])

@@ -11,6 +11,15 @@
 
 /* Even and odd powers are summed apart, which halves the chain of dependent operations. */
 INLINE vec polynomial(const double *c, int n, vec x) {
+#if LANES == 2
+    /* A step takes longer without a fused multiply-add, so a long sum goes in four chains. */
+    if (n >= 7) {
+        vec square = x * x, fourth = square * square, sum[4];
+        UNROLL for (int k = n - 1; k >= n - 4; k--) sum[k % 4] = V(c[k]);
+        UNROLL for (int k = n - 5; k >= 0; k--) sum[k % 4] = madd(sum[k % 4], fourth, V(c[k]));
+        return madd(madd(sum[3], x, sum[2]), square, madd(sum[1], x, sum[0]));
+    }
+#endif
     vec square = x * x, high = V(c[n - 1]), low = V(c[n - 2]);
     UNROLL for (int k = n - 3; k >= 0; k -= 2) high = madd(high, square, V(c[k]));
     UNROLL for (int k = n - 4; k >= 0; k -= 2) low = madd(low, square, V(c[k]));

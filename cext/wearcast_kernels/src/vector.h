@@ -10,13 +10,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 32")
-#else
-#define INLINE static __inline
-#define UNROLL
-#endif
+#include "compiler.h"
 
 #if LANES == 8
 
@@ -72,6 +66,10 @@ INLINE vec split_normal(vec x, vec *power) {
     *power = (vec)(_mm256_srli_epi64((mask)x, 52) | (mask)V(0x1p52)) - (0x1p52 + 1023);
     return (vec)(((mask)x & 0xFFFFFFFFFFFFF) | (mask)V(1));
 }
+
+#elif LANES == 2
+
+#include "pair.h"
 
 #else
 
@@ -136,7 +134,7 @@ INLINE double lesser(double a, double b) { return a < b || b != b ? a : b; }
 
 /* Compilers do not always clear the wide registers, and a caller's SSE code then runs slowly. */
 INLINE void leave_vector_code(void) {
-#if LANES > 1
+#if LANES > 2
     _mm256_zeroupper();
 #endif
 }

@@ -4,16 +4,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__)
-#define CLONED __attribute__((target_clones("avx512f", "avx2", "default")))
-#define INLINE static inline __attribute__((always_inline))
-#else
-#define CLONED
-#define INLINE static inline
-#endif
+#include "compiler.h"
 
 #define LANES RESAMPLE_LANES
-#define EACH_LANE _Pragma("omp simd") for (int l = 0; l < LANES; l++)
+#define EACH_LANE SIMD for (int l = 0; l < LANES; l++)
 #define BLOCK 16        /* rows whose differences stay in the first-level cache */
 #define DEPENDENT 1e-13 /* a term with less than this share of its square left is dropped */
 
@@ -138,7 +132,7 @@ INLINE void score(const resample_problem *p, const ptrdiff_t *terms, ptrdiff_t s
     EACH_LANE error[l] = sqrt(total[l]);
 }
 
-CLONED int resample_errors(const resample_problem *p, ptrdiff_t first, double *errors) {
+INLINE int errors_of(const resample_problem *p, ptrdiff_t first, double *errors) {
     const ptrdiff_t width = p->width;
     void *memory = calloc((size_t)(width * (2 * width + BLOCK + 3) + 1), sizeof(lanes));
     if (!memory) return -1;
@@ -158,4 +152,24 @@ CLONED int resample_errors(const resample_problem *p, ptrdiff_t first, double *e
     }
     free(memory);
     return 0;
+}
+
+#if WIDE_PATHS
+__attribute__((target("avx512f")))
+static int errors_avx512(const resample_problem *p, ptrdiff_t first, double *errors) {
+    return errors_of(p, first, errors);
+}
+
+__attribute__((target("avx2")))
+static int errors_avx2(const resample_problem *p, ptrdiff_t first, double *errors) {
+    return errors_of(p, first, errors);
+}
+#endif
+
+int resample_errors(const resample_problem *p, ptrdiff_t first, double *errors) {
+#if WIDE_PATHS
+    if (HAS_AVX512) return errors_avx512(p, first, errors);
+    if (HAS_AVX2) return errors_avx2(p, first, errors);
+#endif
+    return errors_of(p, first, errors);
 }

@@ -62,7 +62,7 @@ INLINE convolved by_expansion(vec p, vec peak) {
     vec n2 = madd(t, madd(t, V(60), V(-65)), V(15)), n1 = madd(t, V(5), V(-3));
     vec n = madd(q, madd(q, madd(q, n3, n2), n1), V(1)), shift = peak * q * n;
     vec grown = madd(logs, madd(logs, madd(logs, V(1.0 / 6), V(0.5)), V(1)), V(1));
-    return (convolved){peak, root(r) * 2.5066282746310002 * grown, peak - shift,
+    return LITERAL(convolved){peak, root(r) * 2.5066282746310002 * grown, peak - shift,
                        t * n - shift * shift};
 }
 
@@ -105,14 +105,14 @@ static convolved by_series(vec p, vec c, vec peak, mask open) {
         variance = pick(far, -moment - mean * mean, variance);
     }
     vec size = total * rough_exp(scale - p * logarithm(base) - peak * (c - 0.5 * peak));
-    return (convolved){peak, size, mean, most(variance, V(0))};
+    return LITERAL(convolved){peak, size, mean, most(variance, V(0))};
 }
 
 INLINE convolved mixed(mask open, vec share, convolved one, convolved other) {
     mask only = open & at_most(V(1), share);
 #define MIXED(name) \
     pick(only, one.name, pick(open, madd(share, one.name - other.name, other.name), other.name))
-    return (convolved){MIXED(peak), MIXED(size), MIXED(mean), MIXED(variance)};
+    return LITERAL(convolved){MIXED(peak), MIXED(size), MIXED(mean), MIXED(variance)};
 #undef MIXED
 }
 
@@ -139,7 +139,7 @@ static convolved by_quadrature(vec p, vec k, vec c, mask open) {
         }
     }
     one = one / total;
-    return (convolved){peak, total * h, peak + one, most(two / total - one * one, V(0))};
+    return LITERAL(convolved){peak, total * h, peak + one, most(two / total - one * one, V(0))};
 }
 
 /* c is e - b. */

@@ -58,9 +58,9 @@ typedef struct {
                       double guess);
 } ensemble_path;
 
-extern const ensemble_path ensemble_avx512, ensemble_avx2, ensemble_plain;
+EXTERN const ensemble_path ensemble_avx512, ensemble_avx2, ensemble_plain, ensemble_scalar;
 
 /* The path of this name, which the caller knows the processor to run; or else the plain one. */
-const ensemble_path *ensemble_named(const char *name);
+EXTERN const ensemble_path *ensemble_named(const char *name);
 
 #endif

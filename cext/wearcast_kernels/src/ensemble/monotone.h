@@ -17,7 +17,7 @@ typedef struct {
 } sums;
 
 INLINE vec exact_at_rate(const void *context, vec s) {
-    const sums *t = context;
+    const sums *t = (const sums *)context;
     vec factor = exponential(s);
     return t->constant - t->power * s - t->falling / factor - t->rising * factor;
 }
@@ -57,7 +57,7 @@ INLINE void follow(const histories *h, ptrdiff_t asset, ptrdiff_t k, int count, 
     vec noise = fetch(h->noise, 0, k, n), scale[3], shrink[3];
     for (int i = 0; i < count; i++) {
         scale[i] = exponential(s[i]), shrink[i] = 1 / scale[i];
-        f[i] = (filtered){V(0), V(0), noise};
+        f[i] = LITERAL(filtered){V(0), V(0), noise};
     }
     for (ptrdiff_t j = h->offsets[asset]; j < h->offsets[asset + 1]; j++) {
         ptrdiff_t g = h->span[j];

@@ -55,7 +55,7 @@ INLINE vec normal_at_speed(const whitened *w, vec speed) {
 }
 
 INLINE vec normal_at_rate(const void *context, vec s) {
-    const whitened *w = context;
+    const whitened *w = (const whitened *)context;
     return normal_at_speed(w, w->mean * exponential(s));
 }
 
@@ -74,7 +74,7 @@ INLINE rate normal_rate(const whitened *w, vec spread) {
     vec between = spread * spread, pull = w->yu - w->mean * w->uu, shrink = 1 + between * w->uu;
     vec variance = between / shrink;
     vec squares = w->yy - w->mean * (w->yu + pull) - variance * pull * pull;
-    return (rate){-0.5 * (ln(shrink) + most(V(0), squares)), madd(variance, pull, w->mean),
+    return LITERAL(rate){-0.5 * (ln(shrink) + most(V(0), squares)), madd(variance, pull, w->mean),
                   root(variance)};
 }
 

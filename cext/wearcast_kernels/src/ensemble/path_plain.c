@@ -1,6 +1,6 @@
 #include "ensemble.h"
 
-#define LANES 1
+#define LANES PLAIN_LANES
 #include "mixture.h"
 #include "monotone.h"
 #include "normal.h"

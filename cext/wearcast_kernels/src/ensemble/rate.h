@@ -28,7 +28,7 @@ static rate first_guess(vec ratio, vec of_wear, vec of_noise, vec spread) {
         bend = most(bend, square * inverse * 0.25) + precision;
         s = s + clamp(((ratio - r) * r * inverse - s * precision) / bend, -2, 2);
     }
-    return (rate){V(0), s, inverse_root(bend)};
+    return LITERAL(rate){V(0), s, inverse_root(bend)};
 }
 
 /* Laplace's approximation, from the log-likelihood at `centre` and a `step` to either side. */
@@ -41,7 +41,7 @@ INLINE rate parabola(const vec *values, vec centre, vec step, vec spread) {
     /* Beside a cliff the parabola rises far above the function, and a fit would seek out the error. */
     vec highest = most(most(low, high), middle) + 2;
     vec top = least(highest, middle + move * (slope - bend * move * 0.5));
-    return (rate){top + ln(sd / spread), centre + move, sd};
+    return LITERAL(rate){top + ln(sd / spread), centre + move, sd};
 }
 
 typedef vec (*given_rate)(const void *context, vec s);
@@ -69,13 +69,13 @@ INLINE rate integrate(given_rate log_likelihood, const void *context, rate r, ve
         one = madd(weight, V(nodes[i]), one), two = madd(weight, V(nodes[i] * nodes[i]), two);
     }
     vec shift = one / total, width = root(most(two / total - shift * shift, V(0.1)));
-    return (rate){top + ln(total * r.sd * scale), madd(r.sd, shift, r.mean), r.sd * width};
+    return LITERAL(rate){top + ln(total * r.sd * scale), madd(r.sd, shift, r.mean), r.sd * width};
 }
 
 /* `varied` where the assets differ, and elsewhere the fleet's own rate, of this likelihood. */
 INLINE rate unless_alike(rate varied, vec spread, vec log_likelihood) {
     mask alike = at_most(spread, V(0));
-    return (rate){pick(alike, log_likelihood, varied.log_likelihood),
+    return LITERAL(rate){pick(alike, log_likelihood, varied.log_likelihood),
                   pick(alike, V(0), varied.mean), pick(alike, V(0), varied.sd)};
 }
 

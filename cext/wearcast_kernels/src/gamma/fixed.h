@@ -95,7 +95,7 @@ static void fixed_quantiles(int n, const double *chance, const double *distance,
         for (int k = 0; k < left; k++) {
             vec value = times_exp(t[k].factor, t[k].exponent);
             mask other = below(V(0.5), value);
-            t[k] = pick_tail(other, (tail){1 - value, V(0), negated(t[k].upper)}, t[k]);
+            t[k] = pick_tail(other, LITERAL(tail){1 - value, V(0), negated(t[k].upper)}, t[k]);
         }
         for (int k = 0; k < left; k++) smaller[k] = log_of(t[k]);
         for (int k = 0; k < left; k++) smaller[k] = score(smaller[k], t[k].upper);
@@ -129,10 +129,52 @@ static void fixed_vectors(int what, ptrdiff_t n, const double *given, const doub
     leave_vector_code();
 }
 
+#if LANES == 2
+/* Two lanes that need different methods take as long as one after the other. So points that come
+ * in no order are grouped first, this many at a time. The grouping changes no result. */
+#define GROUPED 256
+#define METHODS 6
+
+/* Which method of tails.h a point takes. For a quantile, the shape is a rough guess. */
+INLINE int method_of(int what, double given, double x) {
+    double a = what == GAMMA_PPF ? x + (given - 0.5) * (2 + 3 * sqrt(fabs(x))) : given;
+    int large = a >= LARGE_SHAPE, beyond = (x > SMALL_X) & (x > a);
+    int of_large = 3 + (x >= 0.25 * a) + (x > 2.6 * a), of_modest = beyond + (beyond | (a >= 1));
+    return large * of_large + !large * of_modest;
+}
+
+static void fixed_group(int what, int n, const double *given, const double *x, double *out) {
+    int method[GROUPED], place[GROUPED], start[METHODS + 1] = {0}, mixed = 0, sampled = 0;
+    /* A sample of the pairs shows whether it pays. */
+    for (int i = 0; i < n; i += 14, sampled++)
+        mixed += method_of(what, given[i], x[i]) != method_of(what, given[i + 1], x[i + 1]);
+    if (4 * mixed <= sampled) {
+        fixed_vectors(what, n, given, x, out);
+        return;
+    }
+    double sorted[3][GROUPED];
+    for (int i = 0; i < n; i++) start[1 + (method[i] = method_of(what, given[i], x[i]))]++;
+    for (int k = 1; k < METHODS; k++) start[k] += start[k - 1];
+    for (int i = 0; i < n; i++) {
+        place[i] = start[method[i]]++;
+        sorted[0][place[i]] = given[i], sorted[1][place[i]] = x[i];
+    }
+    fixed_vectors(what, n, sorted[0], sorted[1], sorted[2]);
+    for (int i = 0; i < n; i++) out[i] = sorted[2][place[i]];
+}
+#endif
+
 static void fixed_threshold(int what, ptrdiff_t n, const double *given, const double *x,
                             double *out) {
     ptrdiff_t whole = n - n % LANES;
+#if LANES == 2
+    for (ptrdiff_t i = 0; i < whole; i += GROUPED) {
+        int count = whole - i < GROUPED ? (int)(whole - i) : GROUPED;
+        fixed_group(what, count, given + i, x + i, out + i);
+    }
+#else
     fixed_vectors(what, whole, given, x, out);
+#endif
     if (whole >= n) return;
     double padded[3][LANES];
     for (ptrdiff_t lane = 0; lane < LANES; lane++) {

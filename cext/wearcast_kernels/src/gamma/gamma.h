@@ -9,11 +9,7 @@
 
 #include <stddef.h>
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
-#define GAMMA_X86 1
-#else
-#define GAMMA_X86 0
-#endif
+#include "compiler.h"
 
 /* `given` is the shape gained, or for GAMMA_PPF a probability. */
 enum { GAMMA_CDF, GAMMA_SF, GAMMA_LOG_ODDS, GAMMA_PPF };
@@ -32,9 +28,9 @@ typedef struct {
                    const double *rate, const double *level, double *out);
 } gamma_path;
 
-extern const gamma_path gamma_avx512, gamma_avx2, gamma_plain;
+EXTERN const gamma_path gamma_avx512, gamma_avx2, gamma_plain, gamma_scalar;
 
 /* The paths that this processor can run, fastest first; NULL after the last. */
-const gamma_path *gamma_supported(int rank);
+EXTERN const gamma_path *gamma_supported(int rank);
 
 #endif

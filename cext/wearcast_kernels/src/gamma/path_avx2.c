@@ -1,6 +1,6 @@
 #include "gamma.h"
 
-#if GAMMA_X86
+#if WIDE_PATHS
 #include <immintrin.h>
 #include <math.h>
 #include <string.h>

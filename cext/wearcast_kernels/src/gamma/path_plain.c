@@ -1,6 +1,6 @@
 #include "gamma.h"
 
-#define LANES 1
+#define LANES PLAIN_LANES
 #include "fixed.h"
 #include "random.h"
 

@@ -98,7 +98,8 @@ static void weigh(panel *p, const rule *r, const one_shape *shape) {
         for (int k = 0; k < GROUP; k++) {
             mask other = t[k].upper;
             if (r->upper) other = negated(other);
-            if (any(other)) t[k] = pick_tail(other, (tail){complement(t[k]), V(0), other}, t[k]);
+            if (any(other))
+                t[k] = pick_tail(other, LITERAL(tail){complement(t[k]), V(0), other}, t[k]);
         }
         for (int k = 0, i = start; k < GROUP; k++, i += LANES) {
             vec exponent = least(t[k].exponent + load(p->log_density + i) - r->level, V(650));

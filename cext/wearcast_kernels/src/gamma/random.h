@@ -41,7 +41,7 @@ static moments cube_root_moments(const asset *s) {
         two = madd(weight * offset, offset, two);
     }
     double total = sum_of_lanes(mass), shift = sum_of_lanes(one) / total;
-    return (moments){centre + shift, larger(sum_of_lanes(two) / total - shift * shift, 0)};
+    return LITERAL(moments){centre + shift, larger(sum_of_lanes(two) / total - shift * shift, 0)};
 }
 
 /* Takes the cube roots of the wear and of the distance as normal (Wilson and Hilferty). */

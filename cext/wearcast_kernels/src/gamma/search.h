@@ -29,7 +29,7 @@ INLINE search begin_search(vec shape, vec slope, mask busy) {
     split(shape, &power);
     vec here = power * LN2;
     slope = clamp(slope, 0.02, 1e200);
-    return (search){shape, slope, -700 - here, 690 - here, V(0), V(INFINITY), busy};
+    return LITERAL(search){shape, slope, -700 - here, 690 - here, V(0), V(INFINITY), busy};
 }
 
 /* Move on, given by how much the score at the present shape is too high. */

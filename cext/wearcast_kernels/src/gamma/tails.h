@@ -19,7 +19,7 @@ typedef struct {
 } tail;
 
 INLINE tail pick_tail(mask m, tail yes, tail no) {
-    return (tail){pick(m, yes.factor, no.factor), pick(m, yes.exponent, no.exponent),
+    return LITERAL(tail){pick(m, yes.factor, no.factor), pick(m, yes.exponent, no.exponent),
                   (mask)((m & yes.upper) | (negated(m) & no.upper))};
 }
 
@@ -128,7 +128,7 @@ INLINE tail small_shape(vec a, vec x, mask busy) {
     vec sum = top / bottom, g = POLYNOMIAL(RGAMMA, a), w = madd(madd(a, g, V(1)), sum, g);
     vec exponent = a * logarithm(x), grown = exp_minus_one(exponent);
     mask upper = below(V(-1), exponent);
-    return (tail){pick(upper, -madd(grown + 1, a * w, grown), madd(a, w, V(1))),
+    return LITERAL(tail){pick(upper, -madd(grown + 1, a * w, grown), madd(a, w, V(1))),
                   pick(upper, V(0), exponent), upper};
 }
 
@@ -143,7 +143,8 @@ INLINE tail off_centre(vec a, vec x, vec r, mask open, tail t) {
     }
     if (any(modest)) {
         mask upper = below(most(a, V(SMALL_X)), x);
-        t = pick_tail(modest, (tail){reciprocal_factorial(a), madd(a, logarithm(x), -x), upper}, t);
+        tail leading = {reciprocal_factorial(a), madd(a, logarithm(x), -x), upper};
+        t = pick_tail(modest, leading, t);
     }
     mask above = open & t.upper, under = open & negated(t.upper);
     if (any(above)) t.factor = t.factor * pick(above, continued_fraction(a, x, above), V(1));
@@ -156,12 +157,12 @@ INLINE tail off_centre(vec a, vec x, vec r, mask open, tail t) {
 #define ABREAST 8
 
 /* `shared` is NULL, or prepared for the one value of every `a`. */
-static void incomplete_gamma(int n, const vec *restrict a, const vec *restrict x, int need,
-                             const one_shape *shared, tail *restrict t) {
+static void incomplete_gamma(int n, const vec *RESTRICT a, const vec *RESTRICT x, int need,
+                             const one_shape *shared, tail *RESTRICT t) {
     vec r[ABREAST], z[ABREAST];
     mask open[ABREAST], central[ABREAST];
     for (int i = 0; i < n; i++) {
-        t[i] = (tail){V(0), V(0), at_most(a[i], x[i])};
+        t[i] = LITERAL(tail){V(0), V(0), at_most(a[i], x[i])};
         /* The deviance is at least (x - a)^2 / 2 max(a, x), and 1 - exp(-38) rounds to 1. */
         vec square = (x[i] - a[i]) * (x[i] - a[i]);
         open[i] = at_most(a[i], a[i]);

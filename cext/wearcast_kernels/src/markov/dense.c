@@ -4,13 +4,11 @@
 
 #include "markov.h"
 
-#ifdef __GNUC__
-#define INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 8")
-#else
-#define INLINE static __inline
-#define UNROLL
+#if defined(__cplusplus) && PLAIN_LANES == 2
+#include "pair.h"
+typedef vec pair;
 #endif
+
 #define SWAP(type, a, b) do { type held = a; a = b; b = held; } while (0)
 #define DEGREE 20
 
@@ -26,9 +24,7 @@ static const double inverse_factorial[DEGREE + 12] = {
     3.7699876288159054e-33, 1.216125041553518e-34,
 };
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
-#define X86 1
-
+#if WIDE_PATHS
 #define NAMED(name) name##_avx512
 #define TARGET __attribute__((target("avx512f,fma")))
 #define LANES 8
@@ -46,11 +42,7 @@ static const double inverse_factorial[DEGREE + 12] = {
 
 #define NAMED(name) name##_plain
 #define TARGET
-#ifdef __GNUC__
-#define LANES 2
-#else
-#define LANES 1
-#endif
+#define LANES PLAIN_LANES
 #define TALL 2
 #define WIDE 5
 #include "squaring.h"
@@ -61,10 +53,9 @@ size_t markov_work(int states, int rows) {
 }
 
 markov_solver markov_supported(int rank, const char **name) {
-#ifdef X86
-    if (__builtin_cpu_supports("avx512f") && rank-- == 0) return *name = "avx512", solve_avx512;
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && rank-- == 0)
-        return *name = "avx2", solve_avx2;
+#if WIDE_PATHS
+    if (HAS_AVX512 && rank-- == 0) return *name = "avx512", solve_avx512;
+    if (HAS_AVX2 && rank-- == 0) return *name = "avx2", solve_avx2;
 #endif
     *name = "plain";
     return rank == 0 ? solve_plain : NULL;

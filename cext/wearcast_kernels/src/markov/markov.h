@@ -8,6 +8,8 @@
 
 #include <stddef.h>
 
+#include "compiler.h"
+
 /* The most that the fastest rate times the time may be. It bounds the number of squarings. */
 #define MARKOV_MOST_EVENTS 1e100
 
@@ -25,10 +27,10 @@ typedef struct {
 typedef int (*markov_solver)(const markov_chain *chain, double *work);
 
 /* The doubles of `work` that a solver needs. */
-size_t markov_work(int states, int rows);
+EXTERN size_t markov_work(int states, int rows);
 
 /* The solvers that this processor can run, fastest first; NULL after the last. */
-markov_solver markov_supported(int rank, const char **name);
+EXTERN markov_solver markov_supported(int rank, const char **name);
 
 /* Uniformization. Row j of the CSR matrix holds the chances of a step into state j from others,
  * `leaving` is that of a step out of each state, and `events` the mean number of steps.

@@ -9,10 +9,12 @@
 #define normalise NAMED(normalise)
 #define polynomial NAMED(polynomial)
 
-#if LANES > 1
-typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
-#else
+#if LANES == 1
 typedef double vec;
+#elif defined(__cplusplus) && LANES == 2
+typedef pair vec;
+#else
+typedef double vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 #endif
 
 /* out = a b, or with `add`, out += a b. A row is `width` vectors long. */
@@ -20,7 +22,8 @@ TARGET INLINE void multiply(vec *out, const vec *a, const vec *b, int rows, ptrd
                             ptrdiff_t width, int add) {
     for (ptrdiff_t j = 0; j < width; j += WIDE)
         for (ptrdiff_t i = 0; i < rows; i += TALL) {
-            vec sum[TALL][WIDE], zero = {0};
+            vec sum[TALL][WIDE], zero;
+            memset(&zero, 0, sizeof zero);
             const double *left = (const double *)(a + i * width);
             UNROLL for (int r = 0; r < TALL; r++) UNROLL for (int c = 0; c < WIDE; c++)
                 sum[r][c] = add ? out[(i + r) * width + j + c] : zero;
@@ -43,7 +46,9 @@ TARGET INLINE void normalise(vec *matrix, int rows, int width) {
 #elif LANES == 4
         double total = (sum[0] + sum[2]) + (sum[1] + sum[3]);
 #elif LANES == 2
-        double total = sum[0] + sum[1];
+        double lanes[2];
+        memcpy(lanes, &sum, sizeof sum);
+        double total = lanes[0] + lanes[1];
 #else
         double total = sum;
 #endif
@@ -106,7 +111,7 @@ TARGET INLINE int NAMED(solve_padded)(const markov_chain *chain, double *work, i
         multiply(powers + k * size, powers + (k - 1) * size, x, n, n, width, 0);
 
     for (int r = 0; r < rows; r++)
-        memcpy(now + r * width, chain->initial + (ptrdiff_t)r * n, n * sizeof(double));
+        memcpy((double *)(now + r * width), chain->initial + (ptrdiff_t)r * n, n * sizeof(double));
     if (chain->mean) {
         double c[DEGREE + 1], sum = 0;
         for (int k = DEGREE + 10; k >= 0; k--) {
