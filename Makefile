@@ -12,6 +12,7 @@ KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-install generated site lint bench baseline sanitize fixtures install clean
+.PHONY: check-aarch64 check-mingw check-clang-cl
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
@@ -51,6 +52,10 @@ fixtures: install
 
 sanitize: install $(VENV)/group-test
 	$(BIN)/python tools/sanitize.py $(ARGS)
+
+# The kernels' C for other platforms, run under qemu-user or Wine and checked against SciPy.
+check-aarch64 check-mingw check-clang-cl: check-%: install
+	$(BIN)/python tools/cross/check.py $*
 
 install: $(VENV)/kernels
 

@@ -77,19 +77,24 @@ def _random_quantiles(size):
     return Race(lambda: process.remaining_life(limit, level=level).ppf(_CHANCES), baseline, 1e-6)
 
 
-def _with_avx2(race):
-    if "avx2" not in gamma.vector_paths():
-        raise Skip("this processor has no AVX2")
+def on_path(name, work):
+    """`work`, held to one vector path."""
 
-    def ours():
+    def held():
         before = gamma.vector_path()
-        gamma.use_vector_path("avx2")
+        gamma.use_vector_path(name)
         try:
-            return race.ours()
+            return work()
         finally:
             gamma.use_vector_path(before)
 
-    return dataclasses.replace(race, ours=ours)
+    return held
+
+
+def _with_avx2(race):
+    if "avx2" not in gamma.vector_paths():
+        raise Skip("this processor has no AVX2")
+    return dataclasses.replace(race, ours=on_path("avx2", race.ours))
 
 
 _CDF = {"against": "scipy.special.gammaincc", "size": 4000, "quick": 10}
@@ -161,11 +166,7 @@ def gamma_one_asset(size):
 
 
 def _on_each_path(error):
-    before = gamma.vector_path()
-    try:
-        return max((gamma.use_vector_path(path), error())[1] for path in gamma.vector_paths())
-    finally:
-        gamma.use_vector_path(before)
+    return max(on_path(path, error)() for path in gamma.vector_paths())
 
 
 @accuracy(needs=["mpmath"])
