@@ -1,6 +1,7 @@
 """How worn subsea equipment is, how long it will last, and when to inspect or replace it."""
 
 import importlib
+import logging
 from typing import TYPE_CHECKING, Any
 
 from wearcast.backtesting.replay import backtest
@@ -42,9 +43,15 @@ from wearcast_kernels.threads import set_threads
 
 if TYPE_CHECKING:
     from wearcast.inference.lifetimes.fit import fit_lifetime
+    from wearcast.inference.saved import load_process
     from wearcast.interfaces.policy.simulation.policy import SimulatedPolicy
     from wearcast.interfaces.policy.simulation.rule import Decision, Inspection
     from wearcast.tables.gather import read_paths
+
+    #: The installed release, such as "0.2.0".
+    __version__: str
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 __all__ = [
     "Array",
@@ -89,6 +96,7 @@ __all__ = [
     "hookimpl",
     "indicator",
     "line_conditions",
+    "load_process",
     "load_run",
     "policy",
     "read_paths",
@@ -110,13 +118,16 @@ if not TYPE_CHECKING:
         homes = {
             "read_paths": "tables.gather",
             "fit_lifetime": "inference.lifetimes.fit",
+            "load_process": "inference.saved",
             "SimulatedPolicy": "interfaces.policy.simulation.policy",
             "Decision": "interfaces.policy.simulation.rule",
             "Inspection": "interfaces.policy.simulation.rule",
         }
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
         if name not in homes:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(importlib.import_module(f"{__name__}.{homes[name]}"), name)
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+        return sorted({*globals(), *__all__, "__version__"})

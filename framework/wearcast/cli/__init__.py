@@ -11,12 +11,14 @@ import typer
 
 from wearcast.cli import plugins, runs, studies, thickness
 from wearcast.cli.output import Json, examples_of, harmless, print_json
+from wearcast.cli.verbosity import VerboseGroup
 from wearcast.core.errors import InputError
 from wearcast.runner.schemas import schema
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
+    cls=VerboseGroup,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
@@ -15,6 +16,7 @@ Result = TypeVar("Result")
 #: Called with a stage's name, the pieces done and their total.
 Progress = Callable[[str, int, int], None]
 
+_log = logging.getLogger("wearcast.run")
 # An executor holds a copy of each piece's data, so it gets only so much at a time.
 _PIECES_IN_FLIGHT = 256
 _BYTES_IN_FLIGHT = 500e6
@@ -86,6 +88,11 @@ def each(function: Callable[[Item], Result], items: Sequence[Item], stage: str) 
     results: dict[int, Result] = journal.begin(stage, len(items)) if journal else {}
     waiting = ((i, items[i]) for i in range(len(items)) if i not in results)
     note(stage, len(results), len(items))
+    if len(items) > 1:
+        where = "here" if supervisor.executor is None else "on the executor"
+        _log.debug(
+            "%s: %d parts %s, of which %d are resumed", stage, len(items), where, len(results)
+        )
     way = _here if supervisor.executor is None else _elsewhere
     with contextlib.closing(way(function, waiting, supervisor, stage)) as finished:
         for index, result in finished:

@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from wearcast.core.arrays import Arrays
+from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.plugin import Plugin
+from wearcast.life.lifetime import Lifetime
 from wearcast.report.page import Brief, Section, Table
 from wearcast.store.record import Run
 
@@ -70,6 +73,8 @@ class Outcome(Dataset):
     assumptions: list[str] = field(default_factory=list)
     #: Plugins that were used but are not named in the study.
     plugins: list[Plugin] = field(default_factory=list)
+    #: The fitted processes, as `studies.stored_fits` makes them into plain data.
+    _fits: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False)
 
 
 class Study(Plugin):
@@ -123,6 +128,15 @@ class Study(Plugin):
         """
         tables = list(run.tables().items())[1:]
         return [Section(name, [Table.of(table)]) for name, table in tables if name != "warnings"]
+
+    def _lives(
+        self, inputs: Inputs, process: Process, wanted: NDArray[np.bool_]
+    ) -> list[tuple[Lifetime, NDArray[np.intp]]]:
+        """The very lives of the `wanted` assets, from a run's process: parts, each with its rows.
+
+        Without this, `Run.lifetime` interpolates in the run's table of lives.
+        """
+        return []
 
     def as_table(self) -> dict[str, Any]:
         """The study with its defaults filled in, as `parse` takes it."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import logging
 import threading
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -16,6 +17,7 @@ from wearcast.interfaces.plugin import INTERFACE_VERSION, Plugin
 from wearcast.registry import hookspecs
 from wearcast.registry.hookspecs import BUNDLED, INTERFACES, MODEL_INTERFACES
 
+_log = logging.getLogger("wearcast.plugins")
 Kind = TypeVar("Kind", bound=type[Plugin])
 
 
@@ -187,6 +189,8 @@ class Registry:
         except Exception as error:
             self._report(provider, error)
             return
+        if offered:
+            _log.debug("%s %s offers %d %s plugins", provider, version, len(offered), interface)
         for plugin in offered:
             if fault := _fault(plugin, base):
                 self._report(provider, fault)
@@ -199,6 +203,8 @@ class Registry:
         cause = fault if isinstance(fault, str) else f"{type(fault).__name__}: {fault}"
         end = "" if cause.endswith((".", "?")) else "."
         self._broken.append(f"A plugin from {provider!r} could not be loaded: {cause}{end}")
+        traceback = None if isinstance(fault, str) else fault
+        _log.debug("%s", self._broken[-1], exc_info=traceback)
 
 
 def problems_of_a_run(registry: Registry) -> list[str]:

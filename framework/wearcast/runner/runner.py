@@ -3,14 +3,17 @@
 import contextlib
 import dataclasses
 import datetime
+import logging
 import os
 import secrets
+import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from pathlib import Path
 from typing import Any
 
-from wearcast.core.errors import InputError, OptionError
+from wearcast.core.access import confined
+from wearcast.core.errors import InputError, OptionError, count
 from wearcast.core.work import Cancelled, Progress, Signal, Supervisor, note
 from wearcast.interfaces.study import Inputs, Outcome, Study
 from wearcast.registry.registry import Registry, current_registry, problems_of_a_run
@@ -25,6 +28,7 @@ from wearcast.store.folder import check_folder, store
 from wearcast.store.record import Run, hash_arrays, plain
 
 Location = str | os.PathLike[str]
+_log = logging.getLogger("wearcast.run")
 
 
 def run(
@@ -36,6 +40,7 @@ def run(
     progress: Progress | None = None,
     cancel: Signal | None = None,
     executor: Executor | None = None,
+    files: bool | Location = True,
 ) -> Run:
     """Run a study.
 
@@ -50,6 +55,9 @@ def run(
         cancel: An object such as a `threading.Event`. Once `cancel.is_set()`, the run stops with
             `Cancelled`.
         executor: A `concurrent.futures.Executor` for the independent parts. It is left open.
+        files: Which files may be read: any (True), none (False), or those within one folder, from
+            which the paths in a dict then count. It covers a `study` given as a path, and the
+            studies and runs that it names, but not `out`.
     """
     if out is not None:
         check_folder(out)
@@ -62,32 +70,54 @@ def run(
         )
     registry = current_registry() if registry is None else registry
     with registry.active(), Supervisor(progress, cancel).active(), contextlib.ExitStack() as stack:
+        folder, start = stack.enter_context(confined(files)), time.perf_counter()
         note("reading")
-        parsed, inputs, typed = stack.enter_context(_read(study))
+        parsed, inputs, typed = stack.enter_context(_read(study, folder))
+        _log.info("read a %s study in %.2f s", parsed.kind, time.perf_counter() - start)
+        for source in inputs.sources:
+            _log.debug("source: %.2000r", source)
         journal = None if out is None else stack.enter_context(_journal(parsed, inputs, Path(out)))
         workers = None if executor is None else Workers(executor, registry, plugins_in(parsed))
         with Supervisor(progress, cancel, workers, journal).active():
             note("computing")
             result = _record(parsed, inputs, parsed.compute(inputs), typed)
+        seconds, warned = time.perf_counter() - start, count(len(result.warnings), "warning")
+        _log.info("run %s is done after %.2f s, with %s", result.id, seconds, warned)
+        _log.debug("versions: %s", result.versions)
         if isinstance(study, Run):
             warnings = [*result.warnings, *rerun_warnings(study, result)]
             result = dataclasses.replace(result, summary=result.summary | {"warnings": warnings})
         return result if out is None else _store(result, out, report)
 
 
+def inputs_of(run: Run) -> Inputs:
+    """The inputs that a run has stored."""
+    units = {name: run.units.get(f"inputs/{name}", "") for name in run.inputs}
+    return Inputs(dict(run.inputs), {name: u for name, u in units.items() if u}, run.sources)
+
+
+def study_of(run: Run) -> Study:
+    """A run's study. One that was given a fitted process gets it back, not just its parameters."""
+    given = [fit["process"] for fit in run._fits or () if fit.get("given") and fit["process"]]
+    if not (given and "degradation" in run.study):
+        return parse(run.study)
+    from wearcast.inference.saved import restored
+
+    return parse(run.study | {"degradation": restored(given[0], f"run {run.id}")})
+
+
 @contextlib.contextmanager
-def _read(study: Location | Mapping[str, Any] | Run) -> Iterator[tuple[Study, Inputs, list[str]]]:
+def _read(
+    study: Location | Mapping[str, Any] | Run, folder: Path
+) -> Iterator[tuple[Study, Inputs, list[str]]]:
     """The study, its inputs, and how its quantities were understood.
 
     Within the block, a fault in a key is traced to the study file.
     """
     if isinstance(study, Run):
-        units = {name: study.units.get(f"inputs/{name}", "") for name in study.inputs}
-        known = {name: unit for name, unit in units.items() if unit}
-        typed = quantities.recalled(study)
-        yield parse(study.study), Inputs(dict(study.inputs), known, study.sources), typed
+        yield study_of(study), inputs_of(study), quantities.recalled(study)
     elif isinstance(study, Mapping):
-        yield _parsed(study, Path())
+        yield _parsed(study, folder)
     elif isinstance(study, str | os.PathLike):
         file = read_study(Path(study))
         try:
@@ -129,7 +159,9 @@ def _store(result: Run, out: Location, report: bool) -> Run:
             error.add_note(f"The run is stored without its report: {store(result, out).path}")
             raise
     note("storing the run")
-    return store(result, out, html)
+    stored = store(result, out, html)
+    _log.info("stored the run as %s%s", stored.path, ", with its report" * report)
+    return stored
 
 
 def _record(study: Study, inputs: Inputs, outcome: Outcome, typed: list[str]) -> Run:
@@ -150,4 +182,5 @@ def _record(study: Study, inputs: Inputs, outcome: Outcome, typed: list[str]) ->
         sources=plain(inputs.sources),
         assumptions=list(dict.fromkeys([*outcome.assumptions, *typed])),
         versions=versions(plugins_in([study, *outcome.plugins])),
+        _fits=outcome._fits,
     )

@@ -3,10 +3,10 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -46,6 +46,8 @@ class Run:
     #: For each fitted process: its `asset` if it is of one, and its snapshot or else a `refusal`.
     #: None in a run of 0.1.0, which kept none.
     _fits: list[dict[str, Any]] | None = field(default=None, repr=False)
+    #: Gives the module that turns this data into objects. The runner sets it, as it knows plugins.
+    _reopener: ClassVar[Callable[[], Any]]
 
     @property
     def kind(self) -> str:
@@ -76,6 +78,33 @@ class Run:
         """The results as tables by name, the main one first. A data frame takes each as it is."""
         found = sheets(self.summary, self.results, self.units)
         return {name: sheet.columns for name, sheet in found.items()}
+
+    def process(self, asset: str | None = None) -> Any:
+        """The run's `Process`, with its whole ensemble, to score new readings without a refit.
+
+        It needs the model's plugins. A run of 0.1.0 kept no fit, so it is refitted from its stored
+        data, and the process's first warning says so.
+
+        Args:
+            asset: The asset's name, in a run that fits each on its own, as a choke study does.
+
+        Raises:
+            InputError: The run has no such process, or its plugin is not installed.
+        """
+        return Run._reopener().process(self, asset)
+
+    def lifetime(self) -> Any:
+        """Every asset's remaining life, as one `Lifetime` in the order of the summary's `assets`.
+
+        It has the summary's names, time unit and quantiles, and counts from each last reading. A
+        failed asset has no life left, and every figure of a skipped one is NaN. A prognosis gives
+        its forecast exactly; other runs interpolate in their table `lives`. A run of 0.1.0 is
+        refitted from its stored data, and the first warning says so.
+
+        Raises:
+            InputError: This kind of study forecasts no assets from their readings.
+        """
+        return Run._reopener().lifetime(self)
 
     def to_json(self) -> str:
         """All of the run but its input arrays, as strict JSON."""

@@ -28,6 +28,7 @@ from wearcast.interfaces.policy.evaluation import resolution_limit
 from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, searchable
 from wearcast.interfaces.policy.times import in_time_unit
 from wearcast.life.distributions import Survivor
+from wearcast.life.stored import StoredLife
 from wearcast.report.figures import COLOURS, DANGER, MUTED
 from wearcast.report.page import Cell, number, span, titled
 from wearcast.store.record import plain
@@ -70,13 +71,20 @@ from wearcast.studies.forecast_report import (
     lives_section,
     readings_section,
 )
-from wearcast.studies.forecasting import QUANTILES, AssetForecasts, forecast_assets, urgency
+from wearcast.studies.forecasting import (
+    QUANTILES,
+    AssetForecasts,
+    forecast_assets,
+    lives_again,
+    urgency,
+)
 from wearcast.studies.isolation import isolated
 from wearcast.studies.keys import DefaultModel
 from wearcast.studies.lifetime_report import lifetime_sections
 from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
-from wearcast.studies.stored_lives import StoredLife, add_lives, add_sampled_lives, life_table
+from wearcast.studies.stored_fits import Fit, as_fit, set_fits
+from wearcast.studies.stored_lives import add_lives, add_sampled_lives, life_table
 from wearcast.studies.typed_threshold import in_unit
 from wearcast.tables import per_asset, register_words, surveys, words
 from wearcast.tables.gather import load_paths_with
@@ -114,6 +122,7 @@ __all__ = [
     "DataTable",
     "Deciding",
     "DefaultModel",
+    "Fit",
     "FleetThresholdTable",
     "Goal",
     "LifetimeTable",
@@ -128,6 +137,7 @@ __all__ = [
     "add_backtest",
     "add_lives",
     "add_sampled_lives",
+    "as_fit",
     "as_of_date",
     "as_text",
     "assessed",
@@ -155,6 +165,7 @@ __all__ = [
     "life_table",
     "lifetime_sections",
     "listing",
+    "lives_again",
     "lives_section",
     "load",
     "load_paths_with",
@@ -177,6 +188,7 @@ __all__ = [
     "scatter",
     "searchable",
     "second_series",
+    "set_fits",
     "several",
     "span",
     "split",

@@ -1,10 +1,11 @@
 """The forecasts of a fleet, in parts, so that memory stays low and a bad asset stops no other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import count
@@ -38,8 +39,7 @@ class Forecaster(NamedTuple):
 
 def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) -> Answer:
     """Each asset's q05, q50 and q95, above its `life_table`; NaN where the model failed on it."""
-    starts = range(0, len(paths.assets), ASSETS_IN_A_PART)
-    parts = [_between(paths, start, start + ASSETS_IN_A_PART) for start in starts]
+    parts = list(_parts(paths).values())
     answers = each(
         partial(_forecast, forecaster, probabilities, len(paths.assets)), parts, "forecasting"
     )
@@ -51,6 +51,24 @@ def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) 
             f"The first is {paths.assets[first]!r}. {faults[first]}"
         )
     return life, faults, warnings
+
+
+def fleet_lives(
+    forecaster: Forecaster, paths: Paths, wanted: NDArray[np.bool_]
+) -> Iterator[tuple[Lifetime, NDArray[np.intp]]]:
+    """The lives behind `fleet_quantiles`, in parts, each with the positions of its assets."""
+    for start, part in _parts(paths).items():
+        if (own := wanted[start : start + len(part.assets)]).any():
+            with isolated() as fault:
+                life = forecaster.life(part)[own]
+            if fault:  # on an asset that is not wanted
+                life = forecaster.life(part.select(own[part.owner]))
+            yield life, start + np.flatnonzero(own)
+
+
+def _parts(paths: Paths) -> dict[int, Paths]:
+    starts = range(0, len(paths.assets), ASSETS_IN_A_PART)
+    return {start: _between(paths, start, start + ASSETS_IN_A_PART) for start in starts}
 
 
 def _forecast(forecaster: Forecaster, probabilities: Array, fleet: int, paths: Paths) -> Answer:

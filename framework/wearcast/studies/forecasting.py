@@ -18,8 +18,9 @@ from wearcast.interfaces.study import Dataset, Outcome
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life.lifetime import Lifetime
 from wearcast.studies.calendar import as_of_date, as_text, dated_lives, last_dates
-from wearcast.studies.fleet import Forecaster, fleet_quantiles
+from wearcast.studies.fleet import Forecaster, fleet_lives, fleet_quantiles
 from wearcast.studies.keys import Degradation
+from wearcast.studies.stored_fits import as_fit, set_fits
 from wearcast.studies.stored_lives import add_lives
 
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
@@ -32,6 +33,7 @@ class AssetForecasts:
     """Each asset's status and remaining life, and what later steps and the report need."""
 
     forecaster: Forecaster
+    degradation: Degradation
     #: The readings of the assets that were not set aside.
     paths: Paths
     #: By column, a row for every asset: `asset`, `status`, `reason`, `age`, `level` and quantiles.
@@ -82,6 +84,7 @@ class AssetForecasts:
         outcome.warnings += self.warnings
         outcome.assumptions += self.assumptions
         outcome.plugins.append(process.model)
+        set_fits(outcome, [as_fit(process, self.degradation)])
 
 
 def forecast_assets(
@@ -100,12 +103,7 @@ def forecast_assets(
     Only the assets that are `limited` have a threshold. `as_of` is the input of that name.
     """
     limit = threshold.facing(paths)
-    aside = {int(i): "It has no readings." for i in np.flatnonzero(paths.counts == 0)}
-    aside |= degradation.model.objections(paths)
-    lacking = np.flatnonzero(~np.broadcast_to(limited, len(paths.assets))).tolist()
-    aside |= dict.fromkeys(lacking, "It lacks a value for its threshold: fill in its row.")
-    used = np.ones(len(paths.assets), dtype=bool)
-    used[list(aside)] = False
+    aside, used = _set_aside(paths, degradation, limited)
     if not used.any():
         raise InputError(next(why for i, why in aside.items() if paths.counts[i]))
     kept = paths if used.all() else paths.select(used[paths.owner])
@@ -121,8 +119,9 @@ def forecast_assets(
     failed = (paths.counts > 0) & limited & (limit.reached(np.nan_to_num(level)) | (life[-1] == 0))
     life[:, failed] = 0
     status, reason = _verdicts(life, failed, unanswered, process, limit)
+    lacking = ~np.broadcast_to(limited, len(used))
     returned = {
-        i: why for i, why in _returned(paths, limit).items() if not (failed[i] or i in lacking)
+        i: why for i, why in _returned(paths, limit).items() if not (failed[i] or lacking[i])
     }
     for i, why in returned.items():
         reason[i] = f"{reason[i]} {why}".strip()
@@ -167,6 +166,7 @@ def forecast_assets(
     assumptions = _assumptions(process, limit, threshold, degradation, kept)
     return AssetForecasts(
         forecaster,
+        degradation,
         kept,
         table,
         plot_data,
@@ -175,6 +175,39 @@ def forecast_assets(
         assumptions,
         None if read is None else str(as_of),
     )
+
+
+def lives_again(
+    paths: Paths,
+    degradation: Degradation,
+    threshold: Threshold,
+    limited: NDArray[np.bool_] | bool,
+    process: Process,
+    wanted: NDArray[np.bool_],
+) -> list[tuple[Lifetime, NDArray[np.intp]]]:
+    """The lives that `forecast_assets` found with this process, for `Study._lives`."""
+    used = _set_aside(paths, degradation, limited)[1]
+    if used.shape != wanted.shape or (wanted & ~used).any():
+        raise InputError("this release sets other assets aside than the run did")
+    kept = paths if used.all() else paths.select(used[paths.owner])
+    parts = fleet_lives(Forecaster(process, threshold.facing(paths)), kept, wanted[used])
+    return [(life, np.flatnonzero(used)[own]) for life, own in parts]
+
+
+def _set_aside(
+    paths: Paths, degradation: Degradation, limited: NDArray[np.bool_] | bool
+) -> tuple[dict[int, str], NDArray[np.bool_]]:
+    """The assets that get no forecast, each with its reason, and a mask of the others."""
+    aside = {int(i): "It has no readings." for i in np.flatnonzero(paths.counts == 0)}
+    fitted = degradation.fitted
+    models = [one.model for _, one in fitted._components()] if fitted else [degradation.model]
+    first, *others = (model.objections(paths) for model in models)
+    aside |= {i: why for i, why in first.items() if all(i in other for other in others)}
+    lacking = np.flatnonzero(~np.broadcast_to(limited, len(paths.assets))).tolist()
+    aside |= dict.fromkeys(lacking, "It lacks a value for its threshold: fill in its row.")
+    used = np.ones(len(paths.assets), dtype=bool)
+    used[list(aside)] = False
+    return aside, used
 
 
 def _returned(paths: Paths, limit: Threshold) -> dict[int, str]:

@@ -1,5 +1,7 @@
 """Keys that several kinds of study share."""
 
+import logging
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -18,6 +20,7 @@ from wearcast.store.record import plain
 from wearcast.studies.typed_threshold import WithUnits
 
 DEFAULT_MODEL = "auto"
+_log = logging.getLogger("wearcast.fit")
 
 #: A key that names a unit of time, such as "day" or "years".
 TimeUnit = Annotated[str, AfterValidator(time_unit_named)]
@@ -30,6 +33,8 @@ class Degradation(NamedTuple):
 
     model: DegradationModel
     params: dict[str, Any] | None = None
+    #: The process that a dict gave in place of the table. It keeps its whole ensemble.
+    fitted: Process | None = None
 
     def process(self, paths: Paths | None) -> Process:
         """The process with the given parameters, or else the one fitted to the readings.
@@ -37,6 +42,8 @@ class Degradation(NamedTuple):
         Args:
             paths: The readings, or None if the study has none.
         """
+        if self.fitted is not None:
+            return self.fitted
         if self.params is not None:
             try:
                 return self.model.with_params(**self.params)
@@ -44,17 +51,21 @@ class Degradation(NamedTuple):
                 raise error.within("degradation.params") from None
         if paths is None:
             raise OptionError("degradation.params", "is required when there are no data to fit")
+        start = time.perf_counter()
         try:
-            return self.model.fit(paths)
+            process = self.model.fit(paths)
         except OptionError as error:
             raise error.within("degradation") from None
+        _log.info("fitted %s to %r in %.2f s", self.model.name, paths, time.perf_counter() - start)
+        _log.debug("%r %s", process, process.explanation)
+        return process
 
     @classmethod
     def parse(cls, given: Any, default: str = DEFAULT_MODEL) -> "Degradation":
         if isinstance(given, cls):
             return given
         if isinstance(given, Process):
-            return cls(given.model, plain(given.params))
+            return cls(given.model, plain(given.params), given)
         params = None
         if isinstance(given, Mapping):
             given = dict(given)

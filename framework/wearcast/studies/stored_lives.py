@@ -9,11 +9,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy
 
 from wearcast.core.arrays import Array
 from wearcast.interfaces.study import Dataset
-from wearcast.life.lifetime import Lifetime
 
 #: A fleet larger than this gets the coarse table, to keep its run quick and small.
 MOST_IN_DETAIL = 2000
@@ -22,7 +20,6 @@ _COARSE = np.array([-8, -4.7, -3, -2, -1.2, -0.4, 0.5, 1.6, 3.2])
 _Z95 = 1.6448536269514722
 #: The step in log time that stands in where a quantile is zero or infinite.
 _OPEN_STEP = 3.0
-_NEGLIGIBLE = 1e-12
 
 
 def life_table(
@@ -72,27 +69,3 @@ def add_sampled_lives(
 
     quantiles = np.quantile(ordered, [0.05, 0.5, 0.95], axis=1, method="inverted_cdf")
     add_lives(data, assets, *life_table(cdf, quantiles, 1.0), time_unit, start)
-
-
-class StoredLife(Lifetime):
-    """One row of the group `lives`: a monotone cubic in the normal score against log time.
-
-    Before the first time above zero, the probability rises in proportion to time, which overstates
-    the risk of an asset that ages. After the last, the score keeps its last slope.
-    """
-
-    def __init__(self, time: Array, cdf: Array) -> None:
-        super().__init__(())
-        failed = np.maximum.accumulate(np.clip(cdf.astype(np.float64), 0, 1))
-        self._at_once, self._first = failed[:2]
-        self._logs = np.log(time[1:].astype(np.float64))
-        self._logs, kept = np.unique(self._logs, return_index=True)
-        scores = scipy.special.ndtri(np.clip(failed[1:][kept], _NEGLIGIBLE, 1 - _NEGLIGIBLE))
-        self._curve = scipy.interpolate.PchipInterpolator(self._logs, scores)
-        self._slope = (scores[-1] - scores[-2]) / (self._logs[-1] - self._logs[-2])
-
-    def _cdf(self, time: Array) -> Array:
-        logs, (first, last) = np.log(np.clip(time, 1e-300, 1e300)), self._logs[[0, -1]]
-        score = self._curve(np.clip(logs, first, last)) + self._slope * np.maximum(logs - last, 0)
-        early = self._at_once + (self._first - self._at_once) * np.exp(np.minimum(logs - first, 0))
-        return np.asarray(np.where(logs < first, early, scipy.special.ndtr(score)))

@@ -7,6 +7,7 @@ import stat
 import unicodedata
 from pathlib import Path
 
+from wearcast.core.access import is_confined, permitted
 from wearcast.core.errors import InputError, suggest
 from wearcast.tables import limits
 
@@ -25,15 +26,26 @@ _UTF8_PAIR = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]")
 
 
 def locate(name: str, folder: Path) -> Path:
-    """The file that `name` means, also if it was typed on Windows or macOS."""
-    path = folder / os.path.expanduser(name.replace("\\", "/"))
+    """The file that `name` means, also if it was typed on Windows or macOS.
+
+    A study finds every file through this, so that the `files` of `wc.run` can limit it.
+
+    Args:
+        name: The path, as a study gives it.
+        folder: What a relative path counts from: the argument of `Study.read`.
+
+    Raises:
+        InputError: The host forbids this path.
+    """
+    typed = name.replace("\\", "/")
+    path = permitted(folder / (typed if is_confined() else os.path.expanduser(typed)))
     if os.path.exists(path):
         return path
-    found = Path()
-    for part in path.parts:
+    found = next((parent for parent in path.parents if os.path.exists(parent)), Path())
+    for part in path.parts[len(found.parts) :]:
         alike = [other for other in _names_in(found) if _folded(other) == _folded(part)]
-        found /= alike[0] if len(alike) == 1 else part
-    return next((other for other in (folder / name, found) if os.path.exists(other)), path)
+        found = permitted(found / (alike[0] if len(alike) == 1 else part))
+    return next((one for one in (permitted(folder / name), found) if os.path.exists(one)), path)
 
 
 def _folded(name: str) -> str:

@@ -1,6 +1,7 @@
 """From a source to its table. A file's first bytes say what it is, whatever it is called."""
 
 import hashlib
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,13 @@ from wearcast.tables.date_parts import join_date_parts
 from wearcast.tables.source import Source
 from wearcast.tables.table import Table
 
+_log = logging.getLogger("wearcast.tables")
+
 
 def load(source: Source, folder: Path) -> Table:
     """Read the table that `source` names, and keep the rows that its `where` asks for."""
     table = _read(source, folder)
+    _log.info("read %d rows from %r", len(table), source.file or "memory")
     for column, wanted in (source.where or {}).items():
         try:
             codes, names = table.codes(column)
@@ -35,8 +39,8 @@ def _read(source: Source, folder: Path) -> Table:
         sheet = frames.read_memory(source.table, "table")
         sheet.record = {"file": "table"} | sheet.record
         return Table(sheet, source)
-    path = files.locate(source.file, folder)
     try:
+        path = files.locate(source.file, folder)
         data = files.read_bytes(path, limits.FILE_BYTES)
     except InputError as error:
         raise OptionError("file", str(error)) from None

@@ -16,6 +16,7 @@ from wearcast_plugins.degradation.thinning.fleet import (
     Values,
 )
 from wearcast_plugins.degradation.thinning.life import Sampled, lives, uniforms
+from wearcast_plugins.degradation.thinning.matching import superseded
 from wearcast_plugins.degradation.thinning.sampler import Draws
 
 _LEAST_LIVES = 480  # for each asset: a draw of the present may have several futures
@@ -165,7 +166,7 @@ class ThinningProcess(Screens, wc.Process):
             same = (known.offsets[row] - paths.offsets[:-1])[paths.owner] + np.arange(len(paths))
             if (known.time[same] == paths.time).all() and (known.value[same] == paths.value).all():
                 return self._of_fitted(), row
-        others = ~np.isin(known.owner, row)
+        others = ~superseded(known, paths)[known.owner]
         whole = _joined(paths, known.select(others)) if others.any() else paths
         return self._sampling(whole, direction), np.arange(len(row))
 

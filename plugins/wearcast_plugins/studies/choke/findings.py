@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from wearcast.studies._shared import Arrays
+from wearcast.studies._shared import Arrays, Fit
 
 
 @dataclass
@@ -12,5 +12,7 @@ class Findings:
     row: dict[str, Any]
     #: Groups of arrays, such as `readings/age`. Those of a group have the same length.
     arrays: Arrays = field(default_factory=dict)
+    #: Its process, if one was fitted.
+    fits: list[Fit] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)

@@ -25,6 +25,7 @@ from wearcast.studies._shared import (
     in_unit,
     listing,
     one_by_one,
+    set_fits,
     store_as_of,
 )
 from wearcast_plugins.studies.choke import reading, report
@@ -288,6 +289,7 @@ def _gathered(found: Sequence[Findings], method: Method) -> Outcome:
     rows: list[dict[str, Any]] = [one.row | {"reason": one.row["reason"] or None} for one in found]
     outcome.summary |= {"time_unit": time_unit, "assets": rows}
 
+    set_fits(outcome, (fit for one in found for fit in one.fits))
     outcome.warnings += _attributed(found, [one.warnings for one in found])
     outcome.assumptions += _attributed(found, [one.assumptions for one in found])
     for name in sorted({row["model"] for row in rows if row["model"]}):

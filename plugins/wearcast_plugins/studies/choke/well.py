@@ -13,6 +13,7 @@ from wearcast.studies._shared import (
     QUANTILES,
     Arrays,
     Deciding,
+    as_fit,
     count,
     forecast_assets,
     isolated,
@@ -260,6 +261,7 @@ def _forecast(method: Method, estimate: LevelEstimate, found: Findings) -> None:
     widen = partial(level_uncertainty.widened, spread=min(spread, level_uncertainty.WIDEST))
     forecasts = forecast_assets(paths, method.degradation, limit, method.seed, "Cv", widen)
     process = forecasts.forecaster.process
+    found.fits.append(as_fit(process, method.degradation, row["asset"]))
     row |= {key: forecasts.table[key].item() for key in ("status", "reason", *QUANTILES)}
     row |= {"model": process.model.name, "params": plain(process.params)}
     if row["status"] == "no-trend":

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -29,6 +29,7 @@ from wearcast.studies._shared import (
     for_assets,
     forecast_assets,
     in_unit,
+    lives_again,
     load_paths_with,
     plan_assets,
     store_as_of,
@@ -98,11 +99,8 @@ class Prognosis(Deciding, wc.Study):
 
     def compute(self, inputs: Inputs) -> Outcome:
         outcome = Outcome()
-        paths = stored_readings(inputs, outcome, self.data.outliers)
-        paths.conditions, unit = stored_conditions(inputs, paths), paths.source["value_unit"]
-        threshold = in_unit(self.threshold, unit, outcome, paths)
-        threshold, limited = for_assets(threshold, inputs, paths.assets, unit, outcome)
-        as_of = inputs.arrays.get("as_of")
+        paths, threshold, limited = self._question(inputs, outcome)
+        unit, as_of = paths.source["value_unit"], inputs.arrays.get("as_of")
         found = forecast_assets(
             paths, self.degradation, threshold, self.seed, unit, limited=limited, as_of=as_of
         )
@@ -110,3 +108,14 @@ class Prognosis(Deciding, wc.Study):
         plan_assets(outcome, self, found, paths, self.seed)
         add_backtest(outcome, self.backtest, paths, self.degradation, threshold)
         return outcome
+
+    def _lives(self, inputs: Inputs, process: wc.Process, wanted: Any) -> list[Any]:
+        paths, threshold, limited = self._question(inputs, Outcome())
+        return lives_again(paths, self.degradation, threshold, limited, process, wanted)
+
+    def _question(self, inputs: Inputs, outcome: Outcome) -> tuple[wc.Paths, wc.Threshold, Any]:
+        """The readings, their threshold, and which assets have one."""
+        paths = stored_readings(inputs, outcome, self.data.outliers)
+        paths.conditions, unit = stored_conditions(inputs, paths), paths.source["value_unit"]
+        threshold = in_unit(self.threshold, unit, outcome, paths)
+        return paths, *for_assets(threshold, inputs, paths.assets, unit, outcome)

@@ -13,9 +13,11 @@ from wearcast.studies._shared import (
     AsOf,
     DefaultModel,
     FleetThresholdTable,
+    as_fit,
     assessed,
     columns_of,
     for_assets,
+    set_fits,
     store_as_of,
     units,
 )
@@ -127,6 +129,7 @@ class Thickness(wc.Study):
         outcome.assumptions += [*self._assumptions(inputs, own), process.model.summary()]
         outcome.assumptions += [process.explanation] * bool(process.explanation)
         outcome.plugins.append(process.model)
+        set_fits(outcome, [as_fit(process, degradation)])
         return outcome
 
     def _threshold(
