@@ -76,8 +76,10 @@ nav:
       - methods/maintenance.md
       - validation.md
       - benchmarks.md
+      - benchmark-figures.md
   - Extending:
       - plugins.md
+      - plugin-studies.md
       - embedding.md
       - architecture.md
       - kernels.md
@@ -89,6 +91,7 @@ nav:
       - catalogue.md
       - api.md
       - api-testing.md
+      - api-studies.md
       - run-files.md
       - glossary.md
       - errata.md

@@ -12,10 +12,12 @@ import textwrap
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import wearcast as wc
 from tools.markdown import GENERATED
 from wearcast import examples
+from wearcast.cli import main
 
 ROOT = Path(__file__).parents[1]
 _PLACES = ("*.md", "docs/**/*.md", "benchmarks/*.md", "examples/*/*.md")
@@ -79,3 +81,23 @@ def run_examples(page):
             assert base, f"say which demo this amends:\n{block.text}"
             runs.append(wc.run(amended(base, table)))
     return names, runs
+
+
+def follow(page):
+    """Do in the current folder what a tutorial tells its reader. Gives the runs that this made."""
+    made = {}
+    for block in blocks(page):
+        save(block)
+        if block.amends:
+            with open(f"wearcast-demo/{block.amends}.toml", "a", encoding="utf-8") as study:
+                study.write(f"\n{block.text}")
+        for line in block.text.splitlines() if block.language == "sh" else ():
+            program, *arguments = line.split()  # with no quoting, so that any shell takes it
+            assert program == "wearcast"
+            with mock.patch("webbrowser.open", return_value=True):
+                try:
+                    main(arguments)
+                except SystemExit as stop:
+                    assert not stop.code, line
+            made |= dict.fromkeys(Path.cwd().glob("*/*.h5"))
+    return [wc.load_run(path) for path in made]

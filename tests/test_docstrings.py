@@ -9,6 +9,7 @@ import pytest
 
 import wearcast as wc
 from tools import api
+from tools.surface import KEYS_ONLY
 
 
 def public(module, prefix):
@@ -30,9 +31,10 @@ def described(*docstrings):
 def gaps(name, function, *docstrings):
     if not any(docstrings):
         yield f"{name} has no docstring"
-    arguments = set(inspect.signature(function).parameters) - {"self", "cls"}
-    for argument in sorted(arguments - described(*docstrings)):
-        yield f"{name}({argument})"
+    known = described(*docstrings) | {"self", "cls"}
+    for argument in inspect.signature(function).parameters:
+        if argument not in known and not argument.startswith("_"):
+            yield f"{name}({argument})"
 
 
 def gaps_in_class(name, kind):
@@ -42,11 +44,13 @@ def gaps_in_class(name, kind):
     if issubclass(kind, wc.Options):
         yield from (f"{name}.{key}" for key, f in kind.model_fields.items() if not f.description)
     for key in {key for base in ours for key in vars(base)}:
+        if name in KEYS_ONLY and key not in KEYS_ONLY[name]:
+            continue
         owner = next(base for base in ours if key in vars(base))
         member = vars(owner)[key]
         for wrapped in ("__func__", "fget", "func"):  # class methods and properties
             member = getattr(member, wrapped, member)
-        if not inspect.isfunction(member):
+        if not inspect.isfunction(member) or member.__module__ == "typing":
             continue
         if key == "__init__":
             yield from gaps(name, member, member.__doc__, owner.__doc__)

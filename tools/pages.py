@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from tools import api, catalogue, commands, study_keys
+from tools import api, catalogue, commands, figures, study_keys
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 #: For each page, the function that gives its text.
@@ -11,6 +11,7 @@ PAGES = {
     "catalogue.md": catalogue.text,
     "study-keys.md": study_keys.text,
     "commands.md": commands.text,
+    "benchmark-figures.md": figures.text,
     **{page: partial(api.text, page) for page in api.MODULES},
 }
 
