@@ -10,6 +10,8 @@ theme:
   font: false  # nothing is fetched from another host
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
+extra_css: [site.css]
+
 validation:
   omitted_files: info
   absolute_links: warn
@@ -49,7 +51,7 @@ plugins:
             docstring_options: {warn_missing_types: false, returns_multiple_items: false, returns_named_value: false}
 
 nav:
-  - index.md
+  - Start here: index.md
   - Tutorials:
       - tutorial-thickness.md
       - tutorial-choke.md

@@ -22,7 +22,7 @@ from wearcast.cli import main
 ROOT = Path(__file__).parents[1]
 _PLACES = ("*.md", "docs/**/*.md", "benchmarks/*.md", "examples/*/*.md")
 PAGES = [page for place in _PLACES for page in sorted(ROOT.glob(place))]
-HAND_WRITTEN = [page for page in PAGES if not page.read_text("utf-8").startswith(GENERATED)]
+HAND_WRITTEN = [page for page in PAGES if GENERATED not in page.read_text("utf-8")]
 _BLOCK = re.compile(
     r"^(?: *<!-- amends: (?P<amends>\S+) -->\s*\n)?"
     r' *```(?P<language>\w*)(?: title="(?P<title>[^"]+)")?\n(?P<text>.*?)^ *```',

@@ -3,12 +3,14 @@
 import json
 import re
 
-#: Opens every generated page, which also keeps it out of the count of hand-written words.
+#: Marks every generated page, which also keeps it out of the count of hand-written words.
 GENERATED = "<!-- Written by `make generated`. Edit its sources, not this page. -->"
 
 
-def page(*parts):
-    return "\n\n".join([GENERATED, *filter(None, parts)]) + "\n"
+def page(introduction, *parts):
+    """The title comes first, since MkDocs looks for it there."""
+    title, _, rest = introduction.partition("\n\n")
+    return "\n\n".join(filter(None, [title, GENERATED, rest, *parts])) + "\n"
 
 
 def anchor(heading):

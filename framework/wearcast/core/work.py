@@ -77,11 +77,16 @@ def note(stage: str, done: int = 0, total: int = 1) -> None:
 
 
 def each(function: Callable[[Item], Result], items: Sequence[Item], stage: str) -> list[Result]:
-    """`function` of each item, in order. `stage` is a phrase such as "forecasting".
+    """`function` of each item, in order, with progress, cancelling and the run's executor.
 
-    The function and the items must pickle, and each piece must carry its own seed, so that it
-    gives the same result in any process. A result is kept for a resumed run if it is plain data:
-    arrays, numbers, text and None, in plain lists, tuples and dicts.
+    A result is kept for a resumed run if it is plain data: arrays, numbers, text and None, in plain
+    lists, tuples and dicts.
+
+    Args:
+        function: It must pickle, since it may run in another process.
+        items: They must pickle too, and each must carry its own seed, so that it gives the same
+            result anywhere.
+        stage: A phrase for the progress display, such as "forecasting".
     """
     supervisor = _active.get() or Supervisor()
     journal = supervisor.journal if len(items) > 1 else None

@@ -56,24 +56,36 @@ class Dataset:
 
 @dataclass
 class Inputs(Dataset):
-    """All the data that a study read. A run stores it, so that it can be run again."""
+    """All the data that a study read. A run stores it, so that it can be run again.
 
-    #: A record of each file or query, by name. Its `warnings`, if any, join those of the run.
+    Args:
+        arrays: What `add` has kept, by name.
+        units: The units of those arrays that have one.
+        sources: A record of each file or query. Its `warnings`, if any, join those of the run.
+        locate: Words the place of (row, role) in the user's file. It is not stored.
+    """
+
     sources: list[dict[str, Any]] = field(default_factory=list)
-    #: Words the place of (row, role) in the user's file. Not stored, so None in a rerun.
     locate: Callable[[int, str], str] | None = None
 
 
 @dataclass
 class Outcome(Dataset):
-    """What a study found. The report is drawn from the run alone, so all it shows must be here."""
+    """What a study found. The report is drawn from the run alone, so all it shows must be here.
+
+    Args:
+        arrays: What `add` has kept, by name.
+        units: The units of those arrays that have one.
+        summary: The answer as plain data, which `--json` prints.
+        warnings: What to know before acting on the answer.
+        assumptions: What the study took for granted, in sentences.
+        plugins: Plugins that were used but are not named in the study.
+    """
 
     summary: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    #: Plugins that were used but are not named in the study.
     plugins: list[Plugin] = field(default_factory=list)
-    #: The fitted processes, as `studies.stored_fits` makes them into plain data.
     _fits: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False)
 
 

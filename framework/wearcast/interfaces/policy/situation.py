@@ -131,6 +131,12 @@ class Situation:
     """
 
     def __init__(self, equipment: Any, terms: Mapping[str, Any]) -> None:
+        """Check the arguments of `evaluate`.
+
+        Args:
+            equipment: A process, a lifetime distribution, or None.
+            terms: The keywords of `evaluate`.
+        """
         if isinstance(equipment, DegradationModel):
             raise InputError("give the model its parameters first, by `fit` or `with_params`")
         known = _Terms(**terms)
@@ -164,7 +170,12 @@ class Situation:
 
     @classmethod
     def of(cls, equipment: Any, terms: Mapping[str, Any]) -> "Situation":
-        """The situation that a search has shared, if it is this one, or else a new one."""
+        """The situation that a search has shared, if it is this one, or else a new one.
+
+        Args:
+            equipment: A process, a lifetime distribution, or None.
+            terms: The keywords of `evaluate`.
+        """
         shared = _shared.get()
         if shared and shared.equipment is equipment and shared.terms == terms:
             return shared
@@ -180,14 +191,23 @@ class Situation:
             _shared.reset(token)
 
     def keep(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
-        """`make()`, worked out once for all the trials of a search."""
+        """`make()`, worked out once for all the trials of a search.
+
+        Args:
+            key: Names the value. It must hold every option on which the value depends.
+            make: Works the value out.
+        """
         if key not in self._kept:
             self._kept[key] = make()
         found: Kept = self._kept[key]
         return found
 
     def duration(self, time: str) -> float:
-        """A time such as "30 day", in `time_unit`."""
+        """A time such as "30 day", in `time_unit`.
+
+        Args:
+            time: A number and a unit of time, as text.
+        """
         return duration(time, self.time_unit)
 
     @property

@@ -23,10 +23,13 @@ LIMITS = {"max_pfd": "pfd_avg", "max_risk": "risk", "max_failure_rate": "failure
 class Searched:
     """Marks an option that `optimize` chooses when it is left out, as None.
 
-    `Annotated[float | None, Searched("time")]`. The kind sets the range: a `time` is searched on
-    the scale of the asset's life, a `level` from new to the threshold, and a `probability` from
-    near 0 to near 1. A function of the situation may give (low, high) instead. `at_most` names
-    an option that this one is not to pass when both are searched.
+    Write `Annotated[float | None, Searched("time")]`.
+
+    Args:
+        kind: Sets the range. A "time" is searched on the scale of the asset's life, a "level" from
+            new to the threshold, and a "probability" from near 0 to near 1. A function of the
+            situation may give (low, high) instead.
+        at_most: An option that this one is not to pass when both are searched.
     """
 
     kind: Literal["time", "level", "probability"] | Callable[[Situation], tuple[float, float]]
