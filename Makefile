@@ -24,6 +24,7 @@ test-install: $(VENV)/group-packaging
 	$(PYTEST) -m install --confcutdir tests/install tests/install
 
 generated: install
+	$(BIN)/python -m tools.editors
 	$(BIN)/python -m tools.pages
 	$(BIN)/python -m tools.surface
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, count, listing
 from wearcast.core.units import SECONDS, time_unit_named
-from wearcast.data import repeats
+from wearcast.data import repeats, views
 from wearcast.data.columns import as_labels, as_numbers, as_seconds, as_times
 from wearcast.data.operating_history import Conditions, in_order
 
@@ -261,6 +261,21 @@ class Paths:
         paths.warnings, paths.source = (), {}
         paths._rows, paths._locate = np.arange(len(paths)), locate
         return paths
+
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of `asset`, `time` (the age), `value` and, with dates, `date`."""
+        return views.as_frame(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the levels against age, for up to 200 assets.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which are returned. Left out, a new figure's.
+        """
+        return views.plot(self, ax)
 
     def _head_starts(self, asset: int) -> Array | None:
         """How much longer each asset has served than this one; None if the times are mere ages."""

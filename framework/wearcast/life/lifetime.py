@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array, Number, as_floats, common_shape
 from wearcast.core.errors import InputError
-from wearcast.life import numerics
+from wearcast.life import numerics, views
 from wearcast.life.habits import Habits, as_probabilities
 from wearcast.life.indexing import Index, among, located, picked
 
@@ -207,6 +207,25 @@ class Lifetime(Habits):
             return _shaped(self._by_panels().moment(order), self.shape)
         return self.mean() ** order + (self.var() if order == 2 else 0)
 
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self, probabilities: Any = (0.05, 0.5, 0.95)) -> Any:
+        """A pandas DataFrame with a row for each asset, and a column for each quantile.
+
+        Args:
+            probabilities: Each from 0 to 1. The columns are named q05, q50 and so on.
+        """
+        return views.as_frame(self, probabilities)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the probability of failure over time, for up to ten assets: the most urgent.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which are returned. Left out, a new figure's.
+        """
+        return views.plot(self, ax)
+
     @abstractmethod
     def _cdf(self, time: Array) -> Array: ...
 
@@ -237,6 +256,10 @@ class Lifetime(Habits):
             return _Among(self, index)
         make, tables = self._made_from
         return elementwise(make, *(picked(table, self.shape, index) for table in tables))
+
+    def _facts_shown(self) -> dict[str, Any]:
+        """What a notebook shows above the quantiles."""
+        return {}
 
     def _named_places(self) -> dict[str, int]:
         if not (isinstance(self.assets, tuple) and self.shape):

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from wearcast.core.arrays import Arrays
+from wearcast.store import views
 from wearcast.store.tabular import sheets
 
 
@@ -105,6 +106,25 @@ class Run:
             InputError: This kind of study forecasts no assets from their readings.
         """
         return Run._reopener().lifetime(self)
+
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self, table: str | None = None) -> Any:
+        """One of `tables` as a pandas DataFrame.
+
+        Args:
+            table: Its name. Left out, the main one, such as that of the assets.
+        """
+        return views.as_frame(self, table)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw q05, q50 and q95 of the lives of up to 20 assets: the most urgent.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which are returned. Left out, a new figure's.
+        """
+        return views.plot(self, ax)
 
     def to_json(self) -> str:
         """All of the run but its input arrays, as strict JSON."""

@@ -123,6 +123,10 @@ class LifetimeFit(Blend):
         others = f", averaged with {count(len(self._parts) - 1, 'other')}" * (len(self._parts) > 1)
         return f"<LifetimeFit: {self.distribution}({params}){others}>"
 
+    def _facts_shown(self) -> dict[str, Any]:
+        weights = {row["distribution"]: row["weight"] for row in self.comparison if row["weight"]}
+        return {"weights": weights, f"{self.distribution} estimate": self.params}
+
     def ensemble(self) -> Sequence[tuple[float, Lifetime]]:
         """The lives of exact parameters that this one averages, each after its weight."""
         return [

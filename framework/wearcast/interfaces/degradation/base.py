@@ -14,6 +14,7 @@ from wearcast.core.arrays import Array, Seed, as_floats, common_shape, generator
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.interfaces.conditions import Condition
+from wearcast.interfaces.degradation import views
 from wearcast.interfaces.degradation.markov_chain import MarkovChain
 from wearcast.interfaces.degradation.monte_carlo import SimulatedLife
 from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
@@ -233,6 +234,13 @@ class Process(ABC):
             default is None: `save` then checks that `with_params` gives this very process.
         """
         return None
+
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each parameter: its `value`, `q05` and `q95`."""
+        return views.as_frame(self)
 
     def _components(self) -> Sequence[tuple[float, "Process"]]:
         """The weighted fits of single models that this one averages."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from wearcast.core.arrays import Array, Number
 from wearcast.core.errors import InputError
 from wearcast.interfaces.conditions import extremes, position
+from wearcast.interfaces.erosion import views
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,27 @@ class Rate:
     def conservative(self) -> Array:
         """`per_year` on the high side of any jump in the formula. A life rests on this."""
         return self.per_year * self.jump
+
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each case: its conditions in SI, and its rate."""
+        return views.as_frame(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the rate against the condition that varies.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which are returned. Left out, a new figure's.
+        """
+        return views.plot(self, ax)
+
+    @property
+    def _quantity(self) -> tuple[str, str]:
+        """What is lost, and the unit of `per_year`."""
+        unit = vars(self).get("_unit", "mm")
+        return vars(self).get("_consumes", "wall loss"), f"{unit}/year" if unit else "per year"
 
 
 def no_wall_loss(consumes: str) -> str:

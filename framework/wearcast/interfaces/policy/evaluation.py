@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from wearcast.core.arrays import Array, as_floats
 from wearcast.core.errors import InputError
 from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.policy import views
 from wearcast.interfaces.policy.situation import Situation, is_ensemble, is_member
 
 Status = Literal["evaluated", "optimal", "at-bound", "run-to-failure", "infeasible"]
@@ -94,7 +95,7 @@ class Evaluation:
         scale = (self.horizon or 1.0) / length
         #: The `MaintenancePolicy` that was evaluated.
         self.policy: Any = policy
-        self._curve = curve
+        self._curve, self._time_unit = curve, situation.time_unit
         self.status: Status = "evaluated"
         self.simulated, self.standard_error = simulated, standard_error
         self.inspections = float(inspections) * scale
@@ -190,6 +191,21 @@ class Evaluation:
             raise InputError(f"time cannot be negative, as {times.min():g} is")
         return np.reshape(self._curve(times.ravel()), times.shape)[()] if times.size else times
 
+    def _repr_html_(self) -> str:
+        return views.as_html(self)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of one row: the options and the figures."""
+        return views.as_frame(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the PFD over time or, for a policy that gives none, the parts of the cost rate.
+
+        Args:
+            ax: The matplotlib Axes to draw on, which are returned. Left out, a new figure's.
+        """
+        return views.plot(self, ax)
+
     def as_table(self) -> dict[str, Any]:
         """The figures as plain data, as a study's summary holds them."""
         names = "status pfd_avg sil risk failure_rate inspections failures preventive repairs"
@@ -218,7 +234,7 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
     # A policy that never asked for a threshold may have none.
     if isinstance(equipment, Process) and "threshold" in vars(situation):
         yield from situation.life.warnings
-    if getattr(equipment, "log_likelihood", None) is not None and not is_ensemble(situation):
+    if _is_fitted(equipment) and not is_ensemble(situation):
         yield (
             "The policy's figures take the fitted model as exact. A small risk or PFD lies in "
             "the model's tail, and can be several times higher: leave a margin to any limit."
@@ -235,6 +251,13 @@ def _warnings(found: Evaluation, situation: Situation) -> Iterator[str]:
             f"No inspection falls within the horizon of {found.horizon:g}, so the figures say "
             "nothing of the schedule."
         )
+
+
+def _is_fitted(equipment: Any) -> bool:
+    try:
+        return getattr(equipment, "log_likelihood", None) is not None
+    except ValueError:  # as SurPyval says that the parameters were given
+        return False
 
 
 def _steep_discount(found: Evaluation, rate: float) -> Iterator[str]:
