@@ -42,6 +42,7 @@ from wearcast.store.record import Run
 from wearcast_kernels.threads import set_threads
 
 if TYPE_CHECKING:
+    from wearcast.inference.increment_model import IncrementModel
     from wearcast.inference.lifetimes.fit import fit_lifetime
     from wearcast.inference.saved import load_process
     from wearcast.interfaces.policy.simulation.policy import SimulatedPolicy
@@ -68,6 +69,7 @@ __all__ = [
     "HealthIndicator",
     "HealthState",
     "In",
+    "IncrementModel",
     "InputError",
     "Inspection",
     "Length",
@@ -117,6 +119,7 @@ if not TYPE_CHECKING:
         """The table reader, the fits and the simulator load on first use, for a short start-up."""
         homes = {
             "read_paths": "tables.gather",
+            "IncrementModel": "inference.increment_model",
             "fit_lifetime": "inference.lifetimes.fit",
             "load_process": "inference.saved",
             "SimulatedPolicy": "interfaces.policy.simulation.policy",

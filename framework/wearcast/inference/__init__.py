@@ -4,13 +4,12 @@ The built-in models, trends and policies import nothing else but `wearcast` itse
 yet part of the public surface, so its names may still change.
 """
 
-from wearcast.core.arrays import Number
 from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.inference.discrepancy import Discrepancy
 from wearcast.inference.estimation import contenders
+from wearcast.inference.fit_warnings import LeftOut, cause
 from wearcast.inference.forecast import settled
-from wearcast.inference.increment_model import IncrementModel, MonotoneModel
 from wearcast.inference.increments import (
     EXACT,
     Gauge,
@@ -20,11 +19,11 @@ from wearcast.inference.increments import (
     moves_clearly,
     thinned,
 )
-from wearcast.inference.law import Law, MonotoneLaw, Terms
+from wearcast.inference.law import Law, Params
 from wearcast.inference.likelihood import (
     Design,
     History,
-    Params,
+    Likelihood,
     Passage,
     by_repeat,
     measurement_variance,
@@ -40,27 +39,23 @@ from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.policy.optimum import for_trials
 from wearcast.interfaces.policy.situation import is_ensemble, is_member, is_trial, members_of
 from wearcast.interfaces.threshold import Direction
-from wearcast.interfaces.trend import Curve
 from wearcast.life.mixture import Pool
 
 __all__ = [
     "EXACT",
     "LEAST_WEIGHT",
     "SECONDS",
-    "Curve",
     "Design",
     "Direction",
     "Discrepancy",
     "Gauge",
     "History",
-    "IncrementModel",
     "Law",
+    "LeftOut",
     "Levels",
+    "Likelihood",
     "MarkovChain",
     "ModelAverage",
-    "MonotoneLaw",
-    "MonotoneModel",
-    "Number",
     "ParametricModel",
     "ParametricProcess",
     "Params",
@@ -70,9 +65,9 @@ __all__ = [
     "Screening",
     "Screens",
     "Steps",
-    "Terms",
     "TrendName",
     "by_repeat",
+    "cause",
     "contenders",
     "direction_of",
     "exact_levels",

@@ -20,7 +20,7 @@ def contradictions(
 ) -> Iterator[str]:
     """If the model is `averaged` with others, only what points to a wrong reading."""
     # A fit takes up an outlier in its scatter or its curve, so these look at the readings.
-    if outlier := _setback(steps.paths) or (_last_leap(steps.paths) if model.ranges else ""):
+    if outlier := _setback(steps.paths) or (_last_leap(steps.paths) if model.curved else ""):
         yield outlier
     if averaged or not (residuals := Residuals.of(model, params, steps)):
         return
@@ -30,7 +30,7 @@ def contradictions(
     serial = trend.serial if abs(trend.serial) > residuals.serial_limit else 0
     if trend.how:
         advice = "Try another trend, or the model auto."
-        if model.ranges:
+        if model.curved:
             advice = "The service may have changed, or another trend may fit."
         yield (
             f"The {model.trend} trend does not fit: the wear {trend.how} than it allows, so the "

@@ -10,6 +10,7 @@ from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.fit_warnings import (
+    LeftOut,
     calendar,
     of_a_contender,
     of_any_trend,
@@ -17,12 +18,14 @@ from wearcast.inference.fit_warnings import (
     warnings_of,
 )
 from wearcast.inference.increments import MOST_OTHERWISE, MOST_PLAIN, thinned
-from wearcast.inference.likelihood import Likelihood
+from wearcast.inference.likelihood import Likelihood, likelihood_of
 from wearcast.inference.maximise import maximise
 from wearcast.inference.model_average import LEAST_WEIGHT, ModelAverage, shares
+from wearcast.inference.model_options import ModelOptions
 from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 from wearcast.inference.process import ParametricProcess
+from wearcast.inference.trend_names import is_built_in
 from wearcast.interfaces.degradation.base import DegradationModel, Process
 
 # A curve whose peak is this far below another trend's, in log density, gets no weight that counts.
@@ -52,18 +55,19 @@ def _of_one_trend(model: Likelihood, paths: Paths) -> Process:
 
 
 def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
-    fits, weights = _weighed_trends(model, paths, 1.0, {})
+    left_out = LeftOut()
+    fits, weights = _weighed_trends(model, paths, 1.0, {}, left_out)
     order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= LEAST_WEIGHT]
     # The straight line stays in reserve, for assets at levels that the paris trend refuses.
     reserve = [0] * all(fits[i].model.by_level for i in order)
     members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
-    return ModelAverage(members, explanation, of_any_trend(fits[0], paths))
+    return ModelAverage(members, explanation, of_any_trend(fits[0], paths) + left_out.warnings())
 
 
 def contenders(
-    model: DegradationModel, paths: Paths, power: float, hints: dict[str, Array]
+    plugin: DegradationModel, paths: Paths, power: float, hints: dict[str, Array], left_out: LeftOut
 ) -> list[tuple[float, Process]]:
     """The weighted fits, one for each trend, with which a model takes part in a wider average.
 
@@ -71,13 +75,13 @@ def contenders(
     mode as its parameters, and puts off all that it can until `ParametricProcess.settle`.
     `hints` takes the best shape of each trend from one model to the next, as a start.
     """
-    if not (isinstance(model, Likelihood) and model.trend == "auto"):
-        members = model.fit(paths)._components()
+    if not (isinstance(plugin, ModelOptions) and plugin.trend == "auto"):
+        members = plugin.fit(paths)._components()
         return [(weight / sum(w for w, _ in members), process) for weight, process in members]
-    for why in model.objections(paths).values():
+    for why in plugin.objections(paths).values():
         raise InputError(why)
     with np.errstate(all="ignore"):
-        fits, weights = _weighed_trends(model, paths, power, hints)
+        fits, weights = _weighed_trends(likelihood_of(plugin), paths, power, hints, left_out)
         # The straight line stays in reserve here too.
         kept = [i for i, weight in enumerate(weights) if weight >= LEAST_WEIGHT / 2]
         kept += [0] * all(fits[i].model.by_level for i in kept)
@@ -85,29 +89,35 @@ def contenders(
 
 
 def _weighed_trends(
-    model: Likelihood, paths: Paths, power: float, hints: dict[str, Array]
+    model: Likelihood, paths: Paths, power: float, hints: dict[str, Array], left_out: LeftOut
 ) -> tuple[list[Objective], Array]:
     """The fit of each trend, the line first, and its probability raised to `power`."""
     fits: list[Objective] = []
     refusals, settled = [], _settled(model, paths)
     for trend in (trends := model.averaged_trends()):
-        variant = model.replace(trend=trend, **settled)
-        # Growth with the level cannot serve both directions, as one without a direction must.
-        if variant.by_level and not variant.stated_direction:
-            continue
         try:
-            if not (variant.by_level and variant.objections(paths)):
-                found = _prepared(variant, paths, fits[0] if fits else None, hints.get(trend))
-                best = max((f.mode.value for f in fits), default=-np.inf)
-                found.hopeless = best - _BEATEN / power
-                fits.append(found)
-                hints.setdefault(trend, found.mode.point[[n in found.shapes for n in found.free]])
-        except InputError as error:
-            refusals.append(error)
-    if not fits or fits[0].shapes:
+            variant = model.replace(trend=trend, **settled)
+            # Growth with the level cannot serve both directions, as one without a direction must.
+            if variant.by_level and (not variant.stated_direction or variant.objections(paths)):
+                continue
+            found = _prepared(variant, paths, fits[0] if fits else None, hints.get(trend))
+            best = max((f.mode.value for f in fits), default=-np.inf)
+            found.hopeless = best - _BEATEN / power
+            if not (np.isfinite(found.mode.value) or is_built_in(trend)):
+                raise InputError("no parameters fit these readings. Its gain should be above 0")
+            fits.append(found)
+            hints.setdefault(trend, found.mode.point[[n in found.shapes for n in found.free]])
+        except Exception as error:  # an outside trend may fail in any way
+            if not is_built_in(trend):
+                left_out.add(trend, model.name, error)
+            elif isinstance(error, InputError):
+                refusals.append(error)
+            else:
+                raise
+    if not fits or fits[0].model.curved:
         raise refusals[0]
     # Beforehand, a straight line is as probable as all the curves together.
-    scores = np.array([f.evidence - np.log(len(trends) - 1) * bool(f.shapes) for f in fits])
+    scores = np.array([f.evidence - np.log(len(trends) - 1) * f.model.curved for f in fits])
     weights = np.exp(power * np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
     return fits, weights / weights.sum()
 
@@ -133,7 +143,7 @@ def _prepared(
         steps = model.steps(same_as.steps.paths, direction, same_as.steps.gauge)
     if model.prior:
         return Objective(model, steps, same_as, shape)
-    counted = [*model.names, *{"noise"} & set(model.extras(1))]
+    counted = {*model.names, *{"noise"} & set(model.extras(1))} - model.further.keys()
     needed = sum(name not in model.fixed for name in counted)
     if needed and len(steps) and not steps.wear.any():
         raise InputError("the readings never change, so they show no wear to fit")
@@ -201,16 +211,16 @@ def _with_estimate(
     direction = steps.direction if moved else None
     if model.signed and moved:
         direction = "falling" if params[found.location] < 0 else "rising"
-    process = ParametricProcess(model, params, posterior, log_likelihood, direction)
-    _set_level_when_new(process, paths)
+    process = ParametricProcess(model.plugin, params, posterior, log_likelihood, direction)
+    _set_level_when_new(process, paths, model.by_level)
     return process
 
 
-def _set_level_when_new(process: ParametricProcess, paths: Paths) -> None:
+def _set_level_when_new(process: ParametricProcess, paths: Paths, by_level: bool) -> None:
     """The typical first reading, less the wear that the model expects by then."""
     first = paths.offsets[:-1][paths.counts > 0]
     age, level = paths.time[first], paths.value[first]
-    if process.direction and age.any() and not process.model.by_level:
+    if process.direction and age.any() and not by_level:
         start = float(age.min()) if calendar(paths) else 0.0
         process.unread = start, median(age.tolist()) - start
         level = level - process.mean_change(process.params, start, age - start)
@@ -240,12 +250,10 @@ def _by_moments(found: Objective) -> dict[str, float]:
     gain = model.design(params, steps).gain[steps.span, 0]
     mean = steps.wear.sum() / gain.sum()
     variance = ((steps.wear - mean * gain) ** 2).sum() / (gain.sum() - (gain**2).sum() / gain.sum())
-    scatter = model.law.with_moments(mean, variance).scatter
-    if found.location in params and model.law.with_mean(mean, 2.0).location != mean:
+    law = model.with_moments(mean, variance, params)
+    if found.location in params and not model.roles.located_by_mean:
         # The mean is the first moment, and only the scatter is left to match it.
-        scatter = params[found.location] / mean
-    params.setdefault(found.scatter, float(scatter))
-    params.setdefault(
-        found.location, float(model.law.with_mean(mean, params[found.scatter]).location)
-    )
+        law = model.roles.holding(model.formulas, found.location, mean, params)
+    params.setdefault(found.scatter, float(law.params[found.scatter]))
+    params.setdefault(found.location, float(found.location_at(mean, params)))
     return {name: params[name] for name in found.names}

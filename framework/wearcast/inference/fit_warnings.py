@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.default_priors import SHAPE_SD
 from wearcast.inference.diagnostics import contradictions
 from wearcast.inference.importance_sampling import covariance_at
 from wearcast.inference.increments import MOST_PLAIN, thinned
+from wearcast.inference.model_average import listed
 from wearcast.inference.objective import Objective
 from wearcast.inference.posterior import Posterior
 
@@ -14,6 +16,28 @@ from wearcast.inference.posterior import Posterior
 # an average is more assumption than evidence.
 _FEW, _VERY_FEW = 8, 3
 _WIDEST_SHAPES = 0.7  # a likelihood that is linear in the shape holds to about half of this
+
+
+class LeftOut:
+    """The outside trends that models could not weigh."""
+
+    def __init__(self) -> None:
+        self._by_trend: dict[str, tuple[list[str], Exception]] = {}
+
+    def add(self, trend: str, model: str, error: Exception) -> None:
+        self._by_trend.setdefault(trend, ([], error))[0].append(model)
+
+    def warnings(self) -> list[str]:
+        return [
+            f"The trend {trend} was left out of {listed(models)}: {cause(error)}."
+            for trend, (models, error) in self._by_trend.items()
+        ]
+
+
+def cause(error: Exception) -> str:
+    """Why a plugin was left out, as the end of a sentence."""
+    kind = "" if isinstance(error, InputError) else f"it failed with {type(error).__name__}: "
+    return f"{kind}{str(error).rstrip('.')}"
 
 
 def outside_intervals(
@@ -34,7 +58,7 @@ def warnings_of(
             f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
             "spread. Each forecast uses the asset's whole history."
         )
-    if found.model.ranges and not found.model.by_level:
+    if found.model.curved and not found.model.by_level:
         warnings += calendar(paths)
     with np.errstate(all="ignore"):
         warnings += _of_trend(found)

@@ -1,6 +1,6 @@
 """From draws of each asset's state to its life: a mixture of lives under exact parameters."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from wearcast.core.arrays import Array, Number
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
+from wearcast.inference.law import Law
 from wearcast.inference.likelihood import Passage
 from wearcast.interfaces.degradation.base import Process, faced
 from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
@@ -33,20 +34,19 @@ class Lives(NamedTuple):
     def mixture(self, spare: Array) -> Lifetime:
         """`spare` is a uniform number for each draw, on which nothing depends yet."""
         (law, curve, distance), age, weights = self
-        tables = (law.location, law.scatter, distance, age, weights, *curve.params.values())
+        tables = (distance, age, weights, *_values(law, curve))
         *shape, draws = np.broadcast_shapes(*map(np.shape, tables))
         guess = np.broadcast_to(self._guess(draws), shape)
-        if not (law.kernel and curve.trend._kernel):
+        if not ((compiled := law.compiled) and curve.trend._kernel):
+
+            def exact(start: Array, way: Array, *values: Array) -> Lifetime:
+                own, trend = _with_values(law, curve, values)
+                return own.life(trend, start, way)
+
             everywhere = np.broadcast_to(distance, (*shape, draws))
-
-            def exact(
-                start: Array, way: Array, location: Array, scatter: Array, *own: Array
-            ) -> Lifetime:
-                trend = Curve(curve.trend, dict(zip(curve.params, own, strict=True)))
-                return type(law)(location, scatter).life(trend, start, way)
-
-            varied = (law.location, law.scatter, *curve.params.values())
-            return Mixture(elementwise(exact, age, everywhere, *varied), weights, guess)
+            return Mixture(
+                elementwise(exact, age, everywhere, *_values(law, curve)), weights, guess
+            )
 
         def rows(values: Number) -> Number:
             if np.ndim(values) < 2:
@@ -55,11 +55,11 @@ class Lives(NamedTuple):
             return np.broadcast_to(values, (*shape, width)).reshape(-1, width)
 
         part = Part(
-            law.kernel,
+            compiled.name,
             curve.trend._kernel,
-            rows(law.location),
-            rows(law.scatter),
-            tuple(rows(curve.params[name]) for name in curve.trend.ranges),
+            rows(compiled.location),
+            rows(compiled.scatter),
+            tuple(rows(curve.params[name]) for name in curve.trend.parameters),
             rows(distance),
             rows(age),
             rows(weights),
@@ -73,10 +73,9 @@ class Lives(NamedTuple):
         def few(values: Number) -> Array:
             return np.atleast_1d(values)[..., :: max(draws // _FOR_A_GUESS, 1) | 1]
 
-        mean = type(law)(few(law.location), few(law.scatter)).mean
-        curve = Curve(curve.trend, {name: few(values) for name, values in curve.params.items()})
+        law, curve = _with_values(law, curve, [few(values) for values in _values(law, curve)])
         with np.errstate(all="ignore"):
-            logs = np.log(curve.time_for(age, few(distance) / np.abs(mean)))
+            logs = np.log(curve.time_for(age, few(distance) / np.abs(law.mean)))
         weights = few(weights) * np.isfinite(logs)
         total = (weights * np.where(weights > 0, logs, 0)).sum(-1)
         return np.asarray(np.exp(total / np.maximum(weights.sum(-1), 1e-300)))
@@ -89,7 +88,7 @@ def joined(batches: Iterable[Lives], assets: int) -> Lives:
     for (law, curve, distance), age, weights in batches:
         if len(age) == assets:
             return Lives(Passage(law, curve, distance), age, weights)
-        tables = [law.location, law.scatter, distance, age, weights, *curve.params.values()]
+        tables = [distance, age, weights, *_values(law, curve)]
         whole = whole or [np.asarray(t if np.ndim(t) < 2 else 0.0) for t in tables]
         for i, table in enumerate(tables):
             # A table of one axis is the same for all assets, until a batch has rows of its own.
@@ -100,9 +99,19 @@ def joined(batches: Iterable[Lives], assets: int) -> Lives:
             if whole[i].ndim == 2:
                 whole[i][start : start + len(age)] = table
         start += len(age)
-    location, scatter, distance, age, weights, *shape = whole
-    curve = Curve(curve.trend, dict(zip(curve.params, shape, strict=True)))
-    return Lives(Passage(type(law)(location, scatter), curve, distance), age, weights)
+    distance, age, weights, *values = whole
+    return Lives(Passage(*_with_values(law, curve, values), distance), age, weights)
+
+
+def _values(law: Law, curve: Curve) -> list[Number]:
+    return [*law.params.values(), *curve.params.values()]
+
+
+def _with_values(law: Law, curve: Curve, values: Sequence[Number]) -> tuple[Law, Curve]:
+    """The inverse of `_values`."""
+    own = dict(zip(law.params, values, strict=False))
+    shape = dict(zip(curve.params, values[len(own) :], strict=True))
+    return Law(law.formulas, own), Curve(curve.trend, shape)
 
 
 def batches(paths: Paths, draws: int, repeats: int) -> Iterator[Paths]:

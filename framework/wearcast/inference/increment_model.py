@@ -1,31 +1,58 @@
-"""Processes with independent increments, and those among them whose wear never goes back."""
+"""The public base of a process with independent increments."""
 
-from typing import ClassVar, Literal, Self
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-import scipy
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from wearcast.core.arrays import Array, Number
 from wearcast.core.errors import OptionError
 from wearcast.data.paths import Paths
-from wearcast.inference.increments import (
-    Gauge,
-    Steps,
-    changes,
-    direction_of,
-    lattice_of,
-    moves_clearly,
+from wearcast.inference.increment_likelihoods import (
+    ByQuadrature,
+    Choices,
+    CompiledMonotone,
+    CompiledNormal,
+    OfIncrements,
 )
-from wearcast.inference.law import MonotoneLaw
-from wearcast.inference.likelihood import History, Params, by_repeat, measurement_variance
+from wearcast.inference.law import Law
+from wearcast.inference.law_checks import examined
 from wearcast.inference.model import ParametricModel
-from wearcast.interfaces.threshold import Direction
-from wearcast_kernels import likelihood as kernels
+from wearcast.inference.tabulated import Tabulated
+from wearcast.interfaces.parameter import Parameter
+from wearcast.interfaces.threshold import Direction, Threshold
+from wearcast.life.lifetime import Lifetime
+from wearcast_kernels import laws
+
+_FORMULAS = {"from_moments", "log_density", "draw"}
+_FAST_PATHS = ("moments", "passage", "_random_passage", "_compiled")
+#: By class and by the values of its own options. A table takes 2 MB or more.
+_TABLES: dict[tuple[type, str], Tabulated] = {}
+_MOST_TABLES = 16
 
 
 class IncrementModel(ParametricModel):
-    """`optional` names the spread of the rates, then the noise."""
+    """A law of wear in independent steps, from which the framework makes a whole model.
+
+    A subclass gives `name`, `from_moments`, `log_density` and `draw`. It gets every trend, priors,
+    random rates, measurement error, intervals, saving and a place in `auto`. `moments` and
+    `passage` are optional fast paths.
+
+    Wear counts in the direction in which the level moves, so its mean is positive. A step may be
+    negative, or exactly zero. Its mean and variance both grow in proportion to the gain, which is
+    the trend's rise over the step. The law must hold in any units. All arguments broadcast. On
+    first use the three methods are checked against each other, and a fault raises `PluginError`.
+
+    Attributes:
+        parameters: Further parameters of the law, which are pure numbers, and where a fit looks
+            for each. Every method takes them as keywords.
+    """
+
+    parameters: ClassVar[Mapping[str, Parameter]] = {}
+    #: The same law in the kernels, whose parameters are those of `from_moments`, in order.
+    _compiled: ClassVar[type[laws.Law] | None] = None
 
     method: Literal["maximum-likelihood", "moments"] = Field(
         default="maximum-likelihood",
@@ -36,156 +63,103 @@ class IncrementModel(ParametricModel):
         description="whether each asset has a rate of its own, drawn from the fleet's",
     )
     noise: bool = Field(default=False, description="whether the readings have normal errors")
-
-    @model_validator(mode="after")
-    def _moments_suffice(self) -> Self:
-        if self.method == "moments" and (self.extras(1) or self.prior or self.trend == "auto"):
-            problem = "moments needs a named trend, and takes no random_rate, noise or prior"
-            raise OptionError("method", problem)
-        return self
-
-    @property
-    def by_moments(self) -> bool:
-        return self.method == "moments"
-
-    def extras(self, assets: int) -> list[str]:
-        wanted = (self.random_rate, self.noise)
-        return [name for name, on in zip(self.optional, wanted, strict=True) if on]
-
-    def having(self, params: Params) -> Self:
-        spread, noisy = (name in params for name in self.optional)
-        if (spread, noisy) == (self.random_rate, self.noise):
-            return self
-        return self.replace(random_rate=spread, noise=noisy, method="maximum-likelihood")
-
-
-class MonotoneModel(IncrementModel):
-    """An asset's own rate multiplies its increments by a lognormal factor."""
-
-    law: ClassVar[type[MonotoneLaw]]
-    optional = ("spread", "noise")
-    directed = True
-
     direction: Direction | None = Field(
         default=None, description="whether the level rises or falls; left out, the data decide"
     )
 
-    @property
-    def own_direction(self) -> Direction | None:
-        return self.direction
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if _FORMULAS & vars(cls).keys():  # so the inherited fast paths may no longer hold
+            for name in _FAST_PATHS:
+                setattr(cls, name, vars(cls).get(name, vars(IncrementModel)[name]))
+            cls.__doc__ = cls.__doc__ or "Wear grows in independent steps, by a law of its own."
+
+    @abstractmethod
+    def from_moments(
+        self, mean: Array, variance: Array, /, *args: Any, **further: Any
+    ) -> Mapping[str, Number]:
+        """The law's two parameters by name, from the moments of the wear over a gain of 1.
+
+        Args:
+            mean: The mean wear, which is above 0, in the data's unit.
+            variance: Its variance.
+            **further: The values of `parameters`, if there are any.
+        """
+
+    @abstractmethod
+    def log_density(self, wear: Array, gain: Array, /, *args: Any, **params: Any) -> Array:
+        """The logarithm of the density of a step's wear.
+
+        If a step may bring no wear at all, give the logarithm of that probability at 0.
+
+        Args:
+            wear: The wear in the step, in the data's unit.
+            gain: The trend's rise over the step.
+            **params: The law's parameters.
+        """
+
+    @abstractmethod
+    def draw(self, gain: Array, rng: np.random.Generator, /, *args: Any, **params: Any) -> Array:
+        """Random wear, for each step of `gain`.
+
+        Args:
+            gain: The trend's rise over each step.
+            rng: The source of all randomness.
+            **params: The law's parameters.
+        """
+
+    def moments(self, /, *args: Any, **params: Any) -> tuple[Number, Number]:
+        """The mean and the variance: the inverse of `from_moments`, found numerically by default.
+
+        Args:
+            **params: The law's parameters.
+        """
+        return self._likelihood.roles.moments(self, params)
+
+    def passage(self, distance: Array, /, *args: Any, **params: Any) -> Lifetime:
+        """The distribution of the gain at which the wear first reaches `distance`.
+
+        By default it comes from a table, whose probabilities are good to about 0.001, or to 0.01
+        for a law whose wear can go back.
+
+        Args:
+            distance: The wear that is left, in the data's unit. Zero means a life of 0.
+            **params: The law's parameters.
+        """
+        return self._table().life(Law(self, params), distance)
 
     @classmethod
     def candidate(cls, paths: Paths) -> Self | None:
-        if not moves_clearly(paths):
+        if any(field.is_required() for field in cls.model_fields.values()):
             return None
-        change = changes(paths)
-        noisy = bool((change < 0).any() and (change > 0).any())
-        return cls(
-            trend="auto",
-            direction=direction_of(paths) if change.any() else None,
-            random_rate=len(paths.assets) > 1,
-            noise=noisy,
-        )
-
-    def objections(self, paths: Paths) -> dict[int, str]:
-        if self.noise:
-            return {}
-        rising, steps = self.direction_in(paths) == "rising", paths.increments
-        if not (steps.change < 0 if rising else steps.change > 0).any():
-            return {}
-        back = np.flatnonzero(changes(paths) < 0 if rising else changes(paths) > 0)
-        assets, first = np.unique(steps.owner[back], return_index=True)
-        return {
-            asset: f"{paths.where(i)}: the level {'falls' if rising else 'rises'} from "
-            f"{paths.value[i - 1]:.10g} to {paths.value[i]:.10g}, which the {self.name} model "
-            "does not allow. The models auto, wiener and general-path accept it, and so does "
-            f"{self.name} with the option noise."
-            for asset, i in zip(assets.tolist(), steps.reading[back[first]].tolist(), strict=True)
-        }
-
-    def gauge(self, steps: Steps) -> Gauge:
-        if self.resolution or steps.wear.all() or not steps.wear.any():
-            return super().gauge(steps)
-        if step := lattice_of(steps.wear):
-            return Gauge(step)
-        return Gauge(float(np.abs(steps.wear[steps.wear != 0]).min()), rounded=False)
-
-    def increment(self, params: Params) -> MonotoneLaw:
-        return self.law(*(params[name] for name in self.law.names))
-
-    def vary(self, params: Params, normal: Array) -> Params:
-        return self._at_rate(params, params.get("spread", 0.0) * normal[0])
-
-    def by_asset(self, params: Params, steps: Steps) -> Array:
-        if problem := self._problem(params, steps):
-            return problem.log_likelihood()
-        return super().by_asset(params, steps)
-
-    def history(self, params: Params, steps: Steps) -> History:
-        if not (problem := self._problem(params, steps)):
-            return self._coarse_history(params, steps)
-        found = by_repeat(problem.filtered())
-
-        def draw(normal: Array) -> tuple[Params, Number]:
-            own, error, deviation = params, found.error, found.rate_sd * normal[0]
-            if np.any(problem.spread):
-                own = self._at_rate(params, found.rate + deviation)
-                error = error + found.error_slope * deviation
-            if problem.noise is None:
-                return own, 0.0
-            return own, error + np.sqrt(found.error_variance) * normal[2]
-
-        return History(found.log_likelihood[:, 0], draw)
-
-    def _problem(self, params: Params, steps: Steps) -> kernels.Monotone | None:
-        """The kernel's problem; None for rounded readings of assets that are all alike."""
-        spread = params.get("spread", 0.0)
-        noisy = np.any(params.get("noise", 0)) or (steps.gauge.step and np.any(spread))
-        if steps.gauge.step and not noisy:
+        if (options := cls()._new_likelihood().suited(paths)) is None:
             return None
-        law, gain = self.increment(params), self.design(params, steps).gain
-        terms = law.terms(gain)
-        return kernels.Monotone(
-            (steps.wear if noisy else steps.positive)[:, None],
-            steps.span,
-            steps.offsets,
-            (terms["one"], terms["log"] + 1, -terms["value"], -terms.get("inverse", 0.0)),
-            gain,
-            law.mean,
-            law.variance,
-            measurement_variance(params, steps.gauge) if noisy else None,
-            spread,
-        )
+        return cls(trend="auto", random_rate=len(paths.assets) > 1, **options)
 
-    def _at_rate(self, params: Params, log_factor: Number) -> Params:
-        law = self.increment(params).scaled(np.exp(log_factor))
-        return {**params, law.names[0]: law.location, law.names[1]: law.scatter}
+    def _random_passage(
+        self, threshold: Threshold, level: Array, /, *args: Any, **params: Any
+    ) -> Lifetime | None:
+        """As `passage`, to an uncertain threshold, if there is a fast way to it."""
+        return None
 
-    def _coarse_history(self, params: Params, steps: Steps) -> History:
-        """Each increment has the probability of what the gauge showed, rather than a density."""
-        from scipy.sparse import csr_array
+    def _new_likelihood(self) -> OfIncrements:
+        choices = Choices(self.direction, self.method == "moments", self.random_rate, self.noise)
+        if choices.by_moments:
+            if self.random_rate or self.noise or self.prior or self.trend == "auto":
+                problem = "moments needs a named trend, and takes no random_rate, noise or prior"
+                raise OptionError("method", problem)
+            if open_ := sorted(self.parameters.keys() - self.fixed.keys()):
+                raise OptionError("method", f"moments cannot estimate {open_[0]}. Put it in fixed")
+        if self._compiled is None:
+            return ByQuadrature(self, self, choices, self._table)
+        kind = CompiledMonotone if issubclass(self._compiled, laws.Monotone) else CompiledNormal
+        return kind(self, self, choices)
 
-        law, (span, wear, which), step = self.increment(params), steps.distinct, steps.gauge.step
-        gain = self.design(params, steps).gain[span]
-        terms, moved = law.terms(gain), np.where(wear > 0, wear, step)
-        logs = terms["one"] + terms["log"] * np.log(moved) + terms["value"] * moved
-        logs = logs + terms.get("inverse", 0.0) / moved
-        if steps.gauge.rounded:
-            # Two roundings add a triangular error, so the probability is a second difference.
-            side = np.where(wear < law.mean * gain, 1.0, -1.0)
-            low, middle, high = (law.shortfall(gain, wear + k * step, side) for k in (-1, 0, 1))
-            probability = (low - 2 * middle + high) / step
-            logs = np.where(
-                probability > 1e-250, np.log(probability), np.minimum(logs + np.log(step), -575)
-            )
-        else:
-            still = wear[:, 0] <= 0
-            logs[still] = np.log(np.maximum(law.cdf(gain[still], step), 1e-300))
-        counts = csr_array(
-            (np.ones(len(which)), which, steps.offsets), (len(steps.counts), len(span))
-        )
-        width = step if steps.gauge.rounded else 0.0
-        return History(
-            np.asarray(counts @ logs),
-            lambda normal: (params, width * (scipy.special.ndtr(normal[2]) - 0.5)),
-        )
+    def _table(self) -> Tabulated:
+        own = type(self).model_fields.keys() - IncrementModel.model_fields.keys()
+        key = type(self), repr([getattr(self, name) for name in sorted(own)])
+        if (table := _TABLES.get(key)) is None:
+            if len(_TABLES) >= _MOST_TABLES:
+                _TABLES.clear()
+            table = _TABLES[key] = examined(self)
+        return table

@@ -1,7 +1,7 @@
 """Readings as the increments that a likelihood needs, counted in the direction of wear."""
 
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from wearcast.core.arrays import Array, Number
 from wearcast.data.paths import Paths
 from wearcast.interfaces.threshold import Direction
+from wearcast_kernels.laws import Statistic
 
 Indices = NDArray[np.intp]
-Statistic = Literal["one", "log", "value", "square", "inverse"]
 
 #: Increments beyond these numbers would cost a fit time, and change no forecast that matters.
 MOST_PLAIN, MOST_OTHERWISE = 50_000, 4000

@@ -5,28 +5,29 @@ From that alone follow the fit (`objective`), the posterior (`posterior`) and th
 axis.
 """
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from wearcast.core.arrays import Array, Number
-from wearcast.core.errors import OptionError
+from wearcast.core.errors import OptionError, PluginError
 from wearcast.data.paths import Paths
 from wearcast.inference.increments import EXACT, Gauge, Steps, direction_of
-from wearcast.inference.law import Law
-from wearcast.inference.prior import Prior
-from wearcast.inference.trend_names import AUTO, LINEAR, TrendName, installed_trends, trend_named
+from wearcast.inference.law import Formulas, Law, Params
+from wearcast.inference.model_options import ModelOptions
+from wearcast.inference.moments import Roles
+from wearcast.inference.trend_names import AUTO, LINEAR, installed_trends, trend_named
 from wearcast.interfaces.degradation.base import DegradationModel
 from wearcast.interfaces.parameter import Parameter
 from wearcast.interfaces.threshold import Direction
-from wearcast.interfaces.trend import Curve, Trend
+from wearcast.interfaces.trend import Curve
 from wearcast_kernels import likelihood as kernels
 
-Params = Mapping[str, Number]
+#: The parameters of noise and of what differs between assets, in any model.
+_RESERVED = {"noise", "spread", "drift_sd", "shape_spread", "pivot", "haze"}
 Planes = TypeVar("Planes", kernels.Whitened, kernels.Followed)
 
 
@@ -69,30 +70,33 @@ class Passage(NamedTuple):
     distance: Array
 
 
-class Likelihood(DegradationModel):
-    """A law of increments on a trend. `ParametricModel` adds `fit` and `with_params`."""
+class Likelihood(ABC):
+    """A law of increments on a trend, with the options of the `plugin` that it serves."""
 
-    law: ClassVar[type[Law]]
     #: Whether the option `direction` says which way the level wears.
     directed: ClassVar[bool] = False
     #: Whether the mean wear may be negative.
     signed: ClassVar[bool] = False
+    #: Whether rounded readings need quadrature, whose error a search must allow for.
+    by_quadrature: ClassVar[bool] = False
     #: Parameters that a process may lack, which is as if they were zero.
     optional: ClassVar[tuple[str, ...]]
+    #: Whether the point estimate is by moments, not by maximum likelihood.
+    by_moments = False
 
-    trend: Annotated[str, TrendName((AUTO,))] = Field(
-        default=LINEAR,
-        description="the shape of expected wear in time; auto weighs them all by the readings",
-    )
-    fixed: dict[str, float] = Field(default={}, description="parameters to hold at these values")
-    prior: Prior | None = Field(
-        default=None,
-        description="an expected life with its range, as {wear = 5, life = [10, 40]}: a typical "
-        "new asset takes 10 to 40 to wear by 5",
-    )
-    resolution: float | None = Field(
-        default=None, gt=0, description="the step to which the readings are rounded"
-    )
+    def __init__(
+        self, plugin: ModelOptions, formulas: Formulas, direction: Direction | None
+    ) -> None:
+        self.plugin, self.formulas, self.own_direction = plugin, formulas, direction
+        self.name, self.trend, self.fixed = plugin.name, plugin.trend, plugin.fixed
+        self.prior, self.resolution = plugin.prior, plugin.resolution
+        #: The direction of wear, if an option gives it.
+        self.stated_direction = direction or (self.prior.direction if self.prior else None)
+        #: The trend in time. Under `auto`, and where wear follows the level, a straight line.
+        self.form = trend_named(LINEAR if self.trend == AUTO or self.by_level else self.trend)
+        self.curved = self.trend not in (LINEAR, AUTO)
+        self.roles = Roles.of(formulas)
+        self.location, self.scatter = self.roles.location, self.roles.scatter
 
     @abstractmethod
     def extras(self, assets: int) -> list[str]:
@@ -109,72 +113,75 @@ class Likelihood(DegradationModel):
     def vary(self, params: Params, normal: Array) -> Params:
         """The parameters of a new asset of the fleet, from two standard normal arrays."""
 
-    @model_validator(mode="after")
-    def _fixed_are_parameters(self) -> Self:
-        _ = self.form  # looked up now, in the registry that knew its name
+    def check_options(self) -> None:
+        law = [self.location, self.scatter, *self.further]
+        if taken := sorted(_RESERVED & set(law)):
+            raise PluginError(
+                f"{self.name}: the name {taken[0]} is the framework's. Choose another"
+            )
+        if taken := sorted(self.ranges.keys() & {*law, *_RESERVED}):
+            problem = f"{self.trend} and the {self.name} model both have a parameter named"
+            raise OptionError("trend", f"{problem} {taken[0]}. Rename one of them")
         if self.fixed:
-            if self.trend == "auto" and self.fixed.keys() - set(self.optional):
+            if self.trend == AUTO and self.fixed.keys() - {*self.optional, *self.further}:
                 raise OptionError("fixed", "needs a named trend, as the parameters depend on it")
             try:
-                self._check(self.fixed, [*self.names, *self.extras(assets=100)])
+                self.check(self.fixed, [*self.names, *self.extras(assets=100)])
             except OptionError as error:
                 raise error.within("fixed") from None
-        return self
-
-    @model_validator(mode="after")
-    def _directions_agree(self) -> Self:
         if self.prior and self.prior.direction not in (None, self.stated_direction):
             raise OptionError("prior.direction", f"should be {self.stated_direction} too")
-        return self
 
     @property
-    def stated_direction(self) -> Direction | None:
-        """The direction of wear, if an option gives it."""
-        return self.own_direction or (self.prior.direction if self.prior else None)
-
-    @property
-    def own_direction(self) -> Direction | None:
-        """The option `direction`, if the model is `directed`."""
-        return None
-
-    @property
-    def by_moments(self) -> bool:
-        """Whether the point estimate is by moments, not by maximum likelihood."""
+    def monotone(self) -> bool:
+        """Whether an increment is never negative."""
         return False
 
     @property
-    def trend_name(self) -> str:
-        return self.trend
+    def wanders(self) -> bool:
+        """Whether increments of a positive mean may be negative, by a scatter of their own."""
+        return False
 
-    @cached_property
-    def form(self) -> Trend:
-        """The trend in time. Under `auto`, and where wear follows the level, a straight line."""
-        return trend_named(LINEAR if self.trend == AUTO or self.by_level else self.trend)
+    @property
+    def atom(self) -> bool:
+        """Whether an increment may be exactly zero."""
+        return False
 
-    @classmethod
-    def averaged_trends(cls) -> list[str]:
+    @property
+    def further(self) -> Mapping[str, Parameter]:
+        """The law's parameters beside `location` and `scatter`."""
+        return self.formulas.parameters
+
+    def averaged_trends(self) -> list[str]:
         """The trends that `auto` weighs, the straight line first."""
         return [trend.name for trend in installed_trends() if not trend._needs_smooth_paths]
 
-    def toward(self, direction: Direction) -> Self:
+    def replace(self, **options: Any) -> "Likelihood":
+        return likelihood_of(self.plugin.replace(**options))
+
+    def toward(self, direction: Direction) -> "Likelihood":
         same = not self.directed or direction == self.own_direction
         return self if same else self.replace(direction=direction)
+
+    def objections(self, paths: Paths) -> dict[int, str]:
+        """As `DegradationModel.objections`."""
+        return {}
 
     @property
     def ranges(self) -> Mapping[str, Parameter]:
         return self.form.parameters
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The parameters that every process has."""
-        return [self.law.names[0], *self.ranges, self.law.names[1]]
+        return [self.location, *self.ranges, self.scatter, *self.further]
 
     @property
     def by_level(self) -> bool:
         """Whether the speed of wear depends on the level, rather than on age."""
         return False
 
-    def having(self, params: Params) -> Self:
+    def having(self, params: Params) -> "Likelihood":
         """This model, with the options that these parameters imply."""
         return self
 
@@ -198,7 +205,12 @@ class Likelihood(DegradationModel):
         return Curve(self.form, {name: params[name] for name in self.form.parameters})
 
     def increment(self, params: Params) -> Law:
-        return self.law(*(params[name] for name in self.law.names))
+        names = (self.location, self.scatter, *self.further)
+        return Law(self.formulas, {name: params[name] for name in names})
+
+    def with_moments(self, mean: Number, variance: Number, params: Params) -> Law:
+        """The law of these moments, with the further parameters that `params` has."""
+        return Law.with_moments(self.formulas, mean, variance, params)
 
     def position(self, paths: Paths) -> Array:
         """For each reading, what the speed of wear depends on."""
@@ -209,22 +221,26 @@ class Likelihood(DegradationModel):
         return Design(steps.wear[:, None], gain, gain)
 
     def is_plain(self, params: Params, gauge: Gauge) -> bool:
-        """Whether the increments follow the law as they stand, the same for every asset."""
+        """Whether the increments follow a compiled law as they stand, alike for every asset."""
         return not gauge.step and not any(np.any(params[n]) for n in self.optional if n in params)
 
     def log_likelihood(self, params: Params, steps: Steps) -> Array:
         """That of all the readings, for each draw."""
         if not self.is_plain(params, steps.gauge):
             return np.asarray(self.by_asset(params, steps).sum(0))
-        terms = self.increment(params).terms(self.design(params, steps).gain)
+        law = self.increment(params).compiled
+        assert law
+        terms = law.terms(self.design(params, steps).gain)
         return np.asarray(sum(steps.total(factor, name) for name, factor in terms.items()))
 
     def passage(self, own: Params, age: Array, level: Array, distance: Array) -> Passage:
         return Passage(self.increment(own), self.shape(own), distance)
 
-    def typical(self, own: Params, age: Array, level: Array, distance: Array) -> Array:
-        """The time in which the mean wear gains `distance`."""
-        return self.shape(own).time_for(age, distance / np.abs(self.increment(own).mean))
+    def typical(
+        self, own: Params, mean: Number, age: Array, level: Array, distance: Array
+    ) -> Array:
+        """The time in which wear of this mean gains `distance`."""
+        return self.shape(own).time_for(age, distance / np.abs(mean))
 
     def wear(self, own: Params, ages: Array, level: Array, rng: np.random.Generator) -> Array:
         """As `Process.advance`, with a row of `own` for each path."""
@@ -233,14 +249,17 @@ class Likelihood(DegradationModel):
         np.cumsum(self.increment(own).draw(np.minimum(gain, 1e200), rng), axis=1, out=wear[:, 1:])
         return wear
 
-    def _check(self, params: Mapping[str, Any], known: list[str]) -> None:
+    def check(self, params: Mapping[str, Any], known: list[str]) -> None:
         for name, value in params.items():
             if name not in known:
                 raise OptionError(name, f"is not one of the parameters: {', '.join(known)}")
             kind = np.asarray(value).dtype.kind if np.isscalar(value) else ""
             if kind not in ("i", "u", "f") or not np.isfinite(value):
                 raise OptionError(name, f"should be a finite number, not {value!r:.60}")
-            if self.signed and name == self.law.names[0]:
+            if (one := self.further.get(name)) and not one.low <= value <= one.high:
+                raise OptionError(name, f"should be {one.low:g} to {one.high:g}, not {value:g}")
+            unbounded = name in (self.location, self.scatter) and name not in self.roles.positive
+            if one or unbounded or (self.signed and name == self.location):
                 continue
             if name in self.ranges and self.ranges[name].low < 0:
                 continue
@@ -248,6 +267,11 @@ class Likelihood(DegradationModel):
             if value < 0 or (value == 0 and not may_be_zero):
                 bound = "0 or more" if may_be_zero else "greater than 0"
                 raise OptionError(name, f"should be {bound}, not {value:g}")
+
+
+def likelihood_of(model: DegradationModel) -> Likelihood:
+    """That of a `ParametricModel`."""
+    return cast(Likelihood, cast(Any, model)._likelihood)
 
 
 def measurement_variance(params: Params, gauge: Gauge) -> Number:

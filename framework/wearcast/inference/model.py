@@ -1,41 +1,68 @@
 """The base of a model that gets its fit, its posterior and its forecast from the framework."""
 
-from typing import Any
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, Self, cast
 
 import numpy as np
+from pydantic import ConfigDict, model_validator
 
 from wearcast.core.errors import InputError, OptionError
 from wearcast.data.paths import Paths
 from wearcast.inference.estimation import fit
 from wearcast.inference.likelihood import Likelihood
+from wearcast.inference.model_options import ModelOptions
+from wearcast.inference.moments import typical_further
 from wearcast.inference.process import ParametricProcess
 from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.threshold import Direction
 
 
-class ParametricModel(Likelihood):
-    """A subclass gives what `Likelihood` leaves open."""
+class ParametricModel(ModelOptions):
+    """All that inference needs is in its likelihood, so a subclass is free to choose its names."""
+
+    model_config = ConfigDict(ignored_types=(cached_property,))
+
+    @abstractmethod
+    def _new_likelihood(self) -> Likelihood: ...
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return self._new_likelihood()
+
+    @model_validator(mode="after")
+    def _options_agree(self) -> Self:
+        self._likelihood.check_options()  # made now, in the registry that knew the trend's name
+        return self
 
     def example_params(self) -> dict[str, Any]:
         if self.trend == "auto":
             return self.replace(trend="linear").example_params()
-        shape = dict(self.form.example_params)
-        mean = 10 / float(self.shape(shape).gain(np.zeros(()), np.full((), 10.0)))
-        law = self.law.with_moments(mean, mean / 4)
-        given = shape | dict(zip(law.names, (law.location, law.scatter), strict=True))
-        return given | dict.fromkeys(self.extras(assets=1), 0.2)
+        model = self._likelihood
+        shape = dict(model.form.example_params)
+        mean = 10 / float(model.shape(shape).gain(np.zeros(()), np.full((), 10.0)))
+        law = model.with_moments(mean, mean / 4, typical_further(model.formulas) | self.fixed)
+        given = shape | {name: float(value) for name, value in law.params.items()}
+        return given | dict.fromkeys(model.extras(assets=1), 0.2)
 
     def with_params(self, **params: Any) -> Process:
         if self.trend == "auto":
-            every = [self.replace(trend=trend) for trend in self.averaged_trends()]
-            closest = min(every, key=lambda model: len(params.keys() ^ set(model.names)))
-            return closest.with_params(**params)
-        params, known = self.fixed | params, [*self.names, *self.optional]
-        self._check(params, known)
-        for name in self.required(params):
+            closest = min(_on_each_trend(self), key=lambda one: len(params.keys() ^ set(one.names)))
+            return closest.plugin.with_params(**params)
+        model = self._likelihood
+        params, known = self.fixed | params, [*model.names, *model.optional]
+        model.check(params, known)
+        for name in model.required(params):
             if name not in params:
                 raise OptionError(name, f"is required. The parameters are {', '.join(known)}")
         plain = {name: float(params[name]) for name in known if name in params}
-        return ParametricProcess(self.having(plain), plain)
+        process = ParametricProcess(model.having(plain).plugin, plain)
+        if np.isnan(model.increment(plain).variance):
+            problem = f"and {model.location} should give {self.name} a mean and a variance above 0"
+            raise OptionError(model.scatter, problem)
+        return process
 
     def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> Process:
         return ParametricProcess.restored(self, params, state)
@@ -45,4 +72,16 @@ class ParametricModel(Likelihood):
             raise InputError(f"fit takes wc.Paths, not {paths!r:.60}")
         for why in self.objections(paths).values():
             raise InputError(why)
-        return fit(self, paths)
+        return fit(self._likelihood, paths)
+
+    def objections(self, paths: Paths) -> dict[int, str]:
+        return self._likelihood.objections(paths)
+
+    def toward(self, direction: Direction) -> Self:
+        return cast(Self, self._likelihood.toward(direction).plugin)
+
+
+def _on_each_trend(model: ParametricModel) -> Iterator[Likelihood]:
+    for trend in model._likelihood.averaged_trends():
+        with suppress(InputError):
+            yield model._likelihood.replace(trend=trend)

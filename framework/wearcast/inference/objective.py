@@ -16,7 +16,8 @@ from wearcast.core.arrays import Array, Number
 from wearcast.inference.default_priors import SHAPE_SD, SPREADS
 from wearcast.inference.importance_sampling import covariance_at
 from wearcast.inference.increments import Steps, direction_of
-from wearcast.inference.likelihood import Design, Likelihood, Params, measurement_variance
+from wearcast.inference.law import Params
+from wearcast.inference.likelihood import Design, Likelihood, measurement_variance
 from wearcast.inference.maximise import Peak, maximise
 
 _AT_ONCE = 1 << 20  # values in memory
@@ -44,9 +45,11 @@ class Objective:
         self.free = [name for name in self.names if name not in model.fixed]
         self.shapes = [name for name in model.ranges if name in self.free]
         self._spreads = [name for name in SPREADS if name in self.free]
-        self.location, self.scatter = model.law.names
+        self._further = [name for name in model.further if name in self.free]
+        self.location, self.scatter = model.location, model.scatter
         self.plain = model.is_plain(dict.fromkeys(self.names, 1) | model.fixed, steps.gauge)
         self.rough = len(self.names) > len(model.names)
+        self.rough |= bool(steps.gauge.step) and model.by_quadrature
         self.record = max(float(steps.paths.time.max()), self._expected_life) or 1.0
         moved = np.bincount(steps.owner, steps.wear)
         self.unit = float(np.abs(moved).sum() or np.abs(steps.wear).sum())
@@ -84,7 +87,7 @@ class Objective:
         return self._transformed(points)[0]
 
     def _transformed(self, points: Array) -> tuple[dict[str, Number], _Sizes]:
-        z, law = dict(zip(self.free, points.T, strict=True)), self.model.law
+        z, model = dict(zip(self.free, points.T, strict=True)), self.model
         params = self.shape_params(points[:, [self.free.index(name) for name in self.shapes]])
         total, clock = self._sizes(params) if self.shapes else self._fixed_sizes
         # With noise, the two coordinates are the whole scatter and the log ratio of its parts.
@@ -95,11 +98,13 @@ class Objective:
         wear: Number = self.sign * self.unit * np.exp(z.get(self.location, 0.0))
         if self.linear and self.location in z:
             wear = self.steps.wear.sum() + z[self.location] * self._drift_error
+        for name in self._further:
+            params[name] = model.further[name]._value(z[name], 1.0)
         if self.scatter in z:
             step = size if ratio is None else size / np.sqrt(1 + np.exp(2 * ratio))
-            params[self.scatter] = law.with_moments(wear / total, step**2 / clock).scatter
-        if self.location in z:
-            params[self.location] = law.with_mean(wear / total, params[self.scatter]).location
+            params = {**model.with_moments(wear / total, step**2 / clock, params).params, **params}
+        elif self.location in z:
+            params[self.location] = self.location_at(wear / total, params)
         for name in self._spreads:
             scale = SPREADS[name] * (self.unit / total if name == "drift_sd" else 1)
             params[name] = scale * np.logaddexp(0, z[name])
@@ -107,9 +112,16 @@ class Objective:
             params["pivot"] = np.exp(self._positions[0] + self._positions[1] * z["pivot"])
         return params, _Sizes(wear, clock)
 
+    def location_at(self, mean: Number, params: Params) -> Number:
+        """The location that gives this mean, with the scatter in `params`."""
+        model = self.model
+        if model.roles.located_by_mean:
+            return model.with_moments(mean, 1.0, params).params[self.location]
+        return model.roles.holding(model.formulas, self.scatter, mean, params).params[self.location]
+
     def _log_prior(self, points: Array, params: Params, sizes: _Sizes) -> Number:
         z = dict(zip(self.free, points.T, strict=True))
-        terms = [priors.log_normal(z[name], SHAPE_SD) for name in self.shapes]
+        terms = [priors.log_normal(z[name], SHAPE_SD) for name in self.shapes + self._further]
         terms += [priors.of_spread(z[name]) for name in self._spreads]
         if "pivot" in z:
             terms.append(priors.log_normal(z["pivot"], 1.0))
@@ -125,7 +137,10 @@ class Objective:
         if self.prior:
             terms.append(self._engineers_prior(params))
         elif not self.linear and self.location in z:
-            terms.append(priors.of_scale(np.abs(sizes.wear), sizes.wear**2 + hidden))
+            if self.model.wanders:  # so the readings never rule out a mean of 0
+                terms.append(np.log(sizes.wear / self.unit))
+            else:
+                terms.append(priors.of_scale(np.abs(sizes.wear), sizes.wear**2 + hidden))
         return sum(terms, 0.0)
 
     def values(self, point: Array) -> dict[str, float]:
@@ -201,7 +216,7 @@ class Objective:
             return total, clock
         # The prior counts as one more step: that of a new asset over its expected life.
         trend, start = self.model.shape(plain), np.zeros(())
-        time = self.model.typical({**plain, self.location: 1, self.scatter: 1}, *self._new)
+        time = self.model.typical(plain, 1.0, *self._new)
         gain = trend.gain(start, np.asarray(self._expected_life)) * self.prior.wear
         gain = gain / trend.gain(start, time)
         return total + gain, clock if len(steps) else gain
@@ -216,8 +231,10 @@ class Objective:
         """Lognormal in the expected life, and vague about the scatter of the wear by then."""
         assert self.prior
         law = self.model.increment(params)
-        faster = {**params, self.location: law.location * (1 + 1e-6)}
-        life, sooner = (np.log(self.model.typical(p, *self._new)) for p in (params, faster))
+        life, sooner = (
+            np.log(self.model.typical(params, mean, *self._new))
+            for mean in (law.mean, law.mean * (1 + 1e-6))
+        )
         density = priors.of_expected_life(life, self._lives) + np.log((life - sooner) / 1e-6)
         if self.scatter in self.free:
             gain = self.model.shape(params).gain(np.zeros(()), np.exp(life))
@@ -249,9 +266,12 @@ class Objective:
         design = self.model.design({name: shape[name] for name in self.model.ranges}, self.steps)
         if not self.plain:
             return self._moments(design)
-        law = self.model.law.maximum_likelihood(self.steps, design.gain)
-        terms = law.terms(design.gain).items()
-        return law.mean, law.variance, np.asarray(sum(self.steps.total(f, n) for n, f in terms))
+        kind = self.model.formulas._compiled
+        assert kind
+        best = kind.maximum_likelihood(self.steps, design.gain)
+        score = sum(self.steps.total(f, n) for n, f in best.terms(design.gain).items())
+        law = self.model.increment({self.location: best.location, self.scatter: best.scatter})
+        return law.mean, law.variance, np.asarray(score)
 
     def _best_shape(self) -> Array:
         count = len(self.shapes)

@@ -18,7 +18,7 @@ from wearcast.inference.importance_sampling import (
     widened,
 )
 from wearcast.inference.increments import Gauge
-from wearcast.inference.likelihood import Params
+from wearcast.inference.law import Params
 from wearcast.inference.objective import Objective
 
 # In a fleet this large the parameters are nearly certain and nearly normal, so few draws do, and

@@ -1,4 +1,4 @@
-"""The process of a built-in model. Its forecast is a mixture of lives under exact parameters."""
+"""The process of a parametric model. Its forecast is a mixture of lives under exact parameters."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
@@ -12,15 +12,17 @@ from wearcast.data.paths import Paths
 from wearcast.inference.forecast import Lives, batches, distances, flattened, joined, settled
 from wearcast.inference.importance_sampling import evened, own_uniforms
 from wearcast.inference.increments import EXACT, Gauge
-from wearcast.inference.likelihood import Likelihood, Params
+from wearcast.inference.law import Params
+from wearcast.inference.likelihood import likelihood_of
 from wearcast.inference.posterior import Draws, Posterior, updated
-from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.degradation.base import DegradationModel, Process
 from wearcast.interfaces.fleet_threshold import exact_levels, shape_of
 from wearcast.interfaces.threshold import Direction, Threshold
 from wearcast.life.lifetime import Lifetime, Never
 
 _OWN_DRAWS = 256  # at least, where assets or thresholds vary; half as many in a large fleet
 _ROUGH_DRAWS = 64
+_ERROR, _WEIGHT = "the error", "the weight"  # keys that no parameter can have
 
 
 class _States(NamedTuple):
@@ -38,7 +40,6 @@ class _States(NamedTuple):
 class ParametricProcess(Process):
     """Without a posterior, the parameters are given and count as exact."""
 
-    model: Likelihood
     #: Finds the warnings, when they are first read: a backtest makes many fits and reads none.
     examine: Callable[[], Iterable[str]] | None
     #: From which age, and for how long, the typical asset wore before its first reading.
@@ -46,21 +47,22 @@ class ParametricProcess(Process):
 
     def __init__(
         self,
-        model: Likelihood,
+        model: DegradationModel,
         params: dict[str, float],
         posterior: Posterior | None = None,
         log_likelihood: float | None = None,
         direction: Direction | None = None,
     ) -> None:
-        if model.signed and params[model.law.names[0]] < 0:
+        self._likelihood = likelihood = likelihood_of(model)
+        if likelihood.signed and params[likelihood.location] < 0:
             direction = "falling"
-        direction = direction or model.own_direction
+        direction = direction or likelihood.own_direction
         super().__init__(model, params, log_likelihood=log_likelihood, direction=direction)
         self._posterior = posterior
-        given = Gauge(model.resolution) if model.resolution else EXACT
+        given = Gauge(likelihood.resolution) if likelihood.resolution else EXACT
         self._gauge = posterior.gauge if posterior else given
         self._varied = any(params.get(name) for name in ("spread", "drift_sd", "shape_spread"))
-        self.independent_wear = model.law.monotone and not self._varied
+        self.independent_wear = likelihood.monotone and not (likelihood.atom or self._varied)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_warnings": self.warnings, "examine": None}
@@ -74,7 +76,7 @@ class ParametricProcess(Process):
 
     @classmethod
     def restored(
-        cls, model: Likelihood, params: dict[str, float], state: Mapping[str, Any]
+        cls, model: DegradationModel, params: dict[str, float], state: Mapping[str, Any]
     ) -> Self:
         """The inverse of `saved_state`."""
         gauge, held = Gauge(state["gauge"]["step"], state["gauge"]["rounded"]), state["posterior"]
@@ -114,8 +116,8 @@ class ParametricProcess(Process):
 
     def mean_change(self, params: Params, age: float, elapsed: Number) -> Array:
         """How far the level of a typical asset moves in this time."""
-        gain = self.model.shape(params).gain(np.asarray(age), np.asarray(elapsed))
-        wear = np.abs(self.model.increment(params).mean) * gain
+        gain = self._likelihood.shape(params).gain(np.asarray(age), np.asarray(elapsed))
+        wear = np.abs(self._likelihood.increment(params).mean) * gain
         return np.asarray(-wear if self.direction == "falling" else wear)
 
     def _member(self, params: dict[str, float], new_level: float) -> Process:
@@ -128,8 +130,8 @@ class ParametricProcess(Process):
     def advance(self, ages: Array, level: Array, rng: np.random.Generator) -> Array:
         own: Params = self._params
         if self._varied:
-            own = self.model.vary(own, rng.standard_normal((2, len(level), 1)))
-        return self.model.wear(self._toward(own, self.direction), ages, level, rng)
+            own = self._likelihood.vary(own, rng.standard_normal((2, len(level), 1)))
+        return self._likelihood.wear(self._toward(own, self.direction), ages, level, rng)
 
     def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Any = None) -> Paths:
         """As for any process, with the noise of the readings."""
@@ -142,7 +144,7 @@ class ParametricProcess(Process):
     def passage(self, distance: Array, age: Array, level: Array) -> Lifetime:
         if not self._varied:
             own = self._toward(self._params, self.direction)
-            law, curve, way = self.model.passage(own, age, level, distance)
+            law, curve, way = self._likelihood.passage(own, age, level, distance)
             return law.life(curve, age, way)
         return self._of_fleet(age[..., None], level[..., None], distance[..., None])
 
@@ -151,12 +153,12 @@ class ParametricProcess(Process):
             beyond = own_uniforms(1, 4 * _OWN_DRAWS)[3].ravel()
             distance = threshold.distance(level[..., None], beyond)
             return self._of_fleet(age[..., None], level[..., None], distance)
-        law, trend = self.model.increment(self._params), self.model.shape(self._params)
+        law, trend = self._likelihood.increment(self._params), self._likelihood.shape(self._params)
         life = law.random_life(trend, age, level, threshold)
         return life or super().random_passage(threshold, age, level)
 
     def remaining_life(self, threshold: Threshold, *, age: Any = 0, level: Any = None) -> Lifetime:
-        if not (self.model.signed and self.direction and isinstance(threshold, Threshold)):
+        if not (self._likelihood.signed and self.direction and isinstance(threshold, Threshold)):
             return super().remaining_life(threshold, age=age, level=level)
         direction = threshold.direction or self.direction
         if not threshold.direction and direction == "falling":
@@ -178,12 +180,12 @@ class ParametricProcess(Process):
         limit, (age, level) = settled(paths, threshold, unit, self), paths.latest()
         assert limit.direction
         away = self.direction not in (None, limit.direction)
-        if away and self.model.prior:
+        if away and self._likelihood.prior:
             raise InputError(
                 f"the prior was taken for a {self.direction} level, but the threshold is "
                 f"{limit.direction}. Give the prior the direction in which the level wears"
             )
-        if away and not self.model.signed:
+        if away and not self._likelihood.signed:
             return self.remaining_life(limit, age=age, level=level)
         if not (self._posterior or self._hidden):
             return super().forecast(paths, limit)
@@ -223,14 +225,14 @@ class ParametricProcess(Process):
         assert self._posterior
         draws = self._posterior.around_mode
         uniforms = own_uniforms(len(draws.weights), max(_ROUGH_DRAWS // len(draws.weights), 1))
-        if self.direction not in (None, direction) and not self.model.signed:
+        if self.direction not in (None, direction) and not self._likelihood.signed:
             return Never(np.zeros((len(levels), len(paths.assets)), dtype=bool))
         with np.errstate(all="ignore"):
             states = self._states(paths, direction, draws, uniforms, learn=False)
             way = (levels[..., None] - states.level) * (-1 if direction == "falling" else 1)
             own = self._toward(states.own, direction if self.direction else None)
             age = paths.latest()[0][:, None]
-            passage = self.model.passage(own, age, states.level, np.maximum(way, 0))
+            passage = self._likelihood.passage(own, age, states.level, np.maximum(way, 0))
             return Lives(passage, age, states.weights).mixture(states.uniforms[4])
 
     def settle(self, share: float, *, leads: bool) -> None:
@@ -258,7 +260,7 @@ class ParametricProcess(Process):
         self, paths: Paths, toward: Direction, draws: Draws, uniforms: Array, learn: bool = True
     ) -> _States:
         """With `learn`, readings that were not fitted update the weights for their own asset."""
-        model, own, error, weights, whole = self.model, draws.params, 0.0, draws.weights, True
+        model, own, error, weights, whole = self._likelihood, draws.params, 0.0, draws.weights, True
         frame = "rising" if model.signed and self.direction else toward
         unseen = self._posterior.unseen(paths) if self._posterior and learn else np.zeros(0, bool)
         if unseen.any() or not model.is_plain(self._params, self._gauge):
@@ -276,33 +278,35 @@ class ParametricProcess(Process):
                     gained[np.unique(paths.owner[~unseen])] -= model.by_asset(draws.params, steps)
                 weights, whole = updated(weights, gained)
                 weights = weights[:, None]
-        named = {**own, "error": error, "weight": weights}
+        named = {**own, _ERROR: error, _WEIGHT: weights}
         flat = flattened(named, (len(paths.assets), *uniforms.shape[1:]))
-        true = paths.latest()[1][:, None] - (-1 if frame == "falling" else 1) * flat.pop("error")
-        weights = np.asarray(flat.pop("weight"))
+        true = paths.latest()[1][:, None] - (-1 if frame == "falling" else 1) * flat.pop(_ERROR)
+        weights = np.asarray(flat.pop(_WEIGHT))
         return _States(paths, flat, true, weights, uniforms.reshape(len(uniforms), -1), whole)
 
     def _lives(self, states: _States, limit: Threshold) -> Lives:
         age, read = states.paths.latest()
         true, distance = distances(limit, read, states.level, states.uniforms[3])
         own = self._toward(states.own, limit.direction if self.direction else None)
-        passage = self.model.passage(own, age[:, None], true, distance)
+        passage = self._likelihood.passage(own, age[:, None], true, distance)
         return Lives(passage, age[:, None], states.weights)
 
     def _of_fleet(self, age: Array, level: Array, distance: Array) -> Lifetime:
         """The life of an asset of which nothing is known but that it is one of the fleet."""
         count = max(distance.shape[-1], 2 * _OWN_DRAWS)
         uniforms = own_uniforms(1, count)[..., 0]
-        own = self.model.vary(self._params, scipy.special.ndtri(uniforms[:2]))
+        own = self._likelihood.vary(self._params, scipy.special.ndtri(uniforms[:2]))
         with np.errstate(all="ignore"):
-            passage = self.model.passage(self._toward(own, self.direction), age, level, distance)
+            passage = self._likelihood.passage(
+                self._toward(own, self.direction), age, level, distance
+            )
             return Lives(passage, age, np.ones(count)).mixture(uniforms[4])
 
     def _toward(self, own: Params, direction: Direction | None) -> Params:
         """The parameters, with a signed drift counted in this direction."""
-        if not self.model.signed or direction != "falling":
+        if not self._likelihood.signed or direction != "falling":
             return own
-        return {**own, self.model.law.names[0]: -own[self.model.law.names[0]]}
+        return {**own, self._likelihood.location: -own[self._likelihood.location]}
 
     def _away(self, direction: Direction) -> str:
         return (

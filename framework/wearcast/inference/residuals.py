@@ -1,15 +1,16 @@
 """Tests on the residuals of a fit, once each asset's own rate and shape are taken out."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Self, cast
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
 
 from wearcast.core.arrays import Array
 from wearcast.inference.increments import Steps
-from wearcast.inference.law import MonotoneLaw
+from wearcast.inference.law import Law
 from wearcast.inference.likelihood import Design, Likelihood, measurement_variance
+from wearcast_kernels import laws
 
 #: Derived: with about six tests, a model that is right is contradicted in 3 % of fits.
 SIGNIFICANCE = 0.005
@@ -32,7 +33,7 @@ class Residuals:
     """Whitened, so that they are independent and of one variance if the model is right."""
 
     def __init__(self, model: Likelihood, params: dict[str, float], steps: Steps) -> None:
-        self._params, self._steps = params, steps
+        self._model, self._params, self._steps = model, params, steps
         self._design, self._law = design, law = model.design(params, steps), model.increment(params)
         noise = measurement_variance(params, steps.gauge)
         self._whiten = whiten = _whitener(design, steps, law.variance, noise)
@@ -44,7 +45,7 @@ class Residuals:
             own_shape = bend - self._factor(bend, mean) * mean
             self._basis.append(own_shape * (steps.counts[steps.owner] > 1))
         self._own = self._factor(seen, mean)
-        scaled = law.monotone and "spread" in params and not noise
+        scaled = model.monotone and "spread" in params and not noise
         self._size = np.maximum(self._own, 0.01) if scaled else np.ones(len(steps))
         self._values = self._rest(seen) / self._size
         self._assets = int(np.count_nonzero(steps.counts))
@@ -109,10 +110,11 @@ class Residuals:
         value = self._values[worst]
         score = abs(value) / np.sqrt((self._squares - value**2) / freedom)
         probability = 2 * scipy.special.stdtr(freedom, -score)
-        if probability < rare and self._law.monotone and value > 0:
-            law, wear = cast(MonotoneLaw, self._law), steps.positive / self._size
+        skewed = self._model.monotone or self._model.wanders
+        if probability < rare and skewed and value > 0:
+            wear = (steps.positive if self._model.monotone else steps.wear) / self._size
             probability = _SKEWED_DOUBT * _probability_of_jump(
-                law, self._design, steps, wear, worst
+                self._law, self._design, steps, wear, worst
             )
         return int(steps.paths.increments.reading[worst]) if probability < rare else None
 
@@ -160,14 +162,20 @@ def _recent_acceleration(
         )
 
 
-def _probability_of_jump(
-    law: MonotoneLaw, design: Design, steps: Steps, wear: Array, worst: int
-) -> float:
+def _probability_of_jump(law: Law, design: Design, steps: Steps, wear: Array, worst: int) -> float:
     """Under a skewed law that is fitted without this increment, which would otherwise excuse it."""
     gain, rest = design.gain[steps.span[worst]], Steps(steps.paths, steps.direction)
     rest.wear = wear.copy()
     rest.wear[worst] = (wear.sum() - wear[worst]) * gain[0] / (steps.total(design.gain) - gain)[0]
-    return float(1 - law.maximum_likelihood(rest, design.gain).cdf(gain, wear[worst])[0])
+    if isinstance(forms := law.compiled, laws.Monotone):
+        return float(1 - forms.maximum_likelihood(rest, design.gain).cdf(gain, wear[worst])[0])
+    gains = design.gain[steps.span, 0]
+    mean = rest.wear.sum() / gains.sum()
+    variance = ((rest.wear - mean * gains) ** 2).sum() / gains.sum()
+    if not (mean > 0 and variance > 0):
+        return 1.0
+    params = Law.with_moments(law.formulas, mean, variance, law.params).params
+    return float(law.formulas.passage(np.asarray(wear[worst]), **params).cdf(gain[0]))
 
 
 def _whitener(

@@ -21,6 +21,12 @@ def installed_trends() -> list[type[Trend]]:
     return sorted(found, key=lambda trend: (trend.name != LINEAR, len(trend.parameters)))
 
 
+def is_built_in(name: str) -> bool:
+    """Whether no outside package offers a trend of this name."""
+    entries = current_registry().entries("trend")
+    return all(entry.provider == "wearcast" for entry in entries if entry.plugin.name == name)
+
+
 def trend_named(name: str) -> Trend:
     return _instance(current_registry().find("trend", name).plugin)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
 import scipy
 
 from wearcast.core.arrays import Number
@@ -38,3 +39,9 @@ class Parameter:
         if self.low > 0:
             return self.low * (self.high / self.low) ** share * record**self.time_power
         return (self.low + (self.high - self.low) * share) * record**self.time_power
+
+    def _share(self, value: Number) -> Number:
+        """Where a pure number lies in the range, from 0 to 1."""
+        if self.low > 0:
+            return np.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)

@@ -48,10 +48,6 @@ class Trend(Plugin):
                 for name, parameter in cls.parameters.items()
             }
 
-    @property
-    def ranges(self) -> Mapping[str, Parameter]:
-        return self.parameters
-
     @abstractmethod
     def gain(self, age: Array, elapsed: Array, *args: Any, **params: Any) -> Array:
         """How much the trend rises in the time `elapsed` from `age`.

@@ -4,20 +4,17 @@ import numpy as np
 import scipy
 
 import wearcast as wc
-from wearcast.inference import Curve, Number
+from wearcast_kernels.laws import Number
 
 
 class _Reflected(wc.Lifetime):
-    """cdf = Φ(a) ± exp((b² - a²) / 2) Φ(-b), where a and b depend on the trend's gain."""
+    """cdf = Φ(a) ± exp((b² - a²) / 2) Φ(-b), and the time is the trend's gain."""
 
     _sign: int
 
-    def __init__(
-        self, trend: Curve, drift: Number, scatter: Number, age: wc.Array, distance: wc.Array
-    ) -> None:
-        parts = (drift, scatter, age, distance, *trend.params.values())
-        super().__init__(np.broadcast_shapes(*map(np.shape, parts)))
-        self._trend, self._drift, self._scatter, self._age = trend, drift, scatter, age
+    def __init__(self, drift: Number, scatter: Number, distance: wc.Array) -> None:
+        super().__init__(np.broadcast(drift, scatter, distance).shape)
+        self._drift, self._scatter = drift, scatter
         self._working = distance > 0
         self._distance = np.where(self._working, distance, 1.0)
 
@@ -29,7 +26,7 @@ class _Reflected(wc.Lifetime):
         raise NotImplementedError
 
     def _parts(self, time: wc.Array) -> tuple[wc.Array, wc.Array, wc.Array]:
-        gain = np.minimum(self._trend.gain(self._age, time), 1e250)
+        gain = np.minimum(time, 1e250)
         mean, width = self._drift * gain, self._width(gain)
         a, b = (mean - self._distance) / width, (mean + self._distance) / width
         reflection = np.exp(-a * a / 2) * scipy.special.erfcx(np.abs(b) / np.sqrt(2)) / 2
@@ -53,8 +50,7 @@ class _Reflected(wc.Lifetime):
     def _pdf(self, time: wc.Array) -> wc.Array:
         with np.errstate(all="ignore"):
             slope = self._slope(*self._parts(time))
-            density = slope * self._trend.slope(self._age + time)
-        return np.where(self._working & (slope > 0) & np.isfinite(time), density, 0.0)
+        return np.where(self._working & (slope > 0) & np.isfinite(time), slope, 0.0)
 
 
 class WienerLife(_Reflected):

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
 import wearcast as wc
-from wearcast.inference import Curve
-from wearcast_plugins.degradation._gamma_life import fixed_life, random_life
+from wearcast.inference.law import Law
+from wearcast.interfaces.trend import Curve
 from wearcast_plugins.trends.standard import Exponential, Linear, Power
 
 FIXED = wc.threshold("fixed", level=16)
@@ -19,6 +19,10 @@ THRESHOLDS = [FIXED, *(wc.threshold(n, mean=16, sd=2) for n in ("gamma", "lognor
 def process(trend="power", **params):
     params = params or {"coefficient": 0.00059, "exponent": 2, "rate": 3.65543}
     return wc.degradation("gamma", trend=trend).with_params(**params)
+
+
+def law(coefficient, rate):
+    return Law(wc.degradation("gamma"), {"coefficient": coefficient, "rate": rate})
 
 
 def power(exponent):
@@ -68,7 +72,7 @@ def test_the_kernel_agrees_with_the_general_mixture(threshold, direction):
 
 
 def test_a_threshold_of_no_known_family_is_left_to_the_framework():
-    assert random_life(Curve(Linear(), {}), 1.0, 1.0, np.zeros(()), np.zeros(()), FIXED) is None
+    assert law(1, 1).random_life(Curve(Linear(), {}), np.zeros(()), np.zeros(()), FIXED) is None
 
 
 @pytest.mark.parametrize("time", [1e-9, 0.2, 10, 32, 80, 200, 5000])
@@ -102,7 +106,7 @@ def test_an_exponential_threshold_gives_a_constant_hazard():
     ],
 )
 def test_the_hazard_follows_the_trend_to_its_limits(trend, first, last):
-    life = fixed_life(trend, 1.0, 1.0, np.zeros(()), np.array(3.0))
+    life = law(1, 1).life(trend, np.zeros(()), np.array(3.0))
     assert life.hazard(0) == pytest.approx(0.1 * special.exp1(3) if first is None else first)
     assert life.hazard(np.inf) == last
 
@@ -137,8 +141,8 @@ def test_draws_of_the_parameters_broadcast_against_a_fleet():
     age, level, chance = np.array([0.0, 3, 5]), np.array([0.0, 8, 15]), np.array([[[0.1]], [[0.9]]])
 
     def lives(exponent, coefficient, rate):
-        yield fixed_life(power(exponent), coefficient, rate, age, 16 - level)
-        yield random_life(power(exponent), coefficient, rate, age, level, THRESHOLDS[1])
+        yield law(coefficient, rate).life(power(exponent), age, 16 - level)
+        yield law(coefficient, rate).random_life(power(exponent), age, level, THRESHOLDS[1])
 
     second = lives(exponent[1], coefficient[1], rate[1])
     for both, one in zip(lives(exponent, coefficient, rate), second, strict=True):

@@ -1,23 +1,42 @@
 """How `auto` words its choice."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 
 import wearcast as wc
-from wearcast.inference import LEAST_WEIGHT, ModelAverage, listed, shares
+from wearcast.inference import LEAST_WEIGHT, ModelAverage, cause, listed, shares
 
 
 def left_out(failures: list[tuple[str, Exception]]) -> list[str]:
     by_cause: dict[str, list[str]] = {}
     for name, error in failures:
-        kind = (
-            "" if isinstance(error, wc.InputError) else f"it failed with {type(error).__name__}: "
-        )
-        by_cause.setdefault(f"{kind}{str(error).rstrip('.')}", []).append(name)
+        by_cause.setdefault(cause(error), []).append(name)
     return [
         f"The model{'s' * (len(names) > 1)} {listed(names)} {'were' if len(names) > 1 else 'was'} "
-        f"left out: {cause}."
-        for cause, names in by_cause.items()
+        f"left out: {why}."
+        for why, names in by_cause.items()
     ]
+
+
+def refused(model: wc.DegradationModel, asked: dict[str, Any], error: Exception) -> Exception:
+    """Why a model cannot take the options that were given to `auto`."""
+    if lacking := [key for key in asked if key not in type(model).model_fields]:
+        return wc.InputError(f"it has no option {' or '.join(lacking)}")
+    if isinstance(error, wc.OptionError) and error.key == "trend" and "should be" in error.problem:
+        return wc.InputError(f"it has no trend {asked.get('trend')}")
+    return error
+
+
+def not_offered(plugin: type[wc.DegradationModel]) -> Exception:
+    """Why a model is no candidate."""
+    if needed := [key for key, field in plugin.model_fields.items() if field.is_required()]:
+        return wc.InputError(f"it needs a value for {listed(needed)}. Give one in candidates")
+    with suppress(Exception):
+        if plugin().conditions():
+            return wc.InputError("it needs operating conditions. To try it, name it in candidates")
+    return wc.InputError("it does not offer itself for these readings")
 
 
 def explanation(

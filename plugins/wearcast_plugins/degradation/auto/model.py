@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import Field
 import wearcast as wc
 from wearcast.inference import (
     Discrepancy,
+    LeftOut,
     ModelAverage,
     ParametricProcess,
     Prior,
@@ -17,7 +19,7 @@ from wearcast.inference import (
     contenders,
 )
 from wearcast_plugins.degradation.auto.cross_validation import LEAST_FLEET, CrossValidation
-from wearcast_plugins.degradation.auto.messages import explanation, left_out
+from wearcast_plugins.degradation.auto.messages import explanation, left_out, not_offered, refused
 from wearcast_plugins.degradation.gamma import Gamma
 
 # A few records can seem to show a trend that does not last, so the evidence for each trend counts
@@ -27,12 +29,27 @@ _TRUST_IN_FEW_RECORDS = 0.5
 _ASSUMED_VARIATION = 0.3
 
 
+_Causes = list[tuple[str, Exception]]
+
+
 class _Candidate(NamedTuple):
     """A fit, with its weight among the trends of its own model."""
 
     process: wc.Process
     share: float
     losses: wc.Array
+
+
+@dataclass
+class _Absent:
+    """What takes no part, and why."""
+
+    #: Models that failed, or refused the readings.
+    failed: _Causes = field(default_factory=list)
+    #: Those that cannot take the options, and outside ones that are no candidates.
+    unable: _Causes = field(default_factory=list)
+    declined: _Causes = field(default_factory=list)
+    trends: LeftOut = field(default_factory=LeftOut)
 
 
 class Auto(wc.DegradationModel):
@@ -73,11 +90,11 @@ class Auto(wc.DegradationModel):
         return self.trend or "auto"
 
     def example_params(self) -> Mapping[str, Any]:
-        return self._models(_A_LINE, [])[0].example_params()
+        return self._models(_A_LINE, _Absent())[0].example_params()
 
     def with_params(self, **params: Any) -> wc.Process:
         """The process of the first candidate that has these parameters."""
-        for model in self._models(_A_LINE, []):
+        for model in self._models(_A_LINE, _Absent()):
             with suppress(wc.InputError):
                 return model.with_params(**params)
         raise wc.InputError(
@@ -88,17 +105,21 @@ class Auto(wc.DegradationModel):
     def fit(self, paths: wc.Paths) -> wc.Process:
         if not isinstance(paths, wc.Paths):
             raise wc.InputError(f"fit takes wc.Paths, not {paths!r:.60}")
-        failures: list[tuple[str, Exception]] = []
-        fits, assumed = _fits(self._models(paths, failures), paths, failures), 0.0
-        refusals = [error for _, error in failures if isinstance(error, wc.InputError)]
+        absent = _Absent()
+        fits, assumed = _fits(self._models(paths, absent), paths, absent), 0.0
+        refusals = [error for _, error in absent.failed if isinstance(error, wc.InputError)]
         if not self.candidates:  # that a record is too short for one of ours is no news
-            failures = [f for f in failures if not (f[1] in refusals and f[0] in _built_in())]
+            absent.failed = [
+                f for f in absent.failed if not (f[1] in refusals and f[0] in _built_in())
+            ]
         if not (fits or self.candidates) and (model := _of_assumed_scatter(paths)):
-            fits, assumed = _fits([model], paths, failures), _ASSUMED_VARIATION
+            fits, assumed = _fits([model], paths, absent), _ASSUMED_VARIATION
         validation = CrossValidation(paths, self.prior.direction if self.prior else None)
-        if not (candidates := _validated(fits, validation, failures)):
-            refusals += [error for _, error in failures if isinstance(error, wc.InputError)]
-            causes = " ".join(left_out(failures)) or "None takes these options."
+        if not (candidates := _validated(fits, validation, absent.failed)):
+            refusals += [error for _, error in absent.failed if isinstance(error, wc.InputError)]
+            causes = (
+                " ".join(left_out(absent.failed + absent.unable)) or "None takes these options."
+            )
             raise refusals[0] if refusals else wc.InputError(f"no model could be fitted. {causes}")
         losses = _losses(candidates)
         weights = np.array([candidate.share for candidate in candidates])
@@ -109,37 +130,39 @@ class Auto(wc.DegradationModel):
         members = _ranked([candidate.process for candidate in candidates], weights)
         loss = float(weights @ losses) if validation.of_a_fleet and losses.all() else None
         discrepancy = Discrepancy.of(paths, loss) if (paths.counts > 1).any() else None
-        average = ModelAverage(members, "", left_out(failures), discrepancy)
+        # That one of ours lacks a trend, or that a model stays out by its own rule, is no fault.
+        usual = [f for f in absent.unable if f[0] in _built_in()]
+        warnings = left_out(absent.failed + [f for f in absent.unable if f not in usual])
+        average = ModelAverage(members, "", warnings + absent.trends.warnings(), discrepancy)
         by_model: dict[str, float] = {}
         for i in np.argsort(losses, kind="stable"):
             by_model.setdefault(candidates[i].process.model.name, losses[i])
-        average.explanation = explanation(average, by_model, validation.forecasts, assumed)
+        chosen = explanation(average, by_model, validation.forecasts, assumed)
+        average.explanation = " ".join([chosen, *left_out(usual + absent.declined)])
         return average
 
-    def _models(
-        self, paths: wc.Paths, failures: list[tuple[str, Exception]]
-    ) -> list[wc.DegradationModel]:
+    def _models(self, paths: wc.Paths, absent: _Absent) -> list[wc.DegradationModel]:
         options = {"trend": self.trend, "prior": self.prior, "resolution": self.resolution}
         asked = {key: value for key, value in options.items() if value}
         # An offered model takes its direction from the readings, which the prior overrules.
         direction = self.prior.direction if self.prior and not self.candidates else None
         models = []
-        for model in self.candidates or _offered(paths, failures):
+        for model in self.candidates or _offered(paths, absent):
             try:
                 turned = model.toward(direction) if direction else model
                 models.append(turned.replace(**asked) if asked else turned)
             except wc.InputError as error:
                 if self.candidates:
-                    failures.append((model.name, error))
+                    absent.failed.append((model.name, error))
+                else:
+                    absent.unable.append((model.name, refused(model, asked, error)))
         return models
 
 
 _A_LINE = wc.Paths([0, 1], [1, 2])
 
 
-def _offered(
-    paths: wc.Paths, failures: list[tuple[str, Exception]]
-) -> Iterator[wc.DegradationModel]:
+def _offered(paths: wc.Paths, absent: _Absent) -> Iterator[wc.DegradationModel]:
     entries = wc.Registry.current().entries("degradation")
     # Where nothing tells the candidates apart, the first leads: so the built-in ones come first.
     for entry in sorted(entries, key=lambda entry: entry.provider != "wearcast"):
@@ -147,8 +170,10 @@ def _offered(
         try:
             if (model := entry.plugin.candidate(paths)) is not None:
                 yield model
+            elif entry.provider != "wearcast":
+                absent.declined.append((entry.plugin.name, not_offered(entry.plugin)))
         except Exception as error:
-            failures.append((entry.plugin.name, error))
+            absent.failed.append((entry.plugin.name, error))
 
 
 def _built_in() -> list[str]:
@@ -157,16 +182,17 @@ def _built_in() -> list[str]:
 
 
 def _fits(
-    models: list[wc.DegradationModel], paths: wc.Paths, failures: list[tuple[str, Exception]]
+    models: list[wc.DegradationModel], paths: wc.Paths, absent: _Absent
 ) -> list[list[tuple[float, wc.Process]]]:
     """For each model, its weighted trends."""
     few, fits = np.sum(paths.counts > 1) < LEAST_FLEET, []
     hints: dict[str, wc.Array] = {}
     for model in models:
         try:
-            fits.append(contenders(model, paths, _TRUST_IN_FEW_RECORDS if few else 1.0, hints))
+            power = _TRUST_IN_FEW_RECORDS if few else 1.0
+            fits.append(contenders(model, paths, power, hints, absent.trends))
         except Exception as error:  # a plugin may fail in any way
-            failures.append((model.name, error))
+            absent.failed.append((model.name, error))
     return fits
 
 
@@ -182,7 +208,7 @@ def _of_assumed_scatter(paths: wc.Paths) -> wc.DegradationModel | None:
 def _validated(
     fits: list[list[tuple[float, wc.Process]]],
     validation: CrossValidation,
-    failures: list[tuple[str, Exception]],
+    failures: _Causes,
 ) -> list[_Candidate]:
     """Each fit with the losses of its model's best trend, as its own would favour the curves.
 
