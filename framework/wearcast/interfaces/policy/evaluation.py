@@ -45,29 +45,47 @@ class Policy(Protocol):
 class Evaluation:
     """The expected outcome of a policy.
 
-    A policy passes what it expects within a time `length`: the horizon, or in the long run one
-    cycle from new to renewal. `downtime` is the time spent failed, and is left out where a failure
-    is revealed and repaired at once. `curve(times)` is the probability of being failed.
-    `actions` counts those of the policy's own, such as imperfect repairs, and `action_cost` is what
-    they cost in all. `discounted` holds `length`, `failures`, `preventive`, `inspections`,
-    `downtime` and `action_cost` again, with each moment t counted as
-    exp(-`situation.discount_rate` t).
+    A policy passes what it expects within a time `length`. On the result, counts are over the
+    horizon, or in the long run per unit of time. Times are in the unit of the process.
 
-    On the result, counts are over the horizon, or in the long run per unit of time.
+    Args:
+        policy: The policy that was evaluated.
+        situation: From `MaintenancePolicy.situation`.
+        length: The horizon, or in the long run the mean time from new to renewal.
+        failures: The expected number within `length`.
+        preventive: The same of preventive repairs and replacements.
+        inspections: The same of inspections.
+        downtime: The expected time spent failed. Leave it out where a failure is revealed and
+            repaired at once.
+        repairs: The expected repairs by the level found; left out, `(preventive, failures)`.
+        risk: The share of lives that end in failure; left out, it follows from the counts.
+        mean_interval: The mean time between inspections; left out, it follows from their number.
+        curve: `curve(times)` is the probability of being failed at those times.
+        simulated: Whether the figures come from Monte Carlo simulation.
+        standard_error: Of the cost rate.
+        warnings: What to know before acting on the result.
+        discounted: `length`, `failures`, `preventive`, `inspections`, `downtime` and `action_cost`
+            again, with each moment t counted as exp(-`situation.discount_rate` t).
+        actions: The expected number of the policy's own actions, such as imperfect repairs.
+        action_cost: What those cost in all.
 
-    inspections, failures   failures are entries into the failed state, found or not
-    preventive              repairs or replacements of assets that were not found failed
-    repairs                 finished repairs by the level found; the last is the failed level
-    actions                 actions of the policy's own; in cost_parts too, if they cost anything
-    pfd_avg, sil            the share of time spent failed, and its band (0 is below SIL 1)
-    risk                    the share of lives that end in failure
-    risk_interval           for a fit, q05 and q95 of the risk; and likewise pfd_interval
-    failure_rate            failures per unit of time
-    mean_interval           the mean time between inspections
-    cost_rate, cost_parts   cost per unit of time, and the same by the names of `Costs`
-    present_value           of all costs, if they are discounted; cost_rate is then its annuity
-    standard_error          of the cost rate, if it was simulated or solved on a lattice
-    status                  "evaluated", or what `optimize` found
+    Attributes:
+        actions: The policy's own actions. They are in `cost_parts` too, if they cost anything.
+        inspections: The expected count.
+        failures: Entries into the failed state, found or not.
+        preventive: Repairs or replacements of assets that were not found failed.
+        repairs: Finished repairs by the level found; the last is the failed level.
+        pfd_avg: The share of time spent failed (PFDavg). `sil` is its band.
+        risk: The share of lives that end in failure.
+        risk_interval: For a fit, q05 and q95 of `risk`.
+        pfd_interval: For a fit, q05 and q95 of `pfd_avg`.
+        failure_rate: Failures per unit of time.
+        mean_interval: The mean time between inspections.
+        cost_rate: Cost per unit of time. If costs are discounted, it is the annuity of
+            `present_value`.
+        cost_parts: The same, by the names of `Costs`.
+        standard_error: Of the cost rate, if it was simulated or solved on a lattice.
+        status: "evaluated", or what `optimize` found.
     """
 
     def __init__(
@@ -183,7 +201,11 @@ class Evaluation:
         return self._curve is not None
 
     def pfd(self, time: Any) -> Array:
-        """The probability of being failed at `time` from new, just before any inspection then."""
+        """The probability of being failed at `time` from new, just before any inspection then.
+
+        Args:
+            time: In the time unit of the process: a number or an array.
+        """
         if self._curve is None:
             raise InputError(f"the {self.policy.name} policy gives no PFD over time")
         times = as_floats(time, "time", finite=True)
