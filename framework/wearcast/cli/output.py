@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table as RichTable
@@ -25,6 +26,8 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the run a
 Open = Annotated[bool, typer.Option("--open", help="Open the report in the browser.")]
 RUNS, DEMOS = Path("runs"), Path("wearcast-demo")
 _ROWS = 20
+#: A cell of up to so many characters, such as an action with its date, stays on one line.
+_UNBROKEN = 24
 
 
 def harmless(text: str) -> str:
@@ -44,16 +47,44 @@ def print_json(value: Any) -> None:
     print(json.dumps(plain(value), indent=2, allow_nan=False))
 
 
+def _width(widths: list[int], columns: list[int]) -> int:
+    return sum(widths[i] + 2 for i in columns) - 1
+
+
 def print_table(table: page.Table) -> None:
-    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, numeric in zip(table.header, tables.numeric(table), strict=True):
-        shown.add_column(harmless(name), justify="right" if numeric else "left", overflow="fold")
-    for row in tables.text(table):
-        shown.add_row(*map(harmless, row))
-    console = _console()
-    with console.capture() as captured:
-        console.print(shown)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    """Columns that do not fit follow in a further part, which repeats the first."""
+    console, numeric = _console(), tables.numeric(table)
+    header = list(map(harmless, table.header))
+    rows = [list(map(harmless, row)) for row in tables.text(table)]
+    whole = [max([0, *(cell_len(row[i]) for row in rows)]) for i in range(len(header))]
+    least = [
+        max([min(cells, _UNBROKEN), 1, *map(cell_len, name.split())])
+        for name, cells in zip(header, whole, strict=True)
+    ]
+    parts = [[0]]
+    for column in range(1, len(header)):
+        if len(parts[-1]) > 1 and _width(least, [*parts[-1], column]) > console.width:
+            parts.append([0])
+        parts[-1].append(column)
+    for part in parts:
+        widths = list(least)
+        for wanted in (whole, list(map(cell_len, header))):  # spare room goes to the cells first
+            for i in sorted(part, key=wanted.__getitem__):
+                widths[i] += max(
+                    min(wanted[i] - widths[i], console.width - _width(widths, part)), 0
+                )
+        shown = RichTable(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)
+        )
+        for i in part:
+            side: Any = "right" if numeric[i] else "left"
+            shown.add_column(header[i], justify=side, overflow="fold", width=widths[i])
+        for row in rows:
+            shown.add_row(*(row[i] for i in part))
+        with console.capture() as captured:
+            console.print(shown)
+        lines = [""] * (part is not parts[0]) + captured.get().splitlines()
+        print("\n".join(line.rstrip() for line in lines))
     if table.caption:
         say(table.caption, "dim")
 

@@ -18,7 +18,7 @@ function shape(tag, attributes, ...children) {
 }
 
 const numberText = (x) => x.toLocaleString("en", { maximumSignificantDigits: 8 });
-const dateText = (day) => (day < 2.9e6 ? new Date(day * DAY).toISOString().slice(0, 10) : "never");
+const dateText = (day) => new Date(day * DAY).toISOString().slice(0, 10);
 
 function roundTicks(low, high, most, least = 0) {
   const decade = 10 ** Math.floor(Math.log10((high - low) / most));
@@ -62,7 +62,7 @@ function drawChart(charts, chart, width) {
   const keys = [];
   const key = (sign, colour, text) => keys.push(
     element("span", { className: "key" }, element("b", { style: `color:${colour}` }, sign), ` ${text}`), " ");
-  const when = (x) => x === null ? "never" : charts.dated ? dateText(x) : numberText(+x.toPrecision(4));
+  const when = (x) => x === null ? "beyond the horizon" : charts.dated ? dateText(x) : numberText(+x.toPrecision(4));
 
   const most = Math.max(Math.floor((right - left) / 90), 3);
   const ticks = charts.dated ? dateTicks(x0, x1, most) : roundTicks(x0, x1, most).map((x) => [x, numberText(x)]);

@@ -18,10 +18,12 @@ QUANTITY = "Units: "
 #: The rows of the opening table and of any other, and the lines of a list. With these, the page
 #: of a fleet of any size stays near a megabyte at most.
 _FLEET_ROWS, _ROWS, _LINES = 1000, 100, 200
+#: The characters of one value in the record: enough for a query, but not for a list of readings.
+_VALUE = 1000
 
 
 def render(
-    run: Run, brief: page.Brief, sections: Iterable[page.Section], sources: page.Table
+    run: Run, brief: page.Brief, sections: Iterable[page.Section], sources: page.Table | None = None
 ) -> str:
     import jinja2
 
@@ -88,4 +90,4 @@ def flattened(value: Any, key: str = "") -> Iterator[list[str]]:
             yield from flattened(item, f"{key}[{position}]")
     elif value is not None:
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        yield [key, text if len(text) <= 300 else f"{text[:300]}…"]
+        yield [key, text if len(text) <= _VALUE else f"{text[:_VALUE]}…"]

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from wearcast.report.page import Table, number
 
-#: A cell of up to so many characters, such as a date, stays on one line.
-_UNBROKEN = 12
-#: The characters, with one for each gap, that fit across 500 pixels and across A4. Measured in
-#: Chromium with DejaVu Sans, which is wider than the usual system fonts.
-_PHONE, _PAPER = 52, 104
+#: A cell of up to so many characters stays on one line: a date always, and an action with its
+#: date where there is room.
+_WORD, _PHRASE = 12, 24
+#: The characters, with two for each gap, that fit across 500 pixels, across A4, and across A4 in
+#: small type. Measured in Chromium with DejaVu Sans, which is wider than the usual system fonts.
+_ROOM = {"past-phone": 52, "tight": 104, "past-paper": 124}
 
 
 def shortened(table: Table, rows: int) -> Table:
@@ -47,15 +48,20 @@ class Layout(NamedTuple):
 
 def layout(table: Table, name: str) -> Layout:
     """`name` is the id of the table's element."""
-    rows, numbers, rules, width = text(table), numeric(table), [], 0
-    for i, (header, is_number) in enumerate(zip(table.header, numbers, strict=True)):
-        longest = max((len(row[i]) for row in rows), default=0)
-        width += 2 + max([min(longest, _UNBROKEN), *map(len, header.split())])
+    rows, numbers, rules = text(table), numeric(table), []
+    longest = [max((len(row[i]) for row in rows), default=0) for i in range(len(table.header))]
+
+    def width(unbroken: int) -> int:
+        columns = zip(table.header, longest, strict=True)
+        return sum(2 + max([min(n, unbroken), *map(len, head.split())]) for head, n in columns)
+
+    unbroken = _PHRASE if width(_PHRASE) <= _ROOM["past-paper"] else _WORD
+    for i, (header, size) in enumerate(zip(table.header, longest, strict=True)):
         label = "".join(c if c.isalnum() and c.isascii() else f"\\{ord(c):x} " for c in header)
-        least = f"--least:{min(longest, 2 * _UNBROKEN)}ch;"
-        rule = f'--label:"{label}";' + (least if longest > _UNBROKEN else "white-space:nowrap;")
-        rule += "--align:right;" * is_number + "--span:1/-1;" * (longest > 2 * _UNBROKEN)
+        rule = f'--label:"{label}";' + "--align:right;" * numbers[i]
+        rule += f"--least:{unbroken}ch;" if size > unbroken else "--wrap:nowrap;"
+        rule += "--span:1/-1;" if size > _PHRASE else "--span:span 2;" * (size > _WORD)
         rules.append(f"#{name} td:nth-child({i + 1}){{{rule}}}")
     body = "\n".join(f"<tr><td>{'</td><td>'.join(map(html.escape, row))}</td></tr>" for row in rows)
-    classes = ["past-phone"] * (width > _PHONE) + ["past-paper"] * (width > _PAPER)
+    classes = [word for word, room in _ROOM.items() if width(unbroken) > room]
     return Layout(body, numbers, " ".join(classes), "".join(rules))

@@ -45,8 +45,9 @@ def sources(run: Run) -> Table:
             rows.append([used["name"], "It is not installed here.", used["provider"]])
             continue
         cited = _source(plugin)
-        if cited or used["provider"] != "wearcast":  # a fixed limit, say, needs no source
-            rows.append([used["name"], plugin.summary(), cited or f"The plugin {used['provider']}"])
+        if cited or plugin.interface not in ("threshold", "trend"):  # a plain number needs none
+            uncited = f"none is named; it is part of {used['provider']}"
+            rows.append([used["name"], plugin.summary(), cited or uncited])
     return Table(["model", "what it does", "source"], rows)
 
 

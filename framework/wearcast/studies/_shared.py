@@ -29,10 +29,11 @@ from wearcast.interfaces.policy.space import LIMITS, Axis, Goal, axes, searchabl
 from wearcast.interfaces.policy.times import in_time_unit
 from wearcast.life.distributions import Survivor
 from wearcast.life.stored import StoredLife
+from wearcast.report.charts import Chart, Charts, FleetTable, days
 from wearcast.report.figures import COLOURS, DANGER, MUTED
-from wearcast.report.page import Cell, number, span, titled
+from wearcast.report.page import Cell, amount, number, plain_name, sentence, span, titled
 from wearcast.store.record import plain
-from wearcast.studies.action_report import figures_table, policy_sections, with_actions
+from wearcast.studies.action_report import alternative, cost_header, figures_table, policy_sections
 from wearcast.studies.actions import (
     INSPECT_NOW,
     add_actions,
@@ -65,11 +66,15 @@ from wearcast.studies.deciding import (
     label_of,
     level_when_new,
 )
+from wearcast.studies.forecast_figures import coloured, days_after, draw_life
 from wearcast.studies.forecast_report import (
+    LIFE_CAPTION,
+    LIFE_HEADERS,
     life_brief,
     life_sections,
     lives_section,
     readings_section,
+    stored_record,
 )
 from wearcast.studies.forecasting import (
     QUANTILES,
@@ -83,6 +88,13 @@ from wearcast.studies.keys import DefaultModel
 from wearcast.studies.lifetime_report import lifetime_sections
 from wearcast.studies.lifetimes import LifetimeTable
 from wearcast.studies.operating import ConditionsTable, stored_conditions
+from wearcast.studies.policy_words import (
+    limits_in_words,
+    option_name,
+    own_label,
+    policy_in_words,
+    policy_name,
+)
 from wearcast.studies.stored_fits import Fit, as_fit, set_fits
 from wearcast.studies.stored_lives import add_lives, add_sampled_lives, life_table
 from wearcast.studies.typed_threshold import in_unit
@@ -102,6 +114,8 @@ __all__ = [
     "HORIZON",
     "INSPECT_NOW",
     "LATER",
+    "LIFE_CAPTION",
+    "LIFE_HEADERS",
     "LIMITS",
     "MUTED",
     "QUANTILES",
@@ -118,11 +132,14 @@ __all__ = [
     "Axis",
     "BacktestTable",
     "Cell",
+    "Chart",
+    "Charts",
     "ConditionsTable",
     "DataTable",
     "Deciding",
     "DefaultModel",
     "Fit",
+    "FleetTable",
     "FleetThresholdTable",
     "Goal",
     "LifetimeTable",
@@ -137,6 +154,8 @@ __all__ = [
     "add_backtest",
     "add_lives",
     "add_sampled_lives",
+    "alternative",
+    "amount",
     "as_fit",
     "as_of_date",
     "as_text",
@@ -144,11 +163,16 @@ __all__ = [
     "assumptions_of",
     "axes",
     "backtest_sections",
+    "coloured",
     "columns_of",
     "convert",
+    "cost_header",
     "count",
     "dated_lives",
     "dates_after",
+    "days",
+    "days_after",
+    "draw_life",
     "droplet_warnings",
     "duration",
     "faults_of",
@@ -164,6 +188,7 @@ __all__ = [
     "life_sections",
     "life_table",
     "lifetime_sections",
+    "limits_in_words",
     "listing",
     "lives_again",
     "lives_section",
@@ -174,10 +199,15 @@ __all__ = [
     "note",
     "number",
     "one_by_one",
+    "option_name",
+    "own_label",
     "parameters",
     "per_asset",
     "plain",
+    "plain_name",
     "plan_assets",
+    "policy_in_words",
+    "policy_name",
     "policy_sections",
     "quantity",
     "rate_in",
@@ -188,6 +218,7 @@ __all__ = [
     "scatter",
     "searchable",
     "second_series",
+    "sentence",
     "set_fits",
     "several",
     "span",
@@ -196,6 +227,7 @@ __all__ = [
     "store_as_of",
     "store_columns",
     "stored_conditions",
+    "stored_record",
     "suggest",
     "surveys",
     "time_unit_named",
@@ -203,6 +235,5 @@ __all__ = [
     "unit_warnings",
     "units",
     "urgency",
-    "with_actions",
     "words",
 ]

@@ -8,8 +8,9 @@ import numpy as np
 
 from wearcast.core.errors import count
 from wearcast.report.figures import COLOURS, DANGER, literal
-from wearcast.report.page import Cell, Figure, Section, Table, span, titled
+from wearcast.report.page import Cell, Figure, Section, Table, amount, span, titled
 from wearcast.store.record import Run
+from wearcast.studies.policy_words import level_unit
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -22,7 +23,7 @@ def backtest_sentence(run: Run) -> str:
     if not (scores := run.summary.get("backtest")):
         return ""
     level = run.study["backtest"].get("level")
-    aim = "" if level is None else f" to the level {level:g},"
+    aim = "" if level is None else f" to the level {amount(level, level_unit(run), 6)},"
     return (
         f"In a backtest{aim} of {count(scores['forecasts'], 'forecast')} for "
         f"{count(scores['assets'], 'asset')}, the 90 % interval held the true life in "
@@ -42,7 +43,13 @@ def backtest_sections(run: Run) -> list[Section]:
     )
     rows = [_row(f"{100 * group['share']:g} %", group) for group in scores["by_share"]]
     table = Table(
-        ["made at, of the life", "forecasts", "coverage [%]", "α-λ accuracy [%]", "pinball loss"],
+        [
+            "share of the life at the forecast",
+            "forecasts",
+            "coverage [%]",
+            "α-λ accuracy [%]",
+            "pinball loss",
+        ],
         [*rows, _row("all", scores)],
         f"Coverage should be near 90 %. The α-λ accuracy is the share of medians within {margin} "
         "of the true remaining life. The pinball loss is relative to the mean remaining life; "
@@ -54,7 +61,8 @@ def backtest_sections(run: Run) -> list[Section]:
     if len(shown) < len(names):
         caption += f" These are {len(shown)} of the {len(names)} assets."
     height = 0.8 + 2.2 * math.ceil(len(shown) / _ACROSS)
-    return [Section("Backtest", [text, Figure(caption, partial(_draw, run, shown), height), table])]
+    blocks: list[str | Table | Figure] = [text, Figure(caption, partial(_draw, run, shown), height)]
+    return [Section("Backtest", blocks), Section("Backtest scores", [table], folded=True)]
 
 
 def _row(label: str, scores: dict[str, Any]) -> list[Cell]:
@@ -87,7 +95,7 @@ def _draw(run: Run, names: list[str], figure: "matplotlib.figure.Figure") -> Non
         axes.vlines(age, low, high, color=COLOURS[0], alpha=0.5, linewidth=2, label="5 to 95 %")
         axes.plot(age, middle, "o-", color=COLOURS[0], markersize=3, label="median forecast")
         axes.set_ylim(0, top)
-        axes.set_title(literal(name), fontsize=9.5)
+        axes.set_title(literal(name), fontsize="medium")
         axes.set_xlabel(titled("age", unit))
         if (place - 1) % across == 0:
             axes.set_ylabel(titled("remaining life", unit))

@@ -91,7 +91,8 @@ def lifetime_sections(run: Run) -> list[Section]:
         header = ["distribution", "weight", "parameters", "log-likelihood", "AIC"]
         table = Table(header, rows, "The life is the average of these, by their weights.")
         figure = Figure(caption, partial(_draw, run, position), 3.4)
-        sections.append(Section(f"Failure records: {fit['name']}", [figure, table]))
+        sections.append(Section(f"Failure records: {fit['name']}", [figure]))
+        sections.append(Section(f"Life distributions: {fit['name']}", [table], folded=True))
     return sections
 
 

@@ -28,6 +28,8 @@ class FlowCoefficient(wc.HealthIndicator):
 
     Rates are in standard m³/s, and the upstream pressure is absolute. A liquid needs only its rate
     and the pressure drop. Flow is taken as turbulent, and the phases as moving together.
+
+    Source: IEC 60534-2-1.
     """
 
     name = "flow-coefficient"

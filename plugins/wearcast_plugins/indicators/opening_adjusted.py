@@ -114,6 +114,8 @@ class OpeningAdjusted(wc.HealthIndicator):
     segment) and `growth` (g from h⁰ up), and with flow also `flow_growth` (κ) and
     `flow_opening_growth` (λ). Time counts from the first reading. The state also has the chosen
     `orders`, a `comparison` of the candidates, and the `shocks`.
+
+    Source: Liu and Vatn (2022).
     """
 
     name = "opening-adjusted"

@@ -12,6 +12,8 @@ class RunningMaximum(wc.HealthIndicator):
     """A centred moving average of the deviation, then its running maximum (Nystad et al. 2010).
 
     The path never falls, as a gamma process demands. At the ends, the window holds fewer readings.
+
+    Source: Nystad, Gola, Hulsund and Roverso (2010).
     """
 
     name = "running-maximum"

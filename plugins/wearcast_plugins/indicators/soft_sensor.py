@@ -20,6 +20,8 @@ class SoftSensor(wc.HealthIndicator):
     `test_cv` holds each test's Cv on its day, and is blank on the others. log Cv is regressed on
     the logarithms of the inputs. `params` gives the error on tests that were held out, beside that
     of the column `cv` (the formula's) on the same days.
+
+    Source: after Nystad, Gola, Hulsund and Roverso (2010), whose regression is not disclosed.
     """
 
     name = "soft-sensor"

@@ -38,6 +38,8 @@ class StateSpace(opening_adjusted.OpeningAdjusted):
 
     The variances are `shock_variance` and `noise_variance` in `params`. It is more accurate than
     `opening-adjusted` once the noise exceeds a day's shock, and no worse below that.
+
+    Source: the candidates of Liu and Vatn (2022), with a Kalman smoother.
     """
 
     name = "state-space"

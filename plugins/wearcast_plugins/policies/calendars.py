@@ -109,9 +109,12 @@ class Calendar(wc.MaintenancePolicy):
 
     This is the form of Semwogerere, Vatn and Sangesland, on a process of the Markov model. A state
     is a true level and the level last found, written "2/1", and each may have its own repair time.
+
+    Source: Semwogerere, Vatn and Sangesland.
     """
 
     name = "calendar"
+    wording = "inspect every {long} until wear is known, then every {short}"
     takes_horizon = takes_start = True
     examples = ({"long": 180, "short": 30, "repair_times": {"1/1": 1, "2/2": 5, "3/3": 10}},)
 

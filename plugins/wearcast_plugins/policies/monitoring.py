@@ -104,6 +104,7 @@ class ControlLimit(wc.SimulatedPolicy):
     """
 
     name = "control-limit"
+    wording = "inspect every {interval}; replace at a level of {replace_at}"
     examples = ({"interval": 2, "replace_at": 7},)
 
     interval: Annotated[float | None, wc.Searched("time")] = Field(
@@ -188,6 +189,9 @@ class RiskBased(wc.SimulatedPolicy):
     """
 
     name = "risk-based"
+    wording = (
+        "inspect when the probability of failure reaches {risk}; replace at a level of {replace_at}"
+    )
     examples = ({"risk": 0.02, "replace_at": 7},)
 
     risk: Annotated[float | None, wc.Searched("probability")] = Field(

@@ -19,9 +19,13 @@ def _levels(situation: wc.Situation) -> tuple[float, float]:
 
 
 class FixedInterval(ProofTesting):
-    """Proof-test at one interval, whatever is found."""
+    """Proof-test at one interval, whatever is found.
+
+    Source: PFDavg and its terms are those of IEC 61508-6.
+    """
 
     name = "fixed-interval"
+    wording = "inspect every {interval}; repair from wear level {repair_from}"
     examples = ({"interval": 90}, {"interval": 90, "valves": 2, "required": 1, "common_cause": 0.1})
 
     interval: Annotated[float | None, wc.Searched("time")] = Field(
@@ -40,16 +44,28 @@ class VaryingInterval(ProofTesting):
 
     The first inspection is at `long`, and a finished repair does not move the next. After
     Semwogerere, Vatn and Sangesland, whose inspections lie on calendar grids: see `calendar`.
+
+    Source: Semwogerere, Vatn and Sangesland.
     """
 
     name = "varying-interval"
+    wording = (
+        "inspect every {long} until wear is found, then every {short}; "
+        "repair from wear level {repair_from}"
+    )
     examples = ({"long": 180, "short": 30, "repair_from": 2, "repair_times": [2, 5, 10]},)
 
     long: Annotated[float | None, wc.Searched("time")] = Field(
-        default=None, gt=0, description="the interval after level 0 is found"
+        default=None,
+        gt=0,
+        title="interval while no wear is found",
+        description="the interval after level 0 is found",
     )
     short: Annotated[float | None, wc.Searched("time", at_most="long")] = Field(
-        default=None, gt=0, description="the interval after any other level is found"
+        default=None,
+        gt=0,
+        title="interval once wear is found",
+        description="the interval after any other level is found",
     )
     repair_from: Annotated[int | None, wc.Searched(_levels)] = Field(
         default=None, ge=1, description="the lowest level that is repaired when found"
@@ -92,6 +108,7 @@ class ListedSchedule(_Listed):
     """Inspect after each of the listed intervals in turn; the last one repeats."""
 
     name = "schedule"
+    wording = "inspect at the listed intervals; repair from wear level {repair_from}"
     examples = ({"intervals": [30, 60, 120], "restart": True, "repair_times": 5},)
 
     intervals: tuple[Interval, ...] = Field(
@@ -107,9 +124,12 @@ class NorsokD010(_Listed):
     """Inspect three times at 30 days, three at 90, then every 180; start again after a failure.
 
     This is the NORSOK D-010 sequence for tree valves, as Semwogerere, Vatn and Sangesland give it.
+
+    Source: NORSOK D-010, as given by Semwogerere, Vatn and Sangesland.
     """
 
     name = "norsok-d010"
+    wording = "inspect on the NORSOK D-010 schedule; repair from wear level {repair_from}"
 
     def sequence(self, situation: wc.Situation) -> tuple[list[float], bool]:
         day = situation.duration("1 day") if situation.time_unit else 1.0

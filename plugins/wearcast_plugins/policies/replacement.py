@@ -23,6 +23,7 @@ class RunToFailure(wc.MaintenancePolicy):
     """Never inspect, and replace the asset when it fails. A failure is revealed at once."""
 
     name = "run-to-failure"
+    wording = "run to failure"
     takes_horizon = takes_start = True
 
     def evaluate(self, process: Any = None, **terms: Any) -> wc.Evaluation:
@@ -58,9 +59,12 @@ class AgeReplacement(wc.MaintenancePolicy):
 
     The long-run cost is that of a cycle over its mean length (Barlow and Hunter, 1960). It takes a
     degradation process with a threshold, or a plain lifetime distribution.
+
+    Source: Barlow and Hunter (1960).
     """
 
     name = "age-replacement"
+    wording = "replace at an age of {age}"
     takes_horizon = takes_start = True
     examples = ({"age": 7},)
 

@@ -39,6 +39,8 @@ class AsmeB313(wc.Threshold):
 
     The level is the remaining wall, or the depth of the loss if the direction is rising. Clauses
     304.1.2 and 304.2.1 leave out all allowances, and hold for a wall under 1/6 of the diameter.
+
+    Source: ASME B31.3, clauses 304.1.2 and 304.2.1.
     """
 
     name = "asme-b31-3"

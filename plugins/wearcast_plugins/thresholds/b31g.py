@@ -22,6 +22,8 @@ class ModifiedB31G(Burst):
     The level is the remaining wall if the direction is falling, and else the depth of the loss.
     The method ends at a depth of 80 % of the wall, so a pipe counts as failed there at the latest.
     It is for straight steel pipe under internal pressure alone.
+
+    Source: ASME B31G, the modified (0.85 dL) method.
     """
 
     name = "modified-b31g"

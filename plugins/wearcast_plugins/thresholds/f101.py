@@ -31,6 +31,8 @@ class DnvRpF101(Burst):
     With a safety class, the partial safety factors of Part A (2015) apply; without, there are none.
     The method ends at a depth of 85 % of the wall, so a pipe counts as failed there at the latest.
     It is for straight steel pipe under internal pressure alone.
+
+    Source: DNV-RP-F101 (2015).
     """
 
     name = "dnv-rp-f101"

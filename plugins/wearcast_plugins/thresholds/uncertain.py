@@ -13,6 +13,8 @@ class Gamma(Elicited):
     """The failure level has a gamma distribution (Nystad, Gola and Hulsund 2012).
 
     Give two of `mean`, `sd`, `mode` and a quantile; or several `quantiles`; or past `failures`.
+
+    Source: Nystad, Gola and Hulsund (2012).
     """
 
     name = "gamma"

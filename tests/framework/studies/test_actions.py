@@ -45,7 +45,7 @@ def test_each_asset_gets_an_action_and_an_unknown_one_is_never_safe(plan):
     ]
     assert run.summary["assets"][0]["due_risk"] == pytest.approx(special.gammaincc(14, 32))
     brief = reports.brief(run)
-    assert "Replace 2 assets now (worn, broken). Inspect 1 asset now (odd)." in brief.headline
+    assert "Replace 2 assets now (broken, worn). Inspect 1 asset now (odd)." in brief.headline
     assert "inspect by 2024-01-12" in [row[2] for row in brief.table.rows]
 
 

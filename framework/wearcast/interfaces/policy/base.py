@@ -42,6 +42,9 @@ class MaintenancePolicy(Plugin):
     takes_horizon: ClassVar[bool] = False
     #: Whether it takes `start_age` and `start_level`. If not, they are refused.
     takes_start: ClassVar[bool] = False
+    #: The rule as an instruction, for reports: "inspect every {interval}; replace at {limit}".
+    #: Searched options get their units, and a clause whose option is None is left out.
+    wording: ClassVar[str] = ""
     #: The options that hold a time such as "6 month". A plugin's methods see them as numbers.
     _timed: tuple[str, ...] = ()
 

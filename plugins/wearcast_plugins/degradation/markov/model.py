@@ -32,6 +32,8 @@ class Markov(wc.DegradationModel):
     A fit maximises the likelihood of the changes between inspections, for up to 50 levels.
     Forecasts and policies take the logarithms of the fitted rates as normally distributed.
     `intervals()["rates"]` is a list of the lower ends and a list of the upper ends.
+
+    Source: Semwogerere, Vatn and Sangesland; fitted as by Kalbfleisch and Lawless (1985).
     """
 
     name = "markov"

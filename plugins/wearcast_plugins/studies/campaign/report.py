@@ -13,7 +13,11 @@ from wearcast.studies._shared import (
     DANGER,
     MUTED,
     Cell,
+    Chart,
+    Charts,
+    FleetTable,
     count,
+    days,
     lifetime_sections,
     listing,
     number,
@@ -43,22 +47,50 @@ def brief(run: wc.Run) -> Brief:
         text += f". {count(failed, 'asset')} must be repaired now"
     if exposed := sum(row["status"] == "ok" and row["risk"] > LIKELY for row in found["assets"]):
         text += f". {count(exposed, 'asset')} will probably fail before any job"
+    if limits := {job["max_risk"] for job in _jobs(run) if "max_risk" in job}:
+        ends = " to ".join(number(100 * most) for most in sorted({min(limits), max(limits)}))
+        where = "" if all("max_risk" in job for job in _jobs(run)) else ", where one is set,"
+        text += f". The limit on the probability of failure before a job{where} is {ends} %"
+    assets = _in_order(found)
     rows: list[list[Cell]] = [
         [
             row["asset"],
             _job(row),
             _due(row),
-            row["risk"] and float(f"{row['risk']:.3g}"),
+            row["risk"] and round(100 * row["risk"], 3),
             row["cost"],
         ]
-        for row in _in_order(found)
+        for row in assets
     ]
     due = "due" if found["as_of"] else titled("due", found["time_unit"])
-    header = ["asset", "job", due, "risk", titled("present cost", found["currency"])]
+    header = ["asset", "job", due, "probability of failure [%]"]
+    header.append(titled("present cost", found["currency"]))
     caption = (
-        "Risk is the probability of failure before the job, or without one, within the budget."
+        "The probability is that of failure before the job, or without one, within the budget."
     )
-    return Brief(f"{text}.", Table(header, rows, caption))
+    return Brief(f"{text}.", FleetTable(header, rows, caption, charts=_charts(run, assets)))
+
+
+def _jobs(run: wc.Run) -> list[dict[str, Any]]:
+    return [*run.study.get("asset", []), *run.study.get("forecast", [])]
+
+
+def _charts(run: wc.Run, assets: list[dict[str, Any]]) -> Charts:
+    """What each asset would cost with its job in each window."""
+    found, as_of = run.summary, run.summary["as_of"]
+    position = {row["asset"]: i for i, row in enumerate(found["assets"])}
+    costs = run.results["choices/cost"].reshape(len(position), -1)[:, :-1]
+    time = days(run.results["windows/date"]) if as_of else run.results["windows/time"]
+
+    def chart(row: int) -> Chart:
+        own = assets[row]
+        due = float(days(own["due_date"])) if as_of else own["window"]
+        booked = own["window"] is not None
+        return Chart([(time, costs[position[own["asset"]]])], due=due if booked else None)
+
+    across = "window" if as_of else titled("window", found["time_unit"])
+    names = "its cost with the job in each window that is allowed", "", "its job"
+    return Charts(chart, across, titled("present cost", found["currency"]), bool(as_of), names)
 
 
 def _money(amount: float, found: Mapping[str, Any], digits: int = 4) -> str:
@@ -86,6 +118,10 @@ def _job(row: Mapping[str, Any]) -> str:
     return words.get(row["status"], "run to failure" if row["due"] is None else deferred)
 
 
+def _shown(probability: float) -> str:
+    return "< 0.1" if probability < 1e-3 else number(100 * probability, 2)
+
+
 def _due(row: Mapping[str, Any]) -> Cell:
     due: Cell = row["due_date"] or row["due"]
     return due
@@ -94,10 +130,11 @@ def _due(row: Mapping[str, Any]) -> Cell:
 def sections(run: wc.Run) -> list[Section]:
     found, money = run.summary, run.summary["currency"]
     shown = _in_order(found)[:_MOST_DRAWN]
-    caption = "Each asset's job, and its risk until then. Solid lines mark the booked windows."
+    caption = "Each asset's job, and its probability of failure until then."
+    caption += " Solid lines mark the booked windows."
     if len(shown) < len(found["assets"]):
         caption += f" These are the first {len(shown)} assets."
-    timeline = Figure(caption, partial(_draw_timeline, found, shown), 1.3 + 0.2 * len(shown))
+    timeline = Figure(caption, partial(_draw_timeline, found, shown), 1.3 + 0.22 * len(shown))
     rows: list[list[Cell]] = [
         [one["date"] or one["time"], one["jobs"], one["capacity"] or "", one["mobilisation"]]
         for one in found["windows"]
@@ -117,7 +154,7 @@ def sections(run: wc.Run) -> list[Section]:
     spares = (
         f"{number(found['failures'])} failures are expected within the budget. A stock of "
         f"{found['spares']:,} covers them with a probability of "
-        f"{number(found['spares_probability'])}."
+        f"{number(100 * found['spares_probability'])} %."
     )
     stock = Figure("The probability that a stock suffices.", partial(_draw_stock, run), 2.4)
     return [
@@ -143,9 +180,9 @@ def _draw_timeline(found: Mapping[str, Any], rows: list[dict[str, Any]], figure:
             [0, due], [line, line], color=colour, alpha=0.25, linewidth=5, solid_capstyle="butt"
         )
         axes.plot(due, line, marker=marker, color=colour, clip_on=False)
-        risk = f"{number(100 * row['risk'], 2)} %" if row["risk"] is not None else ""
+        risk = "" if row["risk"] is None else f"{_shown(row['risk'])} %"
         label = {"campaign": risk, "repair now": job}.get(job, f"{job} {risk}")
-        axes.annotate(label, (due, line), (7, 0), textcoords="offset points", va="center", size=8)
+        axes.annotate(label, (due, line), (7, 0), textcoords="offset points", va="center", size=9)
     axes.set_yticks(range(len(rows)), [literal(row["asset"]) for row in rows])
     axes.set(xlim=(0, 1.22 * end), ylim=(len(rows) - 0.4, -0.6))
     axes.grid(visible=False)
@@ -174,6 +211,6 @@ def _draw_budget(found: Mapping[str, Any], figure: Any) -> None:
 def _draw_stock(run: wc.Run, figure: Any) -> None:
     axes, spares = figure.subplots(), run.results["stock/spares"]
     colours = np.where(spares == run.summary["spares"], COLOURS[0], MUTED)
-    axes.bar(spares, run.results["stock/probability"], 0.6, color=colours)
+    axes.bar(spares, 100 * run.results["stock/probability"], 0.6, color=colours)
     axes.locator_params("x", integer=True, min_n_ticks=1)
-    axes.set(xlabel="spares", ylabel="probability", ylim=(0, 1))
+    axes.set(xlabel="spares", ylabel="probability [%]", ylim=(0, 100))

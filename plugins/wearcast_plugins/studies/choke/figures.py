@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.studies._shared import COLOURS, DANGER, MUTED, Arrays, titled
+from wearcast.studies._shared import COLOURS, DANGER, MUTED, Arrays, draw_life, titled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+DEVIATION = "rise in flow coefficient [Cv]"
 _POINTS = 4000
 _BAND = "#b9d7ea"
 
@@ -46,7 +47,7 @@ def draw_characteristic(run: wc.Run, asset: int, figure: "Figure") -> None:
         axes.plot(baseline["opening"][near], baseline["cv"][near], color=DANGER, label="baseline")
     if np.isfinite(reference := run.results["assets/reference_opening"][asset]):
         axes.axvline(reference, color=MUTED, linestyle=":", label="reference opening")
-    axes.set(xlabel="opening [%]", ylabel="Cv")
+    axes.set(xlabel="opening [%]", ylabel="flow coefficient [Cv]")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left")
     figure.colorbar(dots, label=_age(run))
@@ -70,7 +71,7 @@ def draw_deviation(run: wc.Run, asset: int, figure: "Figure") -> None:
     error = 1.645 * run.results["assets/level_sd"][asset]
     axes.errorbar(*today, error, fmt="o", color=DANGER, capsize=3, label="today")
     _without_outliers(axes, r["deviation"], r["adjusted"], r["q05"], r["q95"])
-    axes.set(xlabel=_age(run), ylabel="deviation in Cv")
+    axes.set(xlabel=_age(run), ylabel=DEVIATION)
     figure.legend(loc="outside right upper")
 
 
@@ -89,7 +90,7 @@ def draw_surface(run: wc.Run, asset: int, figure: "Figure") -> None:
     )
     _dots(axes, readings["age"], readings["opening"], color="#1d2730", alpha=0.6)
     axes.set(xlabel=_age(run), ylabel="opening [%]")
-    figure.colorbar(filled, label="deviation in Cv")
+    figure.colorbar(filled, label=DEVIATION)
 
 
 def draw_forecast(run: wc.Run, asset: int, figure: "Figure") -> None:
@@ -105,5 +106,7 @@ def draw_forecast(run: wc.Run, asset: int, figure: "Figure") -> None:
     axes.axhline(middle, color=DANGER, label="threshold")
     marker = "o" if len(path["age"]) <= 60 else ""
     axes.plot(path["age"], path["level"], marker=marker, markersize=3, label="level")
-    axes.set(xlabel=_age(run), ylabel="deviation in Cv")
+    if run.results["assets/status"][asset] == "ok":
+        draw_life(run, asset, float(path["age"][0]), axes, COLOURS[1])
+    axes.set(xlabel=_age(run), ylabel=DEVIATION)
     figure.legend(loc="outside right upper")

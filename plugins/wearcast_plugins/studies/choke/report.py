@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import partial
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,6 @@ from wearcast.studies._shared import (
     number,
     policy_sections,
     urgency,
-    with_actions,
 )
 from wearcast_plugins.studies.choke import figures
 
@@ -25,88 +23,80 @@ _DRAWN = 6
 
 
 def brief(run: wc.Run) -> Brief:
-    return with_actions(run, _erosion_brief(run))
-
-
-def _erosion_brief(run: wc.Run) -> Brief:
-    general, (first, *others) = life_brief(run), run.summary["assets"]
-    if others:
-        return general
-    at = "" if (opening := first["reference_opening"]) is None else f" at {opening:.3g} % opening"
-    level = f"Cv{at} is {number(abs(first['level']))} {'below' if first['level'] < 0 else 'above'}"
-    answer = first["reason"] if first["status"] == "no-trend" else general.headline
-    assert general.table is not None
-    shown = [name != "reason" for name in general.table.header]
-    header, row = (
-        list(compress(general.table.header, shown)),
-        list(compress(general.table.rows[0], shown)),
-    )
-    return Brief(f"{level} its baseline. {answer}", Table(header, [row], general.table.caption))
+    (first, *others), state = run.summary["assets"], ""
+    if not others and first["level"] is not None:
+        opening, side = first["reference_opening"], "below" if first["level"] < 0 else "above"
+        at = "" if opening is None else f" at {opening:.3g} % opening"
+        state = f"Cv{at} is {number(abs(first['level']))} {side} its baseline."
+    names = [name for name in ("asset", "age", "level") if f"path/{name}" in run.results]
+    record = {name: run.results[f"path/{name}"] for name in names}
+    return life_brief(run, record, ("operating age", figures.DEVIATION), state)
 
 
 def sections(run: wc.Run) -> list[Section]:
     order = urgency(run.results["assets/status"], run.results["assets/q05"]).tolist()
-    estimated = set(run.results["readings/asset"].tolist())
-    found = [_choke(run, asset) for asset in [i for i in order if i in estimated][:_DRAWN]]
+    read = set(run.results["readings/asset"].tolist())
+    estimated = [asset for asset in order if asset in read]
+    found = [section for asset in estimated[:_DRAWN] for section in _choke(run, asset)]
+    if len(estimated) > _DRAWN:
+        more = f"These figures are of the {_DRAWN} most urgent of {len(estimated):,} chokes."
+        found[0] = Section(found[0].title, [more, *found[0].blocks])
     return [
+        *found,
         *lives_section(run),
         *policy_sections(run),
-        *found,
-        _left_out(run, order),
         *backtest_sections(run),
+        _left_out(run, order),
     ]
 
 
-def _choke(run: wc.Run, asset: int) -> Section:
+def _choke(run: wc.Run, asset: int) -> list[Section]:
+    """What a manager needs, and then the estimates behind it."""
     row = run.summary["assets"][asset]
-    blocks: list[str | Table | Figure] = []
 
-    def add(draw: Any, caption: str, height: float = 3.4) -> None:
-        blocks.append(Figure(caption, partial(draw, run, asset), height))
+    def figure(draw: Any, caption: str, height: float = 3.4) -> Figure:
+        return Figure(caption, partial(draw, run, asset), height)
 
-    if np.isfinite(figures.part(run, "readings", asset)["opening"]).any():
-        add(
-            figures.draw_characteristic,
-            "Cv follows the opening. Erosion shows as later readings above earlier ones. The "
-            "baseline is the vendor's curve, or else the curve fitted to the start of the record.",
-        )
-    add(
-        figures.draw_deviation,
-        "The deviation from the baseline at each day's own opening (raw), and at the reference "
-        "opening (adjusted). The trends are Nadaraya–Watson means, which lag at the end; today's "
-        "level is a Kalman estimate, with its 90 % interval.",
-    )
-    if figures.part(run, "surface", asset):
-        add(
-            figures.draw_surface,
-            "The smoothed deviation over time and opening. It is least certain far from the dots, "
-            "which show where the valve ran.",
-        )
-    caption = "The path to the threshold."
+    caption = "Erosion raises the flow coefficient (Cv) toward the threshold."
     if figures.part(run, "band", asset):
         caption += " The band holds 90 % of the paths that the model simulates from its start."
-    add(figures.draw_forecast, caption, 3.0)
+    shown = [figure(figures.draw_forecast, caption)]
+    if np.isfinite(figures.part(run, "readings", asset)["opening"]).any():
+        caption = (
+            "Cv follows the opening. Erosion shows as later readings above earlier ones. The "
+            "baseline is the vendor's curve, or else the curve fitted to the start of the record."
+        )
+        shown.append(figure(figures.draw_characteristic, caption))
+    caption = (
+        "The deviation from the baseline at each day's own opening (raw), and at the reference "
+        "opening (adjusted). The trends are Nadaraya–Watson means, which lag at the end; today's "
+        "level is a Kalman estimate, with its 90 % interval."
+    )
+    details: list[Table | Figure] = [figure(figures.draw_deviation, caption)]
+    if figures.part(run, "surface", asset):
+        caption = (
+            "The smoothed deviation over time and opening. It is least certain far from the dots, "
+            "which show where the valve ran."
+        )
+        details.append(figure(figures.draw_surface, caption))
     if len((compared := figures.part(run, "comparison", asset)).get("error", ())) > 1:
         names = ["candidate", "parameters", "error", "verdict"]
         cells = zip(*(compared[name].tolist() for name in names), strict=True)
-        blocks.append(
+        details.append(
             Table(
-                ["orders of f and g", "parameters", "mean error", ""],
+                ["orders of f and g", "parameters", "mean error [Cv]", "verdict"],
                 [[name, size, number(error, 5), verdict] for name, size, error, verdict in cells],
                 "Model comparison. f is the effect of the opening and g the growth. Each candidate "
                 "was fitted to random subsets, and scored on the whole record.",
             )
         )
-    blocks.append(
-        Table(
-            ["estimate", "value"],
-            _estimates(row, run.summary["time_unit"]),
-            "A figure after ± is a standard error.",
-        )
-    )
-    return Section(
-        "Erosion" if len(run.summary["assets"]) == 1 else f"Erosion of {row['asset']}", blocks
-    )
+    estimates = _estimates(row, run.summary["time_unit"])
+    details.append(Table(["estimate", "value"], estimates, "A figure after ± is a standard error."))
+    of = "" if len(run.summary["assets"]) == 1 else f" of {row['asset']}"
+    return [
+        Section(f"Erosion{of}", shown),
+        Section(f"How the erosion{of} was estimated", details, folded=True),
+    ]
 
 
 def _estimates(row: Mapping[str, Any], time_unit: str | None) -> list[list[Cell]]:
@@ -140,4 +130,5 @@ def _left_out(run: wc.Run, order: list[int]) -> Section:
         reasons = "; ".join(f"{why}: {rows:,}" for why, rows in tally)
         rows.append([asset["asset"], asset["readings"], total, reasons])
     caption = "A row counts under the first reason that applies to it."
-    return Section("Rows left out", [Table(["asset", "used", "left out", "why"], rows, caption)])
+    table = Table(["asset", "rows used", "rows left out", "why"], rows, caption)
+    return Section("Rows left out", [table], folded=True)

@@ -1,5 +1,6 @@
 """The arrays from which the report of a maintenance study is drawn."""
 
+import contextlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +17,8 @@ from wearcast.studies._shared import Axis, Goal, axes, searchable
 FIGURES = ("cost_rate", "pfd_avg", "risk", "failure_rate")
 _REACH = 5  # the surface spans times from a fifth of the policy's to five times
 _TEETH = 40  # inspections in the curve of a policy that has no horizon
+#: With more policies than the first, each gets a curve of its own, up to the second.
+FEW, _MOST_CURVES = 3, 24
 
 
 def add_policies(outcome: Outcome, rows: Sequence[Mapping[str, Any]], unit: str | None) -> None:
@@ -46,6 +49,18 @@ def add_curves(
     outcome.add("curve/time", times, unit)
     for name, pfd in values.items():
         outcome.add(f"curve/{name}", pfd)
+
+
+def add_all_curves(
+    outcome: Outcome, found: Sequence[wc.Evaluation], labels: Sequence[str], unit: str | None
+) -> None:
+    """Where many policies are compared, the PFD of each, at the times of `add_curves`."""
+    found, times = found[:_MOST_CURVES], outcome.arrays.get("curve/time")
+    if len(found) > FEW and times is not None:
+        with contextlib.suppress(wc.InputError):  # one has no curve, so the study's alone is drawn
+            outcome.add("curves/pfd", [one.pfd(times) for one in found])
+            outcome.add("curves/policy", labels[: len(found)])
+            outcome.add("curves/time", times, unit)
 
 
 def add_surface(

@@ -1,6 +1,6 @@
 """The report of a maintenance study."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,55 +8,87 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.studies import Brief, Figure, Section, Table
-from wearcast.studies._shared import Cell, figures_table, lifetime_sections, number, span, titled
+from wearcast.studies._shared import (
+    Cell,
+    alternative,
+    cost_header,
+    figures_table,
+    lifetime_sections,
+    limits_in_words,
+    number,
+    option_name,
+    own_label,
+    plain_name,
+    policy_in_words,
+    policy_name,
+    sentence,
+    span,
+    titled,
+)
 from wearcast_plugins.studies.maintenance import figures
+from wearcast_plugins.studies.maintenance.plot_data import FEW
 
-_OPENINGS = {
-    "evaluated": "Under {label},",
-    "optimal": "The cheapest policy{within} is {label}. Under it",
-    "at-bound": "The cheapest policy{within} is {label}, at the edge of the search. Under it",
-    "run-to-failure": "It is cheapest to run to failure, by {label}. Then",
-    "infeasible": "No policy searched meets the ceiling. The closest is {label}. Under it",
+_REASONS = {
+    "optimal": "This is the cheapest policy{within}.",
+    "at-bound": "This is the cheapest policy{within}, but it lies at the edge of the search.",
+    "run-to-failure": "No preventive work pays: this is the cheapest policy{within}.",
 }
 
 
 def brief(run: wc.Run) -> Brief:
-    return Brief(_headline(run.summary, run.study.get("optimize", {})), _policies(run.summary))
+    return Brief(" ".join(_headline(run)), _policies(run))
 
 
-def _headline(summary: Mapping[str, Any], goal: Mapping[str, Any]) -> str:
+def _headline(run: wc.Run) -> Iterator[str]:
     """It leads with the cheapest of all the policies shown that meets the limits."""
+    summary, limits = run.summary, limits_in_words(run)
     found, present = summary.get("cheapest") or summary, summary["present"]
-    within = " under the ceiling" if found["meets_ceilings"] else ""
-    if asked := all(found[key] == summary[key] for key in ("policy", "label")):
-        opening = _OPENINGS[found["status"]].format(label=found["label"], within=within)
-    if not asked or (found["status"] == "evaluated" and found is not summary and _rivals(summary)):
-        name = f"today's, {found['label']}" if found == present else found["label"]
-        opening = f"The cheapest policy shown{within} is {name}. Under it"
-    facts = _facts(found, summary["time_unit"] or "time unit", "max_risk" in goal)
-    text = f"{opening} {facts}."
+    asked, status = _same(found, summary), found["status"]
+    within = f" that meets the limit ({limits})" if found["meets_ceilings"] else ""
+    rule = policy_in_words(run, found)
+    rule = f"{label} ({rule})" if (label := own_label(found)) else rule
+    rivals = found is not summary and (summary["compared"] or present)
+    if status == "infeasible":
+        yield f"No policy searched meets the limit ({limits}). The closest is: {rule}."
+    elif asked and status == "evaluated" and not rivals:
+        yield f"The policy evaluated is: {rule}."
+        yield from [f"It meets the limit ({limits})."] * bool(within)
+    else:
+        rule = f"choose {rule}" if label else rule
+        yield f"Keep today's policy: {rule}." if found == present else sentence(rule)
+        reason = _REASONS.get(status) if asked else None
+        yield (reason or "This is the cheapest policy shown{within}.").format(within=within)
+    if limits and not within and status != "infeasible":
+        verdict = "misses" if found["meets_ceilings"] is False else "cannot be shown to meet"
+        yield f"It {verdict} the limit ({limits})."
+    facts = _facts(
+        found, summary["time_unit"] or "time unit", "max_risk" in run.study.get("optimize", {})
+    )
+    yield f"Under it {facts}."
     if present and present["cost_rate"] and present["policy"] != found["policy"]:
-        text += f" That is {_change(found, present)} than today"
-        text += ". Today's misses the ceiling." if present["meets_ceilings"] is False else "."
+        yield f"That is {_change(found, present, 'than', 'as')} today."
+        yield from ["Today's policy misses the limit."] * (present["meets_ceilings"] is False)
+    own = f"The study's own policy ({policy_name(run, summary)})"
     if not asked and summary["meets_ceilings"] is False:
-        text += f" The study's own, {summary['label']}, misses the ceiling."
+        yield f"{own} misses the limit."
     elif not asked and found["cost_rate"]:
-        text += f" The study's own, {summary['label']}, costs {_change(summary, found)}."
+        yield f"{own} costs {_change(summary, found)}."
     if (found["pfd_avg"] is None) != (summary["pfd_avg"] is None):
-        text += " But only one of the two takes a failure to stay hidden."
-    if other := summary.get("alternative"):
-        text += f" The policy {other['label']} would cost {100 * other['saving']:.0f} % less"
-        text += " than the best control limit here." if found["pfd_avg"] is None else "."
-    return text
+        yield "But only one of the two takes a failure to stay hidden."
+    than = " than the best control limit here" if found["pfd_avg"] is None else ""
+    yield from alternative(run, summary, than)
 
 
-def _rivals(summary: Mapping[str, Any]) -> bool:
-    return bool(summary["compared"] or summary["present"])
+def _same(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    return all(one[key] == other[key] for key in ("policy", "label"))
 
 
-def _change(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
-    change = one["cost_rate"] / other["cost_rate"] - 1
-    return f"{100 * abs(change):.0f} % {'more' if change > 0 else 'less'}"
+def _change(
+    one: Mapping[str, Any], other: Mapping[str, Any], than: str = "", like: str = ""
+) -> str:
+    if not (change := round(100 * (one["cost_rate"] / other["cost_rate"] - 1))):
+        return f"about the same {like}".strip()
+    return f"{abs(change)} % {'more' if change > 0 else 'less'} {than}".strip()
 
 
 def _facts(found: Mapping[str, Any], unit: str, risk_is_limited: bool) -> str:
@@ -82,57 +114,61 @@ def _facts(found: Mapping[str, Any], unit: str, risk_is_limited: bool) -> str:
     return ", ".join(facts[:-1]) + f", and {facts[-1]}" if len(facts) > 1 else facts[0]
 
 
-def _policies(found: Mapping[str, Any]) -> Table:
-    unit, horizon = found["time_unit"], found["horizon"]
-    today = (
-        [found["present"] | {"label": f"today: {found['present']['label']}"}]
-        if found["present"]
-        else []
-    )
-    rows = [found, *today, *found["compared"]]
+def _policies(run: wc.Run) -> Table:
+    found, cheapest = run.summary, run.summary.get("cheapest")
+    unit, horizon, rows = found["time_unit"], found["horizon"], figures.policies(run)
+    often = f" in {span(horizon, unit)}" if horizon else f" [per {unit or 'time unit'}]"
     columns = {
-        "label": "policy",
+        "name": "policy",
+        "meets_ceilings": "limit",
+        "cost_rate": cost_header(found, unit),
         "pfd_avg": "PFDavg",
-        "sil": "SIL",
-        "risk": "risk",
-        "inspections": "inspections",
-        "mean_interval": titled("apart", unit),
-        "failures": "failures",
-        "cost_rate": "cost rate",
-        "meets_ceilings": "ceiling",
+        "sil": "SIL band",
+        "risk": "lives that end in failure [%]",
+        "inspections": f"inspections{often}",
+        "mean_interval": titled("mean interval", unit),
+        "failures": f"failures{often}",
     }
+    for row in rows:
+        row["risk"] = row["risk"] and 100 * row["risk"]
+        row["meets_ceilings"] = {True: "met", False: "missed"}.get(row["meets_ceilings"])
+        if cheapest and len(rows) > 1 and _same(row, cheapest):
+            row["name"] += " (cheapest)"
     shown = [key for key in columns if any(row[key] is not None for row in rows)]
-    words = {True: "met", False: "missed"}
-    cells: list[list[Cell]] = [
-        [words[row[key]] if isinstance(row[key], bool) else row[key] for key in shown]
-        for row in rows
-    ]
+    cells: list[list[Cell]] = [[row[key] for key in shown] for row in rows]
     per = f"per {unit or 'time unit'}"
     period = (
         f"over {span(horizon, unit)} from {figures.origin(found)}"
         if horizon
         else f"{per} in the long run"
     )
-    caption = (
-        f"Inspections and failures are {period}. Risk is the share of lives that end in failure."
-    )
+    caption = f"Inspections and failures are the expected numbers {period}."
+    if "pfd_avg" in shown:
+        caption += " PFDavg is the average probability of failure on demand, and SIL the safety"
+        caption += " integrity level in whose band it lies."
     return Table([columns[key] for key in shown], cells, caption)
 
 
 def sections(run: wc.Run) -> list[Section]:
     found, results = [], run.results
+    if (total := len(results["policies/label"])) > FEW:
+        caption, drawn = "The risk and the cost of each policy.", min(total, figures.MOST_ROWS)
+        caption += f" These are the first {drawn} of {total:,}." * (drawn < total)
+        ranking = Figure(caption, partial(figures.draw_policies, run), figures.height_of_rows(run))
+        found.append(Section("Policies side by side", [ranking]))
     if "curve/time" in results:
-        caption = "The probability that a demand finds the equipment failed, with its mean dashed."
-        curve = Figure(caption, partial(figures.draw_pfd, run), 3.3)
-        found.append(Section("PFD over time", [curve]))
+        found.append(Section("Probability of failure on demand (PFD) over time", _curves(run)))
     blocks: list[str | Table | Figure] = []
     if np.isfinite(results.get("surface/cost_rate", np.nan)).any():
-        names = " and ".join(axis["option"] for axis in run.summary["surface"])
-        caption = f"The cost as {names} vary, with the other options held."
+        model = run.study["policy"]["model"]
+        names = " and the ".join(
+            option_name(model, one["option"]) for one in run.summary["surface"]
+        )
+        caption = f"The cost against the {names}, with the other options held."
         if run.summary.get("risk_interval"):
             caption += " It is approximate, from a few of the fit's parameter sets."
         if figures.too_risky(run).any():
-            caption += " Crosses mark the policies that miss the ceiling."
+            caption += " Crosses mark the policies that miss the limit."
         blocks.append(Figure(caption, partial(figures.draw_surface, run), 4.0))
     if run.summary["cost_rate"] is not None and (blocks or len(results["policies/label"]) > 1):
         caption = "Cost against risk. Lower left is better."
@@ -140,10 +176,12 @@ def sections(run: wc.Run) -> list[Section]:
         blocks.append(Figure(caption, partial(figures.draw_trade_off, run), 4.0))
     if blocks:
         found.append(Section("Cost and risk", blocks))
-    found.append(Section(run.summary["label"], [figures_table(run.summary, run.summary)]))
+    rule = sentence(policy_in_words(run, run.summary))
+    title = f"Expected work and cost: {own_label(run.summary) or 'the policy studied'}"
+    found.append(Section(title, [rule, figures_table(run.summary, run.summary)]))
     if "params" in run.summary:
         rows = [
-            [name, ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
+            [plain_name(name), ", ".join(number(x, 6) for x in np.ravel(value).tolist()[:20])]
             for name, value in run.summary["params"].items()
         ]
         caption = "Parameters are in the units of the data."
@@ -151,5 +189,18 @@ def sections(run: wc.Run) -> list[Section]:
             caption += " These fit best, but the figures are means over all that the readings allow"
             caption += ", and over all the models that were weighed."
         table = Table(["parameter", "value"], rows, caption)
-        found.append(Section(f"Model: {run.summary['model']}", [table]))
+        found.append(Section(f"Model: {run.summary['model']}", [table], folded=True))
     return found + lifetime_sections(run)
+
+
+def _curves(run: wc.Run) -> list[Figure]:
+    caption = "The probability that a demand finds the equipment failed, with its mean dashed."
+    total, panels = len(run.results["policies/label"]), len(run.results.get("curves/policy", ()))
+    if panels:
+        caption += f" These are {panels} of the {total:,} policies." * (panels < total)
+        return [
+            Figure(caption, partial(figures.draw_curves, run), figures.height_of_panels(panels))
+        ]
+    if total > 1 + ("curve/present" in run.results):
+        caption += " The other policies are in the table above."
+    return [Figure(caption, partial(figures.draw_pfd, run), 3.3)]

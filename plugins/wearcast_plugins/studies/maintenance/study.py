@@ -41,7 +41,10 @@ Time = Annotated[float, Field(gt=0)] | str
 
 
 class Maintenance(Deciding, wc.Study):
-    """Evaluate a maintenance policy, find the cheapest, and compare others on the same model."""
+    """Evaluate a maintenance policy, find the cheapest, and compare others on the same model.
+
+    Source: IEC 61508-1, for the SIL bands of low-demand service.
+    """
 
     name = "maintenance"
     examples = (
@@ -154,6 +157,7 @@ class Maintenance(Deciding, wc.Study):
             outcome.assumptions.append("All policies are evaluated on the same model and costs.")
         plot_data.add_policies(outcome, rows, unit)
         plot_data.add_curves(outcome, chosen, found[-1] if present else None, unit)
+        plot_data.add_all_curves(outcome, [chosen, *found], [row["label"] for row in rows], unit)
         if self.costs is not None:
             family, near = self.policy.build(unit), [chosen, *found[len(self.compare) :]]
             plot_data.add_surface(outcome, family, wc.Situation(equipment, terms), goal, near)

@@ -9,7 +9,19 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.studies import literal
-from wearcast.studies._shared import COLOURS, DANGER, MUTED, span, split
+from wearcast.studies._shared import (
+    COLOURS,
+    DANGER,
+    MUTED,
+    QUANTILES,
+    WALL,
+    Chart,
+    Charts,
+    days,
+    days_after,
+    span,
+    split,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,6 +56,28 @@ def _styles(run: wc.Run) -> dict[str, dict[str, Any]]:
         name: {"color": colour, "linestyle": dashes}
         for name, (dashes, colour) in zip(names, looks, strict=False)
     }
+
+
+def wall_charts(run: wc.Run, parts: list[dict[str, Any]]) -> Charts:
+    """Each component's wall until it fails."""
+    start, time = run.summary.get("time_zero"), run.results["wall/time"]
+    zero, year = (float(days(start)), 365.25) if start else (0, 1)
+    names = run.results["components/name"].tolist()
+
+    def chart(row: int) -> Chart | None:
+        if not (part := parts[row])["wall_mm"]:
+            return None
+        end = min(_life(part["life_years"]), time[-1])
+        until = np.append(time[time < end], end)
+        wall = np.interp(until, time, run.results["wall/thickness"][names.index(part["name"])])
+        sampled = "samples" in run.summary and part.get("failure_mode", WALL) == WALL
+        life = np.array([_life(part.get(key)) for key in QUANTILES])
+        life = days_after(np.array([start], "M8[D]"), life) if start else life
+        line = zero + year * until, wall
+        return Chart([line], part["minimum_wall_mm"], life.tolist() if sampled else None)
+
+    words = "predicted wall", "minimum", ""
+    return Charts(chart, "date" if start else "time [year]", "wall [mm]", bool(start), words)
 
 
 def _wall_styles(run: wc.Run) -> dict[str, dict[str, Any]]:
@@ -103,7 +137,7 @@ def network(run: wc.Run, places: Places, figure: "Figure") -> None:
             fill, edge = ("#fdeee9", DANGER) if fails else ("white", MUTED)
             text += "" if part["status"] == "skipped" else f"\n{span(life, 'year')}"
         box = {"boxstyle": "round,pad=0.35", "facecolor": fill, "edgecolor": edge}
-        size = min(9, 54 / widest)
+        size = min(10.5, 54 / widest)
         boxes[name] = axes.text(*place, text, ha="center", va="center", bbox=box, size=size)
     for part in run.study["component"]:
         for inlet in part["inlets"]:
@@ -181,8 +215,10 @@ def order(run: wc.Run, figure: "Figure") -> None:
             linewidth=7,
         )
         axes.plot(min(life, end), row, "o" if life < end else ">", color=colour, clip_on=False)
+        if spread and spread[1] > end > life:
+            axes.plot(end, row, ">", color=colour, alpha=0.4, markersize=10, clip_on=False)
         axes.annotate(
-            span(life, "year"), (1.02, row), xycoords=("axes fraction", "data"), va="center"
+            span(life, "year"), (1.03, row), xycoords=("axes fraction", "data"), va="center"
         )
     axes.axvline(horizon, color="#56626d", linestyle="--", linewidth=1)
     axes.set_yticks(range(len(parts)), [literal(part["name"]) for part in parts])
@@ -202,7 +238,7 @@ def distributions(run: wc.Run, figure: "Figure") -> None:
     )
     for name, style in _styles(run).items():
         axes.plot(time, failed(lives[:, names.index(name)]), label=literal(name), **style)
-    axes.set(xlabel="time [year]", ylabel="probability of failure by then [%]", xlim=(0, time[-1]))
+    axes.set(xlabel="time [year]", ylabel="probability of failure [%]", xlim=(0, time[-1]))
     axes.set_ylim(bottom=0)
     figure.legend(loc="outside right upper")
 

@@ -9,7 +9,21 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.studies import Brief, Figure, Section, Table
-from wearcast.studies._shared import QUANTILES, WALL, Cell, count, listing, number, span
+from wearcast.studies._shared import (
+    LIFE_CAPTION,
+    LIFE_HEADERS,
+    WALL,
+    Cell,
+    FleetTable,
+    amount,
+    as_text,
+    count,
+    dates_after,
+    listing,
+    number,
+    plain_name,
+    span,
+)
 from wearcast_plugins.studies.system import figures
 
 _DAY = 86400.0
@@ -19,34 +33,51 @@ _MOST_NODES = 40
 
 def brief(run: wc.Run) -> Brief:
     summary, parts = run.summary, figures.by_urgency(run)
-    spread = [*QUANTILES] if "samples" in summary else []
-    header = ["component", "status", "loss [mm/year]", "wall [mm]", "minimum [mm]", "life [year]"]
-    rows: list[list[Cell]] = []
-    for part in parts:
-        unknown = None if part["status"] == "skipped" else math.inf
-        lives = [unknown if part[key] is None else part[key] for key in ("life_years", *spread)]
-        facts = [part[key] for key in ("name", "status", "mm_per_year", "wall_mm")]
-        rows.append([*facts, part["minimum_wall_mm"], *lives])
-    header += spread
+    columns: dict[str, list[Cell]] = {"component": [part["name"] for part in parts]}
+    columns["status"] = [_status(part, summary["horizon_years"]) for part in parts]
+    headers = {"mm_per_year": "mean loss [mm/year]"}
     if len(run.results["steps/start"]) > 1:
-        header.insert(3, "at its peak")
-        for row, part in zip(rows, parts, strict=True):
-            row.insert(3, part["peak_mm_per_year"])
+        headers["peak_mm_per_year"] = "peak loss [mm/year]"
+    headers |= {"wall_mm": "wall [mm]", "minimum_wall_mm": "minimum [mm]"}
+    columns |= {header: [part[key] for part in parts] for key, header in headers.items()}
+    lives = {"life_years": "life"} | (LIFE_HEADERS if "samples" in summary else {})
+    for key, header in lives.items():
+        columns[f"{header} [year]"] = [
+            math.inf if part[key] is None and part["status"] != "skipped" else part[key]
+            for part in parts
+        ]
+    if summary.get("time_zero"):
+        columns["end of life"] = [_date(run, part["life_years"]) for part in parts]
     if _other_modes(run):
-        header.append("limited by")
-        rows = [[*row, part["failure_mode"] or ""] for row, part in zip(rows, parts, strict=True)]
+        columns["limited by"] = [part["failure_mode"] or "" for part in parts]
     flagged = [any(mechanism["outside"] for mechanism in part["mechanisms"]) for part in parts]
     if any(flagged):
-        header.append("validated range")
-        rows = [[*row, "outside" if flag else ""] for row, flag in zip(rows, flagged, strict=True)]
+        columns["validated range"] = ["outside" if flag else "" for flag in flagged]
     caption = (
         f"In the order of failure. The loss is the mean over {_years(summary['horizon_years'])}."
     )
     if summary.get("time_zero"):
         caption += f" Walls are those of {summary['time_zero']}, and lives count from then."
-    if spread:
-        caption += " There is a 5 % chance of failure before q05, and 5 % after q95."
-    return Brief(" ".join(_headline(run, parts)), Table(header, rows, caption))
+    if "samples" in summary:
+        caption += " The life takes the inputs as given; its quantiles add their uncertainty."
+        caption += f" {LIFE_CAPTION} A component is at risk if its q05 is within the horizon."
+    rows = list(zip(*columns.values(), strict=True))
+    table = FleetTable(list(columns), rows, caption, charts=figures.wall_charts(run, parts))
+    return Brief(" ".join(_headline(run, parts)), table)
+
+
+def _status(part: dict[str, Any], horizon: float) -> str:
+    """In words. A component that may fail within the horizon is never "ok"."""
+    if part["status"] == "ok":
+        at_risk = part.get("q05") is not None and part["q05"] <= horizon
+        return "wears out" if part["life_years"] <= horizon else "at risk" if at_risk else "ok"
+    return {"no-trend": "no trend", "skipped": "no forecast"}.get(part["status"], "failed")
+
+
+def _date(run: wc.Run, years: float | None) -> str | None:
+    if years is None or not (start := run.summary.get("time_zero")):
+        return None
+    return as_text(dates_after(np.array([start], "M8[D]"), np.array([years])))[0]
 
 
 def _other_modes(run: wc.Run) -> bool:
@@ -67,13 +98,20 @@ def _headline(run: wc.Run, parts: list[dict[str, Any]]) -> Iterator[str]:
     summary, first = run.summary, run.summary["first_failure"]
     horizon = summary["horizon_years"]
     failing = [p for p in parts if p["life_years"] is not None and p["life_years"] <= horizon]
+    production = [_production_sentence(summary["production"])] if "production" in summary else []
+    if production and (factor := summary["production"]["factor"]) is not None and factor < 1:
+        yield production.pop()  # a cut in production is the first thing to know
     if failed := [part["name"] for part in parts if part["status"] == "failed"]:
+        yield f"Repair or replace {count(len(failed), 'component')} now."
         yield f"At or below the minimum wall from the start: {listing(failed)}."
     elif first["component"] is None:
         limit = "a limit" if _other_modes(run) else "its minimum wall"
         yield f"No component that has a mechanism ever reaches {limit}."
     else:
-        yield f"The first to fail is {first['component']}, after {_years(first['life_years'])}."
+        part = next(part for part in parts if part["name"] == first["component"])
+        yield _decision(run, parts)
+        life = _years(first["life_years"])
+        yield f"The first to fail is {part['name']}, after {life}{_limit(part)}."
     if first["component"] is not None:
         verb = "fails" if len(failing) == 1 else "fail"
         wearing = sum(part["status"] != "skipped" for part in parts)
@@ -84,8 +122,30 @@ def _headline(run: wc.Run, parts: list[dict[str, Any]]) -> Iterator[str]:
             f"With the uncertainty, the first failure comes between {_years(first['q05'])} and "
             f"{late} with 90 % probability."
         )
-    if "production" in summary:
-        yield _production_sentence(summary["production"])
+    yield from production
+
+
+def _decision(run: wc.Run, parts: list[dict[str, Any]]) -> str:
+    """It goes by the earliest q05 if there is one, since a life as given is as often too long."""
+    key, horizon = "q05" if "samples" in run.summary else "life_years", run.summary["horizon_years"]
+    due = [part for part in parts if part[key] is not None and part[key] <= horizon]
+    if not due:
+        return f"No replacement is expected within {_years(horizon)}."
+    part = min(due, key=lambda part: part[key])
+    when = f"before {date}" if (date := _date(run, part[key])) else f"within {_years(part[key])}"
+    why = ", to keep its probability of failure below 5 %" * (key == "q05")
+    verb = "At the study's production, inspect" if "production" in run.summary else "Inspect"
+    return f"{verb} or replace {part['name']} {when}{why}."
+
+
+def _limit(part: dict[str, Any]) -> str:
+    """The limit that ends its life."""
+    if part.get("failure_mode", WALL) == WALL:
+        if not part["minimum_wall_mm"]:
+            return ", when its whole wall is gone"
+        return f", at its minimum wall of {number(part['minimum_wall_mm'])} mm"
+    mode = next(mode for mode in part["modes"] if mode["consumes"] == part["failure_mode"])
+    return f", by its {mode['consumes']} (limit: {amount(mode['limit'], mode['unit'])})"
 
 
 def _production_sentence(production: dict[str, Any]) -> str:
@@ -103,7 +163,7 @@ def _production_sentence(production: dict[str, Any]) -> str:
 
 
 def sections(run: wc.Run) -> Iterator[Section]:
-    yield _network(run)
+    yield from _network(run)
     if any(part["wall_mm"] for part in run.summary["components"]):
         yield _walls(run)
     if _other_modes(run):
@@ -139,13 +199,13 @@ def _modes(run: wc.Run) -> Section:
         if any(mode["consumes"] != WALL for mode in part["modes"])
         for mode in part["modes"]
     ]
-    header = ["component", "damage", "unit", "mean in a year", "limit", "life [year]"]
+    header = ["component", "damage", "unit", "mean per year", "limit", "life [year]"]
     caption = "Damage other than wall loss, as a share of its limit."
     figure = Figure(caption, partial(figures.damage, run), 3.2)
     return Section("Other damage", [figure, Table(header, rows, "The first limit ends the life.")])
 
 
-def _network(run: wc.Run) -> Section:
+def _network(run: wc.Run) -> list[Section]:
     blocks: list[Figure | Table] = []
     if len(run.study["source"]) + len(run.study["component"]) <= _MOST_NODES:
         places = figures.layout(run)
@@ -182,7 +242,9 @@ def _network(run: wc.Run) -> Section:
             for valve in valves
         ]
         blocks.append(Table(header, rows, f"Each valve{when}."))
-    return Section("Network", blocks)
+    diagram = [block for block in blocks if isinstance(block, Figure)]
+    conditions = Section("Flow conditions", blocks[len(diagram) :], folded=True)
+    return [*[Section("Network", diagram)] * bool(diagram), conditions]
 
 
 def _failures(run: wc.Run) -> Section:
@@ -190,11 +252,11 @@ def _failures(run: wc.Run) -> Section:
     parts = [part for part in figures.by_urgency(run) if part["status"] != "skipped"]
     caption = "The life of each component. The dashed line is the horizon."
     if "samples" in summary:
-        caption += " Bars hold 90 % of the samples."
+        caption += " Bars hold 90 % of the samples, and an arrow means that one goes on."
     height = 0.9 + 0.28 * min(len(parts), figures.MOST_ROWS)
     blocks: list[Figure | Table] = [Figure(caption, partial(figures.order, run), height)]
     if "samples" in summary:
-        caption = f"The probability of failure, from {summary['samples']:,} samples."
+        caption = f"The probability of failure, from {summary['samples']:,} Monte Carlo samples."
         blocks.append(Figure(caption, partial(figures.distributions, run), 3.3))
         header = ["component", f"fails within {_years(summary['horizon_years'])} [%]"]
         rows = [
@@ -229,7 +291,7 @@ def _models(run: wc.Run) -> Section:
     for entry in run.summary["comparison"]:
         own = entry["models"][0]["mm_per_year"]
         for position, model in enumerate(entry["models"]):
-            name, rate, outside = model["model"], model["mm_per_year"], ", ".join(model["outside"])
+            name, rate, outside = model["model"], model["mm_per_year"], _named(model["outside"])
             if model.get("assumed"):
                 options = ", ".join(f"{key} = {value}" for key, value in model["assumed"].items())
                 assuming.setdefault((name, options), []).append(entry["component"])
@@ -246,7 +308,13 @@ def _models(run: wc.Run) -> Section:
     if shown := figures.compared(run):
         caption = "A ring marks the model that is used, and a hollow mark one outside its range."
         blocks.append(Figure(caption, partial(figures.models, run), 1.5 + 0.32 * len(shown)))
-    header = ["component", "model", "loss [mm/year]", "× the used", "outside its range"]
+    header = [
+        "component",
+        "model",
+        "loss [mm/year]",
+        "ratio to the model used",
+        "outside its range",
+    ]
     blocks.append(Table(header, rows))
     for header, found in (
         (["model", "for", "assumed, unless the compare table says otherwise"], assuming),
@@ -255,7 +323,11 @@ def _models(run: wc.Run) -> Section:
         if found:
             rows = [[name, listing(dict.fromkeys(at)), text] for (name, text), at in found.items()]
             blocks.append(Table(header, rows))
-    return Section("Models side by side", blocks)
+    return Section("Models side by side", blocks, folded=True)
+
+
+def _named(keys: list[str]) -> str:
+    return ", ".join(map(plain_name, keys))
 
 
 def _sweep(run: wc.Run, sweep: dict[str, Any]) -> Section:
@@ -266,12 +338,14 @@ def _sweep(run: wc.Run, sweep: dict[str, Any]) -> Section:
         life = None if point["reason"] else lives.get(first, math.inf)
         note = point["reason"] or ("outside a validated range" if point["outside"] else "")
         rows.append([figures.label(point["value"]), first, life, note])
-    value = f"factor on {sweep['input']}" if sweep["relative"] else sweep["input"]
+    name = plain_name(sweep["input"]).replace(".", ": ")
+    value = f"factor on {name}" if sweep["relative"] else name
+    header, shown = [value, "first to fail", "life [year]", "note"], 3 + any(r[3] for r in rows)
     caption = "Life and loss, with every other input as in the study. Dashed: the horizon."
     return Section(
-        f"Sweep of {sweep['input']}",
+        f"Sensitivity to {name}",
         [
             Figure(caption, partial(figures.sweep, run, sweep, value), 3.3),
-            Table([value, "first to fail", "life [year]", "note"], rows),
+            Table(header[:shown], [row[:shown] for row in rows]),
         ],
     )

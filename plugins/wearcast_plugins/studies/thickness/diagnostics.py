@@ -41,11 +41,12 @@ def check_sizes(
     ratio = (first / records.new)[np.isfinite(records.new)]
     if len(ratio) and not 1 / _THINNER < np.median(ratio) < _THICKER:
         raise wc.OptionError(
-            "nominal", f"is nothing like the readings, in {unit}. Give its unit, or another column"
+            "nominal",
+            f"is nothing like the readings [{unit}]. Give its unit, or another column",
         )
     if 2 * (far := int(np.sum(first > _FAR * limit))) <= np.isfinite(limit).sum():
         return []
     return [
-        f"At {count(far, 'point')}, the wall is over {_FAR} times the minimum, which was taken to "
-        f"be in {unit}. Check its unit."
+        f"At {count(far, 'point')}, the wall is over {_FAR} times the minimum, whose unit was "
+        f"taken to be {'inches' if unit == 'in' else unit}. Check its unit."
     ]

@@ -33,7 +33,10 @@ _TOLERANCE, _PERCENT_TOLERANCE = 0.25, 10.0
 
 
 class Thickness(wc.Study):
-    """Corrosion rates, remaining life and the next inspection, from a register of wall readings."""
+    """Corrosion rates, remaining life and the next inspection, from a register of wall readings.
+
+    Source: API 570, for the corrosion rates, the code life and the inspection intervals.
+    """
 
     name = "thickness"
     examples = (

@@ -150,7 +150,12 @@ def field(tmp_path_factory):
 
 def test_wells_are_ranked_and_a_bad_one_stops_no_other(field):
     ranked = [row[:2] for row in reports.brief(field).table.rows]
-    assert ranked == [["<fast>", "ok"], ["slow", "ok"], ["new", "skipped"], ["sound", "no-trend"]]
+    assert ranked == [
+        ["<fast>", "ok"],
+        ["slow", "ok"],
+        ["new", "no forecast"],
+        ["sound", "no trend"],
+    ]
     assert "5 usable rows" in field.summary["assets"][3]["reason"]
 
 
@@ -202,5 +207,5 @@ def test_the_default_demo_is_a_simulated_choke_with_a_whole_report(tmp_path):
     assert "Simulated" in run.title
     report = reports.render(run)
     assert report.count("<figure>") == 5
-    for part in ("Remaining life", "Model comparison", "opening spike: 3", "Nadaraya"):
+    for part in ("Remaining useful life", "Model comparison", "opening spike: 3", "Nadaraya"):
         assert part in report

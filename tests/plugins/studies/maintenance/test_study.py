@@ -53,7 +53,7 @@ def test_a_given_policy_with_a_goal_is_todays_and_the_report_marks_it():
     assert (best["meets_ceilings"], today["meets_ceilings"]) == (True, False)
     assert best["policy"]["long"] % 30 == 0
     assert "less than today" in reports.brief(run).headline
-    for figure in ("demand finds", "cost as long and short vary", "Cost against risk"):
+    for figure in ("demand finds", "interval once wear is found", "Cost against risk"):
         assert figure in captions(run)
     assert render(run).count("<img") == 3
 
@@ -69,7 +69,7 @@ def test_a_plain_lifetime_is_optimized_and_compared():
 def test_the_headline_says_when_to_run_to_failure():
     costs = {"preventive": 6, "corrective": 5}
     run = wc.run(WEIBULL | {"policy": "age-replacement", "costs": costs})
-    assert "run to failure" in reports.brief(run).headline
+    assert "Run to failure." in reports.brief(run).headline
     assert "Cost against risk" in captions(run)
 
 
@@ -147,8 +147,11 @@ def test_the_headline_names_the_cheapest_policy_shown_that_meets_the_ceiling():
     assert [row["meets_ceilings"] for row in run.summary["compared"]] == [False, True]
     assert run.summary["cheapest"]["label"] == "at 300"
     headline = reports.brief(run).headline
-    assert headline.startswith("The cheapest policy shown under the ceiling is at 300.")
-    assert "The study's own, own, costs" in headline
+    assert headline.startswith(
+        "Choose at 300 (replace at an age of 300 days). This is the cheapest"
+    )
+    assert "meets the limit (at most 10 % of lives ending in failure)" in headline
+    assert "The study's own policy (own) costs" in headline
 
 
 def test_the_headline_points_to_the_risk_based_policy_where_it_saves_money():

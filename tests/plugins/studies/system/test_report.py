@@ -19,8 +19,9 @@ def test_the_example_shows_every_part_and_says_that_it_is_simulated(tmp_path):
         "Order of failure",
         "Highest production",
     ]
-    expected += ["Models side by side", "Sweep of north well.gas_flow"]
-    assert re.findall("<h2>(.*)</h2>", html)[:7] == expected
+    expected += ["Sensitivity to north well: gas flow"]
+    assert "<summary>Models side by side" in html
+    assert re.findall("<h2>(.*)</h2>", html)[:6] == expected
     assert html.count("<img") == 9 and "simulated" in run.title
 
 
@@ -38,5 +39,5 @@ def test_odd_names_and_components_that_never_fail_are_drawn(study, pipe, run):
 
 def test_the_headline_names_the_first_failure_and_rounds_production_down(study, run):
     headline = reports.brief(run(study | {"required_life": "20 year"})).headline
-    assert headline.startswith("The first to fail is pipe, after 10 years.")
+    assert "The first to fail is pipe, after 10 years, when its whole wall is gone." in headline
     assert "at most 79.3 % of the study's, limited by the wall of pipe" in headline  # 79.37
