@@ -24,12 +24,12 @@ def row(parameter):
     if parameter.param_type_name == "argument":
         names = [(parameter.metavar or parameter.name).upper()]
     else:
-        value = "" if parameter.is_flag else f" {parameter.metavar or 'VALUE'}"
+        value = "" if parameter.is_flag or parameter.count else f" {parameter.metavar or 'VALUE'}"
         names = [flag + value for flag in (*parameter.opts, *parameter.secondary_opts)]
     usual = parameter.default
-    hidden = usual is None or usual is False or callable(usual) or usual in ([], ())
+    hidden = not usual or callable(usual)
     shown = None if hidden else usual if isinstance(usual, int | float) else str(usual)
-    default = markdown.default(shown, required=parameter.required)
+    default = markdown.default(shown, required=parameter.required).replace('"', "")
     return ", ".join(f"`{name}`" for name in names), default, parameter.help or ""
 
 
