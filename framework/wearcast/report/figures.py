@@ -15,7 +15,11 @@ MUTED = "#9aa3ad"
 
 
 def literal(name: str) -> str:
-    """A user's name, as matplotlib must get it to show it as typed."""
+    """A user's name, as matplotlib must get it to show it as typed.
+
+    Args:
+        name: Text from a user's file. It is cut to 40 letters.
+    """
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     name = name if len(name) <= 40 else f"{name[:39]}…"
     # Dollar signs would start a formula, and a legend leaves out labels that start with _.

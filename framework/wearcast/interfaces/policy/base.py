@@ -49,6 +49,11 @@ class MaintenancePolicy(Plugin):
     _timed: tuple[str, ...] = ()
 
     def __init__(self, /, **options: Any) -> None:
+        """Check the options.
+
+        Args:
+            **options: The fields of the class. A time may be text such as "6 month".
+        """
         try:
             super().__init__(**options)
         except OptionError:
@@ -72,23 +77,31 @@ class MaintenancePolicy(Plugin):
     def evaluate(self, process: Any = None, **terms: Any) -> Evaluation:
         """What this policy is expected to bring.
 
-        `process` is a degradation process or, where age alone matters, a lifetime distribution.
-        The terms are `threshold`, `costs`, `horizon` (left out, the long run), `time_unit`,
-        `new_level` (the level of a new asset), `start_age` and `start_level` (of the asset now in
-        service; left out, it is new), and for simulation `seed` and `draws`.
+        On a fit, the figures are posterior means. The framework finds them by calling this
+        method on one member at a time.
 
-        On a fit, the figures are posterior means over its ensemble, unless the term
-        `point_estimate` is true. The framework does that by calling this method on one member at a
-        time.
+        Args:
+            process: A degradation process or, where age alone matters, a lifetime distribution.
+            **terms: In the units of the process. `threshold` is a `Threshold` or a number, and
+                `costs` are `Costs`. `horizon` is the time from now; left out, the long run.
+                `time_unit` lets times be such as "25 year". `new_level` is the level of a new
+                asset. `start_age` and `start_level` are those of the asset now in service; left
+                out, it is new. `point_estimate=True` takes a fit's `params` as exact, which
+                understates the risk. A simulation takes `draws` lives (10,000) from `seed` (0).
         """
 
     def optimize(self, process: Any = None, **terms: Any) -> Evaluation:
         """The cheapest policy of this kind, by a global search of the options left open.
 
-        It takes the terms of `evaluate`, and: the constraints `max_pfd`, `max_risk` and
-        `max_failure_rate`; `step`, to allow only its multiples; and `bounds`, (least, most) by
-        option. The result's `policy` is the best one, and its `status` is "optimal", "at-bound",
-        "run-to-failure" or "infeasible", with a warning for each of the last three.
+        Args:
+            process: A degradation process or a lifetime distribution, as for `evaluate`.
+            **terms: Those of `evaluate`, and these. `max_pfd`, `max_risk` and `max_failure_rate`
+                (per unit of time) are constraints. `step` allows only its multiples: one value for
+                all times, or a dict by option. `bounds` gives (least, most) by option.
+
+        Returns:
+            An evaluation whose `policy` is the best one. Its `status` is "optimal", "at-bound",
+            "run-to-failure" or "infeasible", with a warning for each of the last three.
         """
         aims = {key: terms.pop(key) for key in Goal.model_fields if key in terms}
         situation = self._checked(Situation(process, terms))
@@ -98,10 +111,19 @@ class MaintenancePolicy(Plugin):
     def next_action(
         self, situation: Situation, age: Array, level: Array, life: Lifetime
     ) -> tuple[Array, NDArray[np.bool_]]:
-        """For working assets just inspected: the time until the next step, and if it replaces.
+        """The next step for working assets that have just been inspected.
 
-        `life` is their forecast. A step that does not replace is an inspection; an infinite time
-        means that there is none. A policy needs this only to give a study's actions by asset.
+        A policy needs this only to give a study's actions by asset.
+
+        Args:
+            situation: The process, threshold and costs.
+            age: Each asset's age, in the time unit of the readings.
+            level: Each asset's level, in the unit of the readings.
+            life: Their forecast.
+
+        Returns:
+            The time until the step, which is infinite if there is none; and whether it is a
+            replacement rather than an inspection.
         """
         raise InputError(f"the {self.name} policy gives no action for a single asset")
 
@@ -114,19 +136,29 @@ class MaintenancePolicy(Plugin):
         return [name for name in searchable(self) if getattr(self, name) is None]
 
     def chosen(self, option: str) -> float:
-        """The value of an option, which is refused if it is still open."""
+        """The value of an option, which is refused if it is still open.
+
+        Args:
+            option: The option's name.
+        """
         value: float | None = getattr(self, option)
         if value is None:
             raise OptionError(option, "is required. Give it, or optimize with costs to choose it")
         return value
 
     def situation(self, process: Any, **terms: Any) -> Situation:
-        """The arguments of `evaluate`, checked. Options that are still open are refused."""
+        """The arguments of `evaluate`, checked. Options that are still open are refused.
+
+        Args:
+            process: As `evaluate` got it.
+            **terms: As `evaluate` got them.
+        """
         for name in searchable(self):
             self.chosen(name)
         return self._checked(Situation.of(process, terms))
 
     def as_table(self) -> dict[str, Any]:
+        """The table that stands for this policy in a study, with its times as they were given."""
         if not self._timed:
             return super().as_table()
         return self._in_unit("day").as_table() | {key: getattr(self, key) for key in self._timed}
