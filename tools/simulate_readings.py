@@ -50,7 +50,7 @@ def eroding_bend(rng):
         lost = np.r_[0, np.cumsum(rng.gamma(1.6 * rate.mm_per_year[:-1] * years / 0.02, 0.02))]
         production += [(name, *row) for row in zip(months, velocity, sand, strict=True)]
         readings += [(name, months[i], f"{14 - lost[i]:.2f}") for i in range(0, len(months), 6)]
-    write("eroding-bend/production.csv", "well,month,velocity [m/s],sand [mg/s]", production)
+    write("eroding-bend/bend-production.csv", "well,month,velocity [m/s],sand [mg/s]", production)
     write("eroding-bend/inspections.csv", "well,date,wall [mm]", readings)
 
 

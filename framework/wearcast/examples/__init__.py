@@ -1,5 +1,9 @@
-"""Small simulated examples. Each folder NAME holds NAME.toml and the files that it reads."""
+"""Small simulated examples. Each folder NAME holds NAME.toml and the files that it reads.
 
+Examples are copied to one folder, so no two of them may have a file of the same name.
+"""
+
+import os
 import tomllib
 from pathlib import Path
 
@@ -26,11 +30,20 @@ def copy(name: str, folder: Path) -> tuple[Path, list[Path]]:
     if name not in names():
         raise InputError(f"there is no example named {name!r}. {suggest(name, names())}")
     check_folder(folder)
-    edited = []
-    for shipped in sorted(filter(Path.is_file, (_HERE / name).iterdir())):
-        target = folder / shipped.name
-        if not target.exists():
-            write_new({target: shipped.read_bytes()})
-        elif not target.is_file() or target.read_bytes() != shipped.read_bytes():
-            edited.append(target)
-    return folder / f"{name}.toml", edited
+    study = folder / f"{name}.toml"
+    files = sorted(filter(Path.is_file, (_HERE / name).iterdir()))
+    shipped = {folder / file.name: file.read_bytes() for file in files}
+    missing = {path: content for path, content in shipped.items() if not os.path.lexists(path)}
+    edited = [
+        path
+        for path, content in shipped.items()
+        if path not in missing and not (path.is_file() and path.read_bytes() == content)
+    ]
+    if edited and study in missing:  # the example was never put here, so these are not its files
+        raise InputError(
+            f"the example {name!r} has a file named {edited[0].name}, and {folder} already holds "
+            "a different one. Move that file, or choose another folder with --out"
+        )
+    if missing:
+        write_new(missing)
+    return study, edited

@@ -20,7 +20,7 @@ def connect(address: str) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'wearcast[dask]'") from None
+        raise InputError("--scheduler needs Dask: python -m pip install distributed") from None
     dask: Any = distributed  # much of it has no annotations
 
     with _quiet(), _client(dask, address) as client:

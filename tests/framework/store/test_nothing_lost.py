@@ -5,7 +5,6 @@ import errno
 import itertools
 import multiprocessing
 import os
-import resource
 import signal
 import sys
 import tempfile
@@ -19,7 +18,6 @@ from wearcast.store.folder import list_runs, store
 from wearcast.store.hdf5 import encode
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-FORK = multiprocessing.get_context("fork")
 REPORT = "<p>whole</p>" * 1000
 
 
@@ -34,8 +32,20 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.iterdir()}
 
 
+def fork():
+    if not hasattr(os, "fork"):
+        pytest.skip("needs fork")
+    return multiprocessing.get_context("fork")
+
+
+def limit_files_to(size):
+    import resource  # Windows has none
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+
 def in_a_child(function, *arguments):
-    child = FORK.Process(target=function, args=arguments)
+    child = fork().Process(target=function, args=arguments)
     child.start()
     child.join(60)
     return child.exitcode
@@ -93,7 +103,7 @@ def test_a_kill_at_any_line_of_a_write(tmp_path, earlier, both):
 def test_a_kill_with_part_of_the_bytes_written(run, tmp_path, earlier):
     def write(size):
         signal.signal(signal.SIGXFSZ, lambda *_: signal.raise_signal(signal.SIGKILL))
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+        limit_files_to(size)
         store(run, tmp_path, REPORT)
 
     for size in (1, 5000, 20_000):
@@ -132,7 +142,7 @@ def test_a_full_disk_leaves_nothing_behind(run, tmp_path, earlier, monkeypatch, 
 
 def test_a_write_that_the_system_cuts_short_leaves_nothing_behind(run, tmp_path, earlier):
     def write():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+        limit_files_to(10_000)
         with pytest.raises(wc.InputError, match="cannot be written: File too large"):
             store(run, tmp_path, REPORT)
 
@@ -167,14 +177,14 @@ def test_a_file_in_place_of_the_folder_is_refused(fleet_study, tmp_path):
 
 
 def test_twenty_writers_in_one_folder(fleet_study, tmp_path, earlier):
-    start = FORK.Barrier(20)
+    start = fork().Barrier(20)
     runs = [wc.run(fleet_study(2, title=f"writer {number}")) for number in range(20)]
 
     def write(number):
         start.wait(60)
         store(runs[number], tmp_path)
 
-    writers = [FORK.Process(target=write, args=(number,)) for number in range(20)]
+    writers = [fork().Process(target=write, args=(number,)) for number in range(20)]
     for writer in writers:
         writer.start()
     for writer in writers:

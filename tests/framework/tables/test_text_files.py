@@ -204,11 +204,16 @@ def test_a_mistyped_column_or_file_gets_a_suggestion(read, tmp_path):
         wc.read_paths(tmp_path / "waer.csv")
 
 
-def test_a_folder_or_a_pipe_is_not_opened(tmp_path):
+def test_a_folder_is_not_opened(tmp_path):
+    with pytest.raises(wc.InputError, match="is a folder"):
+        wc.read_paths(tmp_path)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a pipe in the file system")
+def test_a_pipe_is_not_opened(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    for path, kind in ((tmp_path, "a folder"), (tmp_path / "pipe", "a pipe")):
-        with pytest.raises(wc.InputError, match=f"is {kind}"):
-            wc.read_paths(path)
+    with pytest.raises(wc.InputError, match="is a pipe"):
+        wc.read_paths(tmp_path / "pipe")
 
 
 def test_the_record_says_how_the_file_was_read(read):

@@ -74,7 +74,7 @@ def test_the_bend_example_finds_its_calibration_and_reruns_from_the_run_alone(tm
     # The example was simulated with 1.6 times the predicted loss.
     factor = params["coefficient"] / params["rate"] / params["reference_speed"]
     assert factor == pytest.approx(1.6, rel=0.12)
-    (tmp_path / "production.csv").unlink()
+    (tmp_path / "bend-production.csv").unlink()
     assert wc.run(wc.load_run(run.path)).summary["assets"] == run.summary["assets"]
 
 
@@ -83,7 +83,12 @@ def test_the_bend_example_finds_its_calibration_and_reruns_from_the_run_alone(tm
     [
         ("eroding-bend.toml", "columns.velocity", "columns.velocty", "Did you mean 'velocity'"),
         ("eroding-bend.toml", "velocity = [26, 20]", "", "velocity"),
-        ("production.csv", "well-A,2021-02-01,", "well-A,2021-02-01,-", "row 3, column 'velocity"),
+        (
+            "bend-production.csv",
+            "well-A,2021-02-01,",
+            "well-A,2021-02-01,-",
+            "row 3, column 'velocity",
+        ),
     ],
 )
 def test_faulty_conditions_are_refused_by_their_place(tmp_path, file, old, new, message):
