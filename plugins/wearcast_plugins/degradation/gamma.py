@@ -15,6 +15,8 @@ class Gamma(wc.IncrementModel):
     A step has shape `coefficient` times the rise of the trend, and `rate`, so that its mean is
     shape / rate (van Noortwijk, 2009). `spread` is the standard deviation of the logarithm of an
     asset's own speed of wear, and `noise` that of a reading.
+
+    Source: van Noortwijk (2009).
     """
 
     name = "gamma"

@@ -18,6 +18,8 @@ class GeneralPath(ParametricModel):
     and `shape_spread` are the standard deviations of the logarithms. The mean speed over a time t
     deviates from the curve's by a share `wander` / √t. `noise` is the standard deviation of a
     reading.
+
+    Source: Lu and Meeker (1993).
     """
 
     name = "general-path"

@@ -15,6 +15,8 @@ class InverseGaussian(wc.IncrementModel):
 
     A step has mean m = `drift` times the rise of the trend, and shape `eta` m² (Wang and Xu, 2010).
     `spread` and `noise` are as for the gamma process.
+
+    Source: Wang and Xu (2010).
     """
 
     name = "inverse-gaussian"

@@ -16,6 +16,8 @@ class Wiener(wc.IncrementModel):
     A step has mean `drift`, and variance `volatility`², times the rise of the trend. The drift of a
     falling level is negative. `drift_sd` is the standard deviation of the assets' own drifts, which
     are normal, and `noise` that of a reading (Whitmore, 1995).
+
+    Source: Whitmore (1995).
     """
 
     name = "wiener"

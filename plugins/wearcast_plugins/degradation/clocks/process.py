@@ -173,10 +173,13 @@ class ClockedProcess(wc.Process):
         return (starts, speeds), [f"In the plan, {note}" for note in notes]
 
     def _explained(self) -> str:
-        parts = [
-            f"{name} = {', '.join(map(str, values)) if isinstance(values, tuple) else values}"
+        steps = {
+            name.replace("_", " "): values if isinstance(values, tuple) else (values,)
             for name, values in (self.model.plan or {}).items()
-        ]
+        }
+        changes = steps.pop("after", ())[1:]
+        parts = [f"{name} {', then '.join(map(str, values))}" for name, values in steps.items()]
+        parts += [f"with a change after {' and '.join(map(str, changes))}"] * bool(changes)
         plan = f"The future follows the plan: {'; '.join(parts)}." if parts else ""
         return " ".join(filter(None, [self._finding, self._inner.explanation, plan]))
 
