@@ -74,7 +74,10 @@ def list_(
     default: Annotated[Path, typer.Option("--dir", metavar="DIR", help="The folder.")] = RUNS,
     as_json: Json = False,
 ) -> None:
-    """List the runs in a folder, oldest first."""
+    """List the runs in a folder, oldest first.
+
+    The JSON has the keys runs and warnings.
+    """
     folder = folder or _or_demos(default)
     runs, problems = list_runs(folder)
     if as_json:
@@ -106,7 +109,11 @@ def show(name: Name, folder: Folder = RUNS, browse: Open = False, as_json: Json 
 
 @app.command(epilog=examples_of("runs compare 20260301-0915 latest"))
 def compare(first: Name, second: Name, folder: Folder = RUNS, as_json: Json = False) -> None:
-    """Show what differs between two runs: data, study, versions and answers."""
+    """Show what differs between two runs: data, study, versions and answers.
+
+    Assets and components are matched by name. The JSON has the keys runs, same_data and
+    same_numbers, and for each of study, versions and summary a list of key and values.
+    """
     found = comparing.compare(_named(first, folder), _named(second, folder))
     if as_json:
         print_json(found)
@@ -150,7 +157,12 @@ def export(
     folder: Folder = RUNS,
     as_json: Json = False,
 ) -> None:
-    """Write the results of a run as CSV, xlsx or JSON."""
+    """Write the results of a run as CSV, xlsx or JSON.
+
+    CSV holds one table, in UTF-8 with commas and decimal points. A workbook holds every table, with
+    the study, its assumptions and the versions. Headers carry units, as in q50 [day]. JSON holds
+    all of the run but its input arrays. --json prints the keys file, tables and warnings.
+    """
     run = _named(name, folder)
     implied = {f".{one}": one for one in Format}.get(out.suffix.lower()) if out else None
     form = form or implied or Format.CSV
@@ -185,7 +197,10 @@ def report(
     browse: Open = False,
     as_json: Json = False,
 ) -> None:
-    """Draw the HTML report of a run again."""
+    """Draw the HTML report of a run again.
+
+    The JSON has the keys file and warnings.
+    """
     run = _named(name, folder)
     path = _draw(run, out)
     if as_json:

@@ -19,6 +19,8 @@ def as_lifetime(law: Any) -> Lifetime:
     life = any_lifetime(law)
     if life.shape != ():
         raise InputError(f"give the life of one new asset, not of shape {life.shape}")
+    if np.isnan(life.cdf(0)):
+        raise InputError("this asset could not be forecast, so its life is unknown")
     return life
 
 

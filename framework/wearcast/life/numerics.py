@@ -35,10 +35,11 @@ def invert(
         with np.errstate(divide="ignore"):
             return np.broadcast_to(np.log(failed) - np.log(working) - target, shape)
 
-    at_once, never = excess(np.zeros(())) >= 0, excess(np.full((), np.inf)) < 0
+    at_start = excess(np.zeros(()))
+    at_once, unknown, never = at_start >= 0, np.isnan(at_start), excess(np.full((), np.inf)) < 0
     low, high = np.full(shape, -_LOG_TIME_LIMIT), np.full(shape, _LOG_TIME_LIMIT)
     f_low, f_high = np.full(shape, -np.inf), np.full(shape, np.inf)
-    done, side, best = at_once | never, np.zeros(shape), np.zeros(shape)
+    done, side, best = at_once | never | unknown, np.zeros(shape), np.zeros(shape)
     for step in range(120):
         if done.all():
             break
@@ -59,7 +60,7 @@ def invert(
         side = np.where(above, 1.0, -1.0)
         done = done | (high - low < 1e-12) | (np.abs(value) < 1e-11)
     never = never | (low > _LOG_TIME_LIMIT - 1)
-    return np.where(at_once, 0.0, np.where(never, np.inf, np.exp(best)))
+    return np.select([unknown, at_once, never], [np.nan, 0.0, np.inf], np.exp(best))
 
 
 def density(cdf: Function, sf: Function, time: Array, spread: Array) -> Array:
@@ -100,8 +101,9 @@ class Panels:
         self._sf, self._lead = sf, (-1,) + (1,) * len(shape)
         probabilities = np.concatenate([_TAILS, [0.5], 1 - _TAILS[::-1]]).reshape(self._lead)
         edges = np.broadcast_to(ppf(probabilities), (len(probabilities), *shape))
-        self._endless = np.isinf(edges[-1])
-        self._edges = np.concatenate([np.zeros((1, *shape)), np.where(self._endless, 0.0, edges)])
+        self._endless, self._unknown = np.isinf(edges[-1]), np.isnan(edges[0])
+        edges = np.where(self._endless | self._unknown, 0.0, edges)
+        self._edges = np.concatenate([np.zeros((1, *shape)), edges])
 
     def moment(self, order: int) -> Array:
         """The expected value of the life to this power."""
@@ -140,4 +142,5 @@ class Panels:
             beyond = _TAILS[0] * self._edges[-1] ** order * order / (power - order)
         heavy = (power > 0) & (power <= order * _POWER_MARGIN)
         total = total + np.where(power > order, beyond, 0)
-        return np.where(self._endless | heavy | np.isnan(total), np.inf, total)
+        endless = self._endless | heavy | np.isnan(total)
+        return np.select([self._unknown, endless], [np.nan, np.inf], total)

@@ -39,7 +39,12 @@ class StoredLife(Lifetime):
         widths = np.diff(self._logs)
         secants = np.diff(self._scores) / widths
         self._slopes = _monotone_slopes(widths, secants)
-        self._last_slope = np.where(levels_off, 0, secants[:, -1])
+        last = secants[:, -1]
+        if quantiles:  # a sampled life ends in a flat stretch, which is no reason to last for ever
+            half = secants.shape[1] // 2
+            last = np.maximum(last, np.average(secants[:, half:], 1, widths[:, half:]))
+        self._last_slope = np.where(levels_off, 0, last)
+        self._ends = failed[:, -1] >= 1
         self._keys = (self._logs + _ROW_SPAN * np.arange(len(time))[:, None]).ravel()
         self._row = np.arange(len(time)).reshape(self.shape)
 
@@ -59,6 +64,7 @@ class StoredLife(Lifetime):
         bend = width * (rest * self._slopes[row, low] - share * self._slopes[row, high])
         score = self._scores[row, low] + share * (share * (3 - 2 * share) * rise + rest * bend)
         score = score + self._last_slope[row] * np.maximum(logs - self._logs[row, -1], 0)
+        score = np.where(self._ends[row] & (score >= self._scores[row, -1] - 1e-9), np.inf, score)
         at_once, before = self._at_once[row], np.minimum(logs - self._logs[row, 0], 0)
         early = at_once + (self._first[row] - at_once) * np.exp(before) * (time > 0)
         return np.asarray(np.where(before < 0, early, scipy.special.ndtr(score)))

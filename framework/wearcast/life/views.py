@@ -47,7 +47,7 @@ def plot(life: Any, ax: Any) -> Any:
         ax.set_title(f"The {display.SHOWN} of {size:,} assets with the earliest q05")
     at = np.unravel_index(chosen, life.shape or (1,))
     part = life[at] if life.shape else life
-    marks = part.ppf(_PLOTTED[:, None] * part.cdf(np.inf))
+    marks = part.ppf(_PLOTTED[:, None] * np.nan_to_num(part.cdf(np.inf)))
     marks = marks[np.isfinite(marks)]
     # With points of its own, a short life keeps its shape beside a long one.
     ends = np.unique(np.r_[0, marks, 1.2 * marks.max(initial=0) or 1])

@@ -61,6 +61,11 @@ def test_failed_and_skipped_assets_never_read_as_safe(exact, fleet_study, small_
     assert failed.any() and (life.cdf(0)[failed] == 1).all() and not life.mean()[failed].any()
     unknown = life["A-1"]
     assert np.isnan([unknown.cdf(1), unknown.sf(0), unknown.mean(), unknown.rvs(seed=0)]).all()
+    derived = wc.first_failure(unknown, life["A-0"]), unknown.given_survival(1)
+    assert np.isnan([[one.median(), one.mean(), one.std()] for one in derived]).all()
+    assert np.isfinite(np.delete(life.mean(), 1)).all()
+    with pytest.raises(wc.InputError, match="its life is unknown"):
+        wc.policy("age-replacement", age=3).evaluate(unknown)
     assert any("'A-1' is NaN" in text for text in life.warnings)
 
 
@@ -96,6 +101,7 @@ def test_a_register_gives_its_lives_and_scores_its_own_readings_once(tmp_path):
     table |= {"date": np.tile(dates, 4), "wall [mm]": walls.ravel(), "minimum [mm]": [7] * 12}
     run = stored({"kind": "thickness", "data": {"table": table}}, tmp_path)
     life = check_against_summary(run)
+    assert np.isfinite(life.mean()).all()
     assert life.cdf(0)[0] == 1 and life.assets[0] == "P-10 / 2"
     paths = wc.Paths(table["date"], walls.ravel(), names, in_service="2012-04-30", time_unit="year")
     again = run.process().forecast(paths, wc.threshold("fixed", level=7, direction="falling"))

@@ -27,6 +27,7 @@ from wearcast.studies._shared import (
     Goal,
     LifetimeTable,
     PolicyTable,
+    as_fit,
     assumptions_of,
     faults_of,
     in_time_unit,
@@ -34,6 +35,7 @@ from wearcast.studies._shared import (
     label_of,
     level_when_new,
     note,
+    set_fits,
 )
 from wearcast_plugins.studies.maintenance import plot_data, report
 
@@ -179,6 +181,7 @@ class Maintenance(Deciding, wc.Study):
             outcome.summary |= {"model": equipment.model.name, "params": equipment.params}
             outcome.assumptions.append(equipment.model.summary())
             outcome.plugins.append(equipment.model)
+            set_fits(outcome, [as_fit(equipment, self.degradation)])
         if isinstance(equipment, wc.Process) and paths and limit and self.new_level is None:
             limit = limit.facing(paths)
             new = level_when_new(equipment, limit, paths, self.seed)
