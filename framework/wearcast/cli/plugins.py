@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,11 +11,12 @@ import typer
 from wearcast.cli.output import Json, examples_of, print_json, print_table, say, short
 from wearcast.core.errors import InputError, suggest
 from wearcast.registry.catalogue import describe, outline
-from wearcast.registry.hookspecs import INTERFACES, MODEL_INTERFACES
+from wearcast.registry.hookspecs import INTERFACES
 from wearcast.registry.registry import Entry, current_registry, every_entry
 from wearcast.report.page import Table
 from wearcast.runner.schemas import schema
 from wearcast.scaffold import new_package
+from wearcast.scaffold.commands import next_steps
 from wearcast.testing.contract import ContractError, checks
 
 app = typer.Typer(
@@ -48,7 +48,8 @@ def _named(name: str, interface: str | None) -> list[Entry]:
 def list_(interface: Interface = None, as_json: Json = False) -> None:
     """List the installed plugins."""
     registry = current_registry()
-    plugins = [outline(entry) for entry in registry.entries(interface)]
+    entries = registry.entries(interface) if interface else every_entry(registry)
+    plugins = [outline(entry) for entry in entries]
     if as_json:
         print_json({"plugins": plugins, "warnings": registry.problems})
         return
@@ -111,7 +112,7 @@ def check(name: Name, interface: Interface = None, as_json: Json = False) -> Non
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder for the package.")],
     interface: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(MODEL_INTERFACES)}.")
+        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(INTERFACES)}.")
     ],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as my-bend.")],
     as_json: Json = False,
@@ -122,9 +123,8 @@ def new(
         print_json({"name": name, "interface": interface, "files": files})
         return
     say(f"Wrote {short(folder)}. Your model is in {short(files[0])}. Next:")
-    install = [short(Path(sys.executable)), "-m", "pip", "install", "-e", str(folder.absolute())]
-    say(f"    {shlex.join(install)}")
-    say(f"    wearcast plugins check {name}")
+    for line in next_steps(folder, name):
+        say(line)
 
 
 def _default(option: dict[str, Any]) -> str:

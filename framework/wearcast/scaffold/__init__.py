@@ -12,16 +12,21 @@ from wearcast.store.files import write_new
 from wearcast.store.folder import check_folder
 
 _HERE = Path(__file__).parent
-#: The interfaces that have a template, `NAME.in`, and a test of it, `test-NAME.in`.
-TEMPLATES = tuple(name for name in INTERFACES if (_HERE / f"{name}.in").exists())
+_USE = (
+    'A study uses it with `model = "{name}"`, and a program with `wc.{interface}("{name}", ...)`.'
+)
+_OTHER_USES = {
+    "trend": 'A degradation model follows it with the option `trend = "{name}"`.',
+    "study": 'A study file asks for it with `kind = "{name}"`.',
+}
 
 
 def new_package(folder: Path, interface: str, name: str) -> list[Path]:
     """Write the package into a folder that is new or empty, and give its files."""
-    if interface not in TEMPLATES:
+    if interface not in INTERFACES:
         raise OptionError(
             "--interface",
-            f"there is no template for {interface!r}. {suggest(interface, TEMPLATES)}",
+            f"there is no template for {interface!r}. {suggest(interface, INTERFACES)}",
         )
     if not re.fullmatch(NAME, name) or len(name) > 40:
         raise OptionError(
@@ -43,6 +48,7 @@ def new_package(folder: Path, interface: str, name: str) -> list[Path]:
         "interface": interface,
         "hook": INTERFACES[interface][1],
         "version": INTERFACE_VERSION,
+        "use": _OTHER_USES.get(interface, _USE).format(name=name, interface=interface),
     }
     parts = {
         f"src/{module}/__init__.py": [interface, "hook"],

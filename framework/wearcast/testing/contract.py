@@ -1,6 +1,6 @@
-"""Finds and runs the checks: the `check_` functions of `plugin` and of each interface's module."""
+"""Finds and runs the checks: the `check_` functions of `plugin` and of each interface's modules."""
 
-import importlib.util
+import importlib
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,15 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from wearcast.core.errors import InputError
+from wearcast.core.errors import InputError, PluginError
 from wearcast.interfaces.plugin import Plugin
+from wearcast.registry.registry import Registry, current_registry
 from wearcast.store.folder import store
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run, plain
 
+#: The modules of an interface's checks, beyond the one that has its name.
+_FURTHER = {"degradation": ("fitting", "saving"), "policy": ("policy_events",)}
+#: What the checks draw from. Their margins are such that a sound plugin passes on any other too.
+SEED = 0
+SURE = 4.5  # standard errors, which sampling passes once in 150,000 times
+_LONGEST_OPTION = 40  # characters, in a check's label
+
 
 class ContractError(AssertionError):
     """A plugin breaks a promise. The message says which, and what to fix."""
+
+
+def generator() -> np.random.Generator:
+    return np.random.default_rng(SEED)
 
 
 def require(holds: Any, advice: str) -> None:
@@ -34,6 +46,17 @@ def require_refusal(call: Callable[[], object], advice: str) -> None:
     except Exception as error:
         raise ContractError(f"{advice} (it raised {type(error).__name__})") from error
     raise ContractError(advice)
+
+
+def knowing(plugin: type[Plugin]) -> Registry:
+    """A registry in which the plugin's name leads to it, whether it is installed or not."""
+    if plugin in [entry.plugin for entry in current_registry().entries(plugin.interface)]:
+        return current_registry()
+    try:
+        (registry := Registry()).register(plugin)
+    except PluginError:  # an installed package has its name
+        (registry := Registry(installed=False)).register(plugin)
+    return registry
 
 
 def through_a_run_file(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,7 +82,7 @@ class Check:
         return self.promise.__name__.removeprefix("check_")
 
     def __str__(self) -> str:
-        options = ", ".join(f"{key}={value!r}" for key, value in self.options.items())
+        options = ", ".join(f"{key}={_briefly(value)}" for key, value in self.options.items())
         return f"{getattr(self.plugin, 'name', self.plugin.__name__)}({options}): {self.name}"
 
     def __call__(self) -> None:
@@ -77,6 +100,11 @@ class Check:
             raise ContractError(f"{self}: {cause}{error}") from error
 
 
+def _briefly(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= _LONGEST_OPTION else f"{text[: _LONGEST_OPTION - 3]}..."
+
+
 def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
     """Every check of a plugin: of a class with each of its `examples`, of an instance as it is."""
     if isinstance(plugin, Plugin):
@@ -86,11 +114,8 @@ def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
         cases = [dict(options) for options in plugin.examples] or [{}]
     else:
         raise InputError(f"{plugin!r} is not a plugin: derive it from one of the interfaces")
-    if not importlib.util.find_spec(f"wearcast.testing.{plugin.interface}"):
-        raise InputError(f"there are no contract checks for a {plugin.interface} plugin")
-    modules = [
-        importlib.import_module(f"wearcast.testing.{m}") for m in ("plugin", plugin.interface)
-    ]
+    names = ("plugin", plugin.interface, *_FURTHER.get(plugin.interface, ()))
+    modules = [importlib.import_module(f"wearcast.testing.{m}") for m in names]
     promises = [f for m in modules for name, f in vars(m).items() if name.startswith("check_")]
     return [Check(plugin, options, promise) for options in cases for promise in promises]
 

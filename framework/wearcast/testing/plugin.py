@@ -24,7 +24,9 @@ def check_is_written_for_these_interfaces(plugin: Plugin) -> None:
 
 def check_is_documented(plugin: Plugin) -> None:
     require(type(plugin).__doc__, "give the class a docstring: it is the plugin's help text")
-    bare = [name for name, field in type(plugin).model_fields.items() if not field.description]
+    fields = type(plugin).model_fields
+    bare = [name for name, field in fields.items() if not field.description]
+    bare = [name for name in bare if (plugin.interface, name) != ("study", "kind")]
     require(not bare, f"give each option a Field(description=...); these lack one: {bare}")
 
 
@@ -32,12 +34,16 @@ def check_options_are_frozen_and_closed(plugin: Plugin) -> None:
     require(plugin.model_config.get("frozen"), "leave `frozen` set in model_config")
     require_refusal(lambda: plugin.replace(no_such_option=1), "an unknown option must be refused")
     taken = {"model", "params"} & set(type(plugin).model_fields)
-    require(not taken, f"rename the option {taken}: a study uses that key itself")
+    require(
+        not taken or plugin.interface == "study",
+        f"rename the option {taken}: a study uses that key itself",
+    )
 
 
 def check_options_survive_a_run_file(plugin: Plugin) -> None:
     stored = through_a_run_file(plugin.as_table())
-    del stored["model"]
+    if plugin.interface != "study":  # whose `kind` is one of its keys
+        del stored["model"]
     require(
         type(plugin)(**stored).as_table() == plugin.as_table(),
         "the plugin must be the same when it is built again from its options in a run file",

@@ -13,40 +13,41 @@ from wearcast.interfaces.policy.situation import Costs, Situation
 from wearcast.interfaces.policy.space import Goal, axes, searchable
 from wearcast.registry.lookup import degradation, threshold
 from wearcast.store.record import plain
+from wearcast.testing import contract
 from wearcast.testing.contract import require, require_refusal
 
 _COSTS = Costs(inspection=0.1, preventive=1, corrective=5, downtime=2)
 
 
-def _terms(policy: MaintenancePolicy) -> dict[str, Any]:
+def terms_of(policy: MaintenancePolicy) -> dict[str, Any]:
     """Unless the policy has its own example: a gamma process with a mean life of about 10."""
     terms = dict(policy.example_terms()) or {
         "process": degradation("gamma").with_params(coefficient=2, rate=2),
         "threshold": threshold("fixed", level=10),
     }
-    return {"process": None, "costs": _COSTS, "draws": 1000} | terms
+    return {"process": None, "costs": _COSTS, "draws": 1000, "seed": contract.SEED} | terms
 
 
-def _situation(policy: MaintenancePolicy) -> Situation:
-    terms = _terms(policy)
+def situation_of(policy: MaintenancePolicy) -> Situation:
+    terms = terms_of(policy)
     return Situation(terms.pop("process"), terms)
 
 
 def _complete(policy: MaintenancePolicy) -> MaintenancePolicy:
     """The policy with each open option in the middle of its range."""
-    ranges = axes(policy, _situation(policy), Goal())
+    ranges = axes(policy, situation_of(policy), Goal())
     return policy.replace(**{axis.name: axis.middle for axis in ranges})
 
 
-def _evaluate(policy: MaintenancePolicy, **changes: Any) -> Evaluation:
-    terms = _terms(policy) | changes
+def evaluated(policy: MaintenancePolicy, **changes: Any) -> Evaluation:
+    terms = terms_of(policy) | changes
     result = _complete(policy).evaluate(terms.pop("process"), **terms)
     require(isinstance(result, Evaluation), "evaluate must return a wc.Evaluation")
     return result
 
 
 def check_figures_are_possible(policy: MaintenancePolicy) -> None:
-    result = _evaluate(policy)
+    result = evaluated(policy)
     counts = [result.inspections, result.failures, result.preventive, *result.repairs]
     require(
         [0 <= count < math.inf for count in [*counts, result.pfd_avg or 0]],
@@ -60,7 +61,7 @@ def check_figures_are_possible(policy: MaintenancePolicy) -> None:
 
 
 def check_costs_change_no_event(policy: MaintenancePolicy) -> None:
-    priced, free = _evaluate(policy), _evaluate(policy, costs=None)
+    priced, free = evaluated(policy), evaluated(policy, costs=None)
     require(priced.cost_rate is not None, "pass the situation from `self.situation` on")
     require(
         [priced.failures == free.failures, priced.inspections == free.inspections],
@@ -71,9 +72,9 @@ def check_costs_change_no_event(policy: MaintenancePolicy) -> None:
 
 def check_bad_terms_are_refused(policy: MaintenancePolicy) -> None:
     advice = "begin `evaluate` with `self.situation(process, **terms)`, which refuses "
-    require_refusal(lambda: _evaluate(policy, horizon=-1), advice + "a negative horizon")
-    require_refusal(lambda: _evaluate(policy, no_such_term=1), advice + "an unknown term")
-    terms = _terms(policy)
+    require_refusal(lambda: evaluated(policy, horizon=-1), advice + "a negative horizon")
+    require_refusal(lambda: evaluated(policy, no_such_term=1), advice + "an unknown term")
+    terms = terms_of(policy)
     process = terms.pop("process")
     for name in searchable(policy):
         unset = _complete(policy).replace(**{name: None})
@@ -86,9 +87,9 @@ def check_bad_terms_are_refused(policy: MaintenancePolicy) -> None:
 def check_a_long_horizon_nears_the_long_run(policy: MaintenancePolicy) -> None:
     if not policy.takes_horizon:
         return
-    endless = _evaluate(policy, horizon=None)
+    endless = evaluated(policy, horizon=None)
     horizon = 8 / sum(endless.repairs)
-    finite = _evaluate(policy, horizon=horizon)
+    finite = evaluated(policy, horizon=horizon)
     require(
         abs(sum(finite.repairs) / 8 - 1) < 0.25,
         "over a horizon of 8 cycles there should be about 8 repairs: pass wc.Evaluation the "
@@ -97,7 +98,7 @@ def check_a_long_horizon_nears_the_long_run(policy: MaintenancePolicy) -> None:
 
 
 def check_the_result_can_be_stored(policy: MaintenancePolicy) -> None:
-    result = _evaluate(policy)
+    result = evaluated(policy)
     json.dumps(plain(result.as_table()), allow_nan=False)
     if result.has_curve:
         curve = result.pfd(np.linspace(0, 3 / sum(result.repairs), 7))
@@ -113,7 +114,7 @@ def check_optimize_is_no_worse(policy: MaintenancePolicy) -> None:
     names = list(searchable(policy))
     if not names:
         return
-    given, terms = _evaluate(policy), _terms(policy)
+    given, terms = evaluated(policy), terms_of(policy)
     best = given.policy.replace(**{names[0]: None}).optimize(terms.pop("process"), **terms)
     assert best.cost_rate is not None and given.cost_rate is not None
     require(

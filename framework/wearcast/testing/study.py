@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wearcast.interfaces.study import Inputs, Outcome, Study
-from wearcast.report import html
+from wearcast.report import html, page
 from wearcast.store.folder import store
 from wearcast.store.hdf5 import load_run
 from wearcast.store.record import Run, hash_arrays, plain
@@ -53,7 +53,7 @@ def _stored(study: Study, inputs: Inputs, outcome: Outcome) -> Run:
         units=units,
         sources=plain(inputs.sources),
         assumptions=outcome.assumptions,
-        versions={"packages": {}, "plugins": []},
+        versions={"packages": {"wearcast": ""}, "plugins": []},
     )
     with tempfile.TemporaryDirectory() as folder:
         return load_run(str(store(run, folder).path))
@@ -110,4 +110,4 @@ def check_reports_from_its_run_file(study: Study) -> None:
     run = _stored(study, inputs, _computed(study, inputs))
     brief = study.brief(run)
     require(brief.headline.strip(), "brief must state the answer in its headline")
-    html.render(run, brief, study.sections(run))
+    html.render(run, brief, study.sections(run), page.Table([], []))
