@@ -17,7 +17,7 @@ from wearcast.report.page import Table
 from wearcast.runner.schemas import schema
 from wearcast.scaffold import new_package
 from wearcast.scaffold.commands import next_steps
-from wearcast.testing.contract import ContractError, checks
+from wearcast.testing.contract import ContractError, checks, distinct
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -87,7 +87,7 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
 def check(name: Name, interface: Interface = None, as_json: Json = False) -> None:
     """Run the contract checks on a plugin. The exit status is 1 if any fails."""
 
-    results = []
+    results, problems = [], []
     with contextlib.redirect_stdout(sys.stderr):  # whatever the plugin prints
         for one in (one for entry in _named(name, interface) for one in checks(entry.plugin)):
             result = {"interface": one.plugin.interface, "check": one.name, "options": one.options}
@@ -95,13 +95,13 @@ def check(name: Name, interface: Interface = None, as_json: Json = False) -> Non
                 one()
             except ContractError as error:
                 results.append(result | {"passed": False, "problem": str(error)})
+                problems.append((one, str(error)))
             else:
                 results.append(result | {"passed": True, "problem": None})
-    problems = [result["problem"] for result in results if not result["passed"]]
     if as_json:
         print_json({"name": name, "passed": not problems, "checks": results})
     else:
-        for problem in dict.fromkeys(problems):
+        for problem in distinct(problems):
             say(f"Failed: {problem}", "red")
         say(f"{name} passed {len(results) - len(problems)} of {len(results)} checks.")
     if problems:

@@ -2,13 +2,14 @@
 
 import importlib
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from wearcast.core.errors import InputError, PluginError
+from wearcast.inference.increment_model import IncrementModel
 from wearcast.interfaces.plugin import Plugin
 from wearcast.registry.registry import Registry, current_registry
 from wearcast.store.folder import store
@@ -114,7 +115,8 @@ def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
         cases = [dict(options) for options in plugin.examples] or [{}]
     else:
         raise InputError(f"{plugin!r} is not a plugin: derive it from one of the interfaces")
-    names = ("plugin", plugin.interface, *_FURTHER.get(plugin.interface, ()))
+    law = ["law"] if issubclass(plugin, IncrementModel) else []
+    names = ("plugin", *law, plugin.interface, *_FURTHER.get(plugin.interface, ()))
     modules = [importlib.import_module(f"wearcast.testing.{m}") for m in names]
     promises = [f for m in modules for name, f in vars(m).items() if name.startswith("check_")]
     return [Check(plugin, options, promise) for options in cases for promise in promises]
@@ -127,6 +129,14 @@ def check(plugin: type[Plugin] | Plugin) -> None:
         try:
             one()
         except ContractError as error:
-            failures.append(str(error))
+            failures.append((one, str(error)))
     if failures:
-        raise ContractError("\n".join(dict.fromkeys(failures)))
+        raise ContractError("\n".join(distinct(failures)))
+
+
+def distinct(failures: Iterable[tuple[Check, str]]) -> list[str]:
+    """The messages of failed checks, with a fault that stops many of them told once."""
+    first: dict[str, str] = {}
+    for one, message in failures:
+        first.setdefault(message.removeprefix(str(one)), message)
+    return list(first.values())

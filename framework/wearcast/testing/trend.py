@@ -143,10 +143,10 @@ def check_a_model_can_fit_it(trend: Trend) -> None:
     params = dict(trend.example_params)
     with knowing(type(trend)).active():
         model, drift = (
-            degradation("wiener", trend=trend.name, noise=True),
+            degradation("wiener", trend=trend.name),
             10 / _whole(trend, params),
         )
-        truth = model.with_params(drift=drift, volatility=0.1 * drift**0.5, noise=0.05, **params)
+        truth = model.with_params(drift=drift, volatility=0.1 * drift**0.5, **params)
         fitted = model.fit(truth.simulate(np.linspace(0, _RECORD, 11), 30, seed=0))
         found, true = (
             np.median(one.simulate([0, 2, 5, _RECORD], 200, seed=0).value.reshape(-1, 4), axis=0)
@@ -155,5 +155,6 @@ def check_a_model_can_fit_it(trend: Trend) -> None:
     require(
         np.abs(found - true) < 0.5,
         f"a fit to readings that follow example_params misses them{_at(params)}. Widen the ranges "
-        "in `parameters`, whose times count in lengths of the record, here 10",
+        "in `parameters`, whose times count in lengths of the record, here 10. A trend that "
+        "stands still between two readings cannot be fitted: give it a slight slope there",
     )

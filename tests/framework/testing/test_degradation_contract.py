@@ -251,7 +251,13 @@ WRONG = {
         scaled(Decay, "variance", 0.2),
         scaled(Wiener, "variance", 10),
         variant(Shocks, variance=lambda self, change, time: change.var() / len(change)),
-        variant(Wiener, step=lambda _, t, rng, speed, variance: rng.normal(speed * t, (variance * t / 100) ** 0.5), example_params=lambda _: {"speed": 1, "variance": 20}),
+        variant(
+            Wiener,
+            step=lambda _, t, rng, speed, variance: rng.normal(
+                speed * t, (variance * t / 100) ** 0.5
+            ),
+            example_params=lambda _: {"speed": 1, "variance": 20},
+        ),
     ],
     "forecast_keeps_the_scatter": [
         variant(Keeping, kind=lambda self: variant(Stepping, forecast=narrow_forecast))
@@ -263,10 +269,19 @@ WRONG = {
         variant(Gamma, speed=lambda self, change, time: np.exp(np.log(change / time).mean())),
     ],
     "wear_does_not_depend_on_the_steps": [
-        variant(Wiener, step=lambda _, t, rng, speed, variance: rng.normal(speed, variance**0.5, t.shape) * t),
-        variant(Wiener, step=lambda _, t, rng, speed, variance: rng.normal(speed * t, variance**0.5 * (t > 0))),
+        variant(
+            Wiener,
+            step=lambda _, t, rng, speed, variance: rng.normal(speed, variance**0.5, t.shape) * t,
+        ),
+        variant(
+            Wiener,
+            step=lambda _, t, rng, speed, variance: rng.normal(speed * t, variance**0.5 * (t > 0)),
+        ),
         variant(Gamma, step=lambda _, t, rng, **params: t * Gamma().step(t * 0 + 1, rng, **params)),
-        variant(Counts, step=lambda _, t, rng, speed, variance: variance * (rng.random(t.shape) < t / variance)),
+        variant(
+            Counts,
+            step=lambda _, t, rng, speed, variance: variance * (rng.random(t.shape) < t / variance),
+        ),
         variant(Gamma, path=first_step_only),
     ],
     "fit_follows_the_direction": [
@@ -276,7 +291,7 @@ WRONG = {
         variant(Wiener, fit=signed_wear),
     ],
     "a_saved_fit_forecasts_the_same": [saving(np.ones_like), saving(lambda speeds: speeds[:3])],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("model", SOUND, ids=lambda model: model.__name__)
