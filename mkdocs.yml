@@ -40,6 +40,7 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            show_overloads: false
             show_bases: false
             inherited_members: true
             show_symbol_type_heading: true
@@ -71,6 +72,7 @@ nav:
       - campaigns.md
       - backtests.md
       - fleets.md
+      - notebooks.md
   - Methods:
       - methods/forecasts.md
       - methods/thickness.md

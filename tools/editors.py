@@ -7,8 +7,6 @@ from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
 
 import wearcast as wc
-from wearcast.interfaces.policy.situation import _Terms
-from wearcast.interfaces.policy.space import Goal
 
 FOLDER = Path(__file__).resolve().parents[1] / "framework/wearcast/registry"
 #: For each function that looks a plugin up, what it gives.
@@ -16,7 +14,7 @@ RESULTS = {
     "degradation": "DegradationModel",
     "threshold": "Threshold",
     "erosion": "ErosionModel",
-    "policy": "_Policy",
+    "policy": "MaintenancePolicy",
     "indicator": "HealthIndicator",
 }
 HEAD = '"""{} Written by `make generated`: do not edit."""\n\n# fmt: off\n'
@@ -26,7 +24,6 @@ from wearcast.interfaces.degradation.base import DegradationModel
 from wearcast.interfaces.erosion.base import ErosionModel
 from wearcast.interfaces.indicator.base import HealthIndicator
 from wearcast.interfaces.policy.base import MaintenancePolicy
-from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.threshold import Threshold
 """
 _WIDTH = 100
@@ -69,15 +66,15 @@ def packed(items, indent):
     return "\n".join(indent + line for line in lines)
 
 
-def function(name, parameters, result, summary, indent=""):
-    inner = indent + "    "
+def function(name, parameters, result, summary):
+    inner = "    "
     words = textwrap.fill(
         '"""{}"""'.format(summary.replace("\\", "").replace('"', "'")),
         _WIDTH,
         initial_indent=inner,
         subsequent_indent=inner,
     )
-    return f"{indent}def {name}(\n{packed(parameters, inner)}\n{indent}) -> {result}:\n{words}\n"
+    return f"def {name}(\n{packed(parameters, inner)}\n) -> {result}:\n{words}\n"
 
 
 def summary(documented):
@@ -86,12 +83,6 @@ def summary(documented):
 
 def stub():
     parts = [HEAD.format("The options of each built-in plugin.") + "# ruff: noqa: E501\n" + IMPORTS]
-    parts.append("class _Policy(MaintenancePolicy):")
-    for name, terms in (("evaluate", [_Terms]), ("optimize", [_Terms, Goal])):
-        parameters = ["self", "process: Any = None", "*", *any_type(*terms)]
-        about = summary(getattr(wc.MaintenancePolicy, name))
-        text = function(name, [*parameters, "**terms: Any"], "Evaluation", about, "    ")
-        parts.append(text)
     for interface, result in RESULTS.items():
         for plugin in built_in(interface):
             options = keywords(plugin)
@@ -104,21 +95,17 @@ def stub():
     return "\n".join(parts)
 
 
-def any_type(*models):
-    """The terms have no overload to fall back on, so their types must refuse nothing valid."""
-    return [f"{name}: Any = ..." for model in models for name in model.model_fields]
-
-
 def module():
     parts = [
         HEAD.format("The lookups, with the built-ins' options.")
-        + "from wearcast.core.completion import offering\nfrom wearcast.registry import lookup\n"
+        + "from wearcast.core.completion import offering\n"
+        + f"from wearcast.registry.lookup import {', '.join(sorted(RESULTS))}\n"
     ]
     for interface in RESULTS:
         fields = (plugin.model_fields.items() for plugin in built_in(interface))
         names = sorted({field.alias or name for some in fields for name, field in some})
         listed = packed(map(json.dumps, names), "    ")
-        parts.append(f"{interface} = offering(lookup.{interface}, (\n{listed}\n))")
+        parts.append(f"offering({interface}, (\n{listed}\n))")
     return "\n".join(parts) + "\n"
 
 

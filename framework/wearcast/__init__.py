@@ -32,8 +32,9 @@ from wearcast.interfaces.trend import Trend
 from wearcast.life.competing import first_failure
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.markov import transient
+from wearcast.registry.completed import degradation, erosion, indicator, policy, threshold
 from wearcast.registry.hookspecs import hookimpl
-from wearcast.registry.lookup import ByName, degradation, erosion, indicator, policy, threshold
+from wearcast.registry.lookup import ByName
 from wearcast.registry.registry import Registry, register
 from wearcast.runner.runner import run
 from wearcast.runner.schemas import schema

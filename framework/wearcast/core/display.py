@@ -1,6 +1,5 @@
 """What a result needs to show itself in a notebook: HTML, a data frame, and axes to draw on."""
 
-import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
@@ -114,6 +113,8 @@ def places(shape: tuple[int, ...], most: int | None = None) -> tuple[Any, ...]:
 
 
 def _escaped(value: Any, longest: int = _LONGEST_CELL) -> str:
+    import html  # its table of entities would slow `import wearcast`
+
     words = text(value)
     words = words if len(words) <= longest else f"{words[: longest - 1]}…"
     # A notebook typesets what lies between two dollar signs of one element as a formula.

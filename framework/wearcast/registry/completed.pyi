@@ -8,25 +8,7 @@ from wearcast.interfaces.degradation.base import DegradationModel
 from wearcast.interfaces.erosion.base import ErosionModel
 from wearcast.interfaces.indicator.base import HealthIndicator
 from wearcast.interfaces.policy.base import MaintenancePolicy
-from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.interfaces.threshold import Threshold
-
-class _Policy(MaintenancePolicy):
-    def evaluate(
-        self, process: Any = None, *, threshold: Any = ..., costs: Any = ..., time_unit: Any = ...,
-        horizon: Any = ..., new_level: Any = ..., start_age: Any = ..., start_level: Any = ...,
-        seed: Any = ..., draws: Any = ..., point_estimate: Any = ..., **terms: Any,
-    ) -> Evaluation:
-        """What this policy is expected to bring."""
-
-    def optimize(
-        self, process: Any = None, *, threshold: Any = ..., costs: Any = ..., time_unit: Any = ...,
-        horizon: Any = ..., new_level: Any = ..., start_age: Any = ..., start_level: Any = ...,
-        seed: Any = ..., draws: Any = ..., point_estimate: Any = ..., max_pfd: Any = ...,
-        max_risk: Any = ..., max_failure_rate: Any = ..., step: Any = ..., bounds: Any = ...,
-        **terms: Any,
-    ) -> Evaluation:
-        """The cheapest policy of this kind, by a global search of the options left open."""
 
 @overload
 def degradation(
@@ -482,21 +464,21 @@ def erosion(
 @overload
 def policy(
     name: Literal["age-replacement"], /, *, age: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Replace the asset at a set age, or at a failure before it, which is revealed at once."""
 
 @overload
 def policy(
     name: Literal["calendar"], /, *, long: float | str | None = ...,
     short: float | str | None = ..., repair_times: Any,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect on a long calendar grid while no wear is known, and on a short one once it is."""
 
 @overload
 def policy(
     name: Literal["control-limit"], /, *, interval: float | str | None = ...,
     replace_at: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect at a fixed interval, and replace the asset once its level has reached a limit."""
 
 @overload
@@ -507,13 +489,13 @@ def policy(
     diagnostic_coverage: float | str = ..., detected_common_cause: float | str | None = ...,
     detected_repair_time: float | str | None = ..., proof_test_coverage: float | str = ...,
     overhaul_interval: float | str | None = ..., interval: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Proof-test at one interval, whatever is found."""
 
 @overload
 def policy(
     name: Literal["inspection-matrices"], /, *, generator: Any, failed: Any, grids: Any,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Any Markov chain, with inspection matrices on calendar grids."""
 
 @overload
@@ -524,20 +506,20 @@ def policy(
     diagnostic_coverage: float | str = ..., detected_common_cause: float | str | None = ...,
     detected_repair_time: float | str | None = ..., proof_test_coverage: float | str = ...,
     overhaul_interval: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect three times at 30 days, three at 90, then every 180; start again after a failure."""
 
 @overload
 def policy(
     name: Literal["risk-based"], /, *, risk: float | str | None = ...,
     replace_at: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect when the probability of failure since the last inspection reaches a set risk."""
 
 @overload
 def policy(
     name: Literal["run-to-failure"], /,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Never inspect, and replace the asset when it fails. A failure is revealed at once."""
 
 @overload
@@ -548,7 +530,7 @@ def policy(
     diagnostic_coverage: float | str = ..., detected_common_cause: float | str | None = ...,
     detected_repair_time: float | str | None = ..., proof_test_coverage: float | str = ...,
     overhaul_interval: float | str | None = ..., intervals: Any, restart: bool = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect after each of the listed intervals in turn; the last one repeats."""
 
 @overload
@@ -560,14 +542,14 @@ def policy(
     detected_repair_time: float | str | None = ..., proof_test_coverage: float | str = ...,
     overhaul_interval: float | str | None = ..., long: float | str | None = ...,
     short: float | str | None = ...,
-) -> _Policy:
+) -> MaintenancePolicy:
     """Inspect after a long interval if the last inspection found no wear, else after a short
     one."""
 
 @overload
 def policy(
     name: str, /, **options: Any,
-) -> _Policy:
+) -> MaintenancePolicy:
     """A maintenance policy, to `evaluate` or `optimize`."""
 
 @overload

@@ -5,6 +5,7 @@ import io
 import warnings
 from typing import Any
 
+from wearcast.core.display import literal as literal
 from wearcast.report.page import Figure
 from wearcast.report.settings import own_settings
 
@@ -12,18 +13,6 @@ from wearcast.report.settings import own_settings
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6b4c9a")
 DANGER = "#d5350b"
 MUTED = "#9aa3ad"
-
-
-def literal(name: str) -> str:
-    """A user's name, as matplotlib must get it to show it as typed.
-
-    Args:
-        name: Text from a user's file. It is cut to 40 letters.
-    """
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    name = name if len(name) <= 40 else f"{name[:39]}…"
-    # Dollar signs would start a formula, and a legend leaves out labels that start with _.
-    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
 
 
 def as_image(figure: Figure) -> str:

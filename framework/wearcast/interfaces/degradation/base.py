@@ -152,7 +152,8 @@ class Process(ABC):
         # The framework names the assets, so that no plugin can forget to.
         owner = next(base for base in cls.__mro__ if "forecast" in vars(base))
         if owner is cls or not issubclass(owner, Process):
-            cls.forecast = _naming(cls.forecast)  # type: ignore[method-assign]
+            # An assignment would hide the method from Jedi, and so from editors.
+            setattr(cls, "forecast", _naming(cls.forecast))  # noqa: B010
 
     def __init__(
         self,

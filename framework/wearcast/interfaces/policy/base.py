@@ -3,19 +3,20 @@
 import functools
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
+from wearcast.core.completion import offering
 from wearcast.core.errors import InputError, OptionError
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.plugin import Plugin
 from wearcast.interfaces.policy import optimum
 from wearcast.interfaces.policy.averaging import averaged
 from wearcast.interfaces.policy.evaluation import Evaluation
-from wearcast.interfaces.policy.situation import TERMS, Situation, is_ensemble
+from wearcast.interfaces.policy.situation import DRAWS, TERMS, Situation, is_ensemble
 from wearcast.interfaces.policy.space import Goal, searchable
 from wearcast.interfaces.policy.times import holds_time, in_time_unit
 from wearcast.life.lifetime import Lifetime
@@ -69,12 +70,21 @@ class MaintenancePolicy(Plugin):
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         if "evaluate" in vars(cls):
-            cls.evaluate = _over_the_ensemble(vars(cls)["evaluate"])  # type: ignore[method-assign]
+            # An assignment would hide the method from Jedi, and so from editors.
+            setattr(cls, "evaluate", _over_the_ensemble(vars(cls)["evaluate"]))  # noqa: B010
         for name in {"evaluate", "next_action"} & vars(cls).keys():
             setattr(cls, name, _with_plain_times(vars(cls)[name]))
+        offering(cls.evaluate, sorted(TERMS))
+        offering(cls.optimize, sorted([*TERMS, *Goal.model_fields]))
 
+    # Here and in the overload of `optimize`, the terms are named for editors to complete.
     @abstractmethod
-    def evaluate(self, process: Any = None, **terms: Any) -> Evaluation:
+    def evaluate(
+        self, process: Any = None, *, threshold: Any = None, costs: Any = None, horizon: Any = None,
+        time_unit: Any = None, new_level: Any = None, start_age: Any = None,
+        start_level: Any = None, seed: Any = 0, draws: Any = DRAWS, point_estimate: Any = False,
+        **terms: Any,
+    ) -> Evaluation:  # fmt: skip
         """What this policy is expected to bring.
 
         On a fit, the figures are posterior means. The framework finds them by calling this
@@ -90,6 +100,16 @@ class MaintenancePolicy(Plugin):
                 understates the risk. A simulation takes `draws` lives (10,000) from `seed` (0).
         """
 
+    @overload
+    def optimize(
+        self, process: Any = None, *, threshold: Any = ..., costs: Any = ..., horizon: Any = ...,
+        time_unit: Any = ..., new_level: Any = ..., start_age: Any = ..., start_level: Any = ...,
+        seed: Any = ..., draws: Any = ..., point_estimate: Any = ..., max_pfd: Any = ...,
+        max_risk: Any = ..., max_failure_rate: Any = ..., step: Any = ..., bounds: Any = ...,
+        **terms: Any
+    ) -> Evaluation: ...  # fmt: skip
+    @overload
+    def optimize(self, process: Any = None, **terms: Any) -> Evaluation: ...  # type: ignore[overload-cannot-match]
     def optimize(self, process: Any = None, **terms: Any) -> Evaluation:
         """The cheapest policy of this kind, by a global search of the options left open.
 
