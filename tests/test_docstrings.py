@@ -31,8 +31,12 @@ def described(*docstrings):
 def gaps(name, function, *docstrings):
     if not any(docstrings):
         yield f"{name} has no docstring"
-    known = described(*docstrings) | {"self", "cls"}
-    for argument in inspect.signature(function).parameters:
+    # `args` only holds the place of the parameters that a subclass names.
+    known = described(*docstrings) | {"self", "cls", "args"}
+    # As written, without the options of plugins that its signature offers to editors.
+    code = inspect.unwrap(function).__code__
+    named, rest, keywords = inspect.getargs(code)
+    for argument in filter(None, [*named, rest, keywords]):
         if argument not in known and not argument.startswith("_"):
             yield f"{name}({argument})"
 
@@ -55,7 +59,8 @@ def gaps_in_class(name, kind):
         if key == "__init__":
             yield from gaps(name, member, member.__doc__, owner.__doc__)
         elif not key.startswith(("_", "model_")):
-            yield from gaps(f"{name}.{key}", member, member.__doc__)
+            inherited = inspect.getdoc(getattr(kind, key))
+            yield from gaps(f"{name}.{key}", member, member.__doc__ or inherited)
 
 
 @pytest.mark.xfail(reason="some docstrings are still being written")
