@@ -99,7 +99,12 @@ def axes(ax: Any, across: str, up: str) -> Any:
 
 
 def literal(name: str, longest: int = 40) -> str:
-    """A user's name, as matplotlib must get it to show it as typed."""
+    """A user's name, as matplotlib must get it to show it as typed.
+
+    Args:
+        name: Text from a file.
+        longest: The most letters to show.
+    """
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     name = name if len(name) <= longest else f"{name[: longest - 1]}…"
     # Dollar signs would start a formula, and a legend leaves out labels that start with _.

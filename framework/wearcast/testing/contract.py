@@ -72,7 +72,13 @@ def through_a_run_file(table: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Check:
-    """One promise, for a plugin with one set of options. Calling it raises `ContractError`."""
+    """One promise, for a plugin with one set of options. Calling it raises `ContractError`.
+
+    Args:
+        plugin: The plugin's class.
+        options: The options with which it is built.
+        promise: A function of the built plugin, which raises if the promise is broken.
+    """
 
     plugin: type[Plugin]
     options: Mapping[str, Any]
@@ -80,6 +86,7 @@ class Check:
 
     @property
     def name(self) -> str:
+        """The name of the promise."""
         return self.promise.__name__.removeprefix("check_")
 
     def __str__(self) -> str:
@@ -107,7 +114,11 @@ def _briefly(value: Any) -> str:
 
 
 def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
-    """Every check of a plugin: of a class with each of its `examples`, of an instance as it is."""
+    """Every check of a plugin: of a class with each of its `examples`, of an instance as it is.
+
+    Args:
+        plugin: A plugin's class, or an instance.
+    """
     if isinstance(plugin, Plugin):
         cases = [{key: getattr(plugin, key) for key in sorted(plugin.model_fields_set)}]
         plugin = type(plugin)
@@ -123,7 +134,11 @@ def checks(plugin: type[Plugin] | Plugin) -> list[Check]:
 
 
 def check(plugin: type[Plugin] | Plugin) -> None:
-    """Run every check, and raise one `ContractError` that lists all that fail."""
+    """Run every check, and raise one `ContractError` that lists all that fail.
+
+    Args:
+        plugin: A plugin's class, which is checked with each of its `examples`, or an instance.
+    """
     failures = []
     for one in checks(plugin):
         try:

@@ -92,12 +92,17 @@ class MaintenancePolicy(Plugin):
 
         Args:
             process: A degradation process or, where age alone matters, a lifetime distribution.
-            **terms: In the units of the process. `threshold` is a `Threshold` or a number, and
-                `costs` are `Costs`. `horizon` is the time from now; left out, the long run.
-                `time_unit` lets times be such as "25 year". `new_level` is the level of a new
-                asset. `start_age` and `start_level` are those of the asset now in service; left
-                out, it is new. `point_estimate=True` takes a fit's `params` as exact, which
-                understates the risk. A simulation takes `draws` lives (10,000) from `seed` (0).
+            threshold: A `Threshold`, or a number in the unit of the readings.
+            costs: `Costs`, which a cost rate needs.
+            horizon: The time from now, in the unit of the process; left out, the long run.
+            time_unit: That unit. It lets times be text such as "25 year".
+            new_level: The level of a new asset; left out, the process's `new_level`.
+            start_age: The age of the asset now in service; left out, it is new.
+            start_level: Its level.
+            seed: Of a Monte Carlo simulation.
+            draws: The number of lives that a simulation takes.
+            point_estimate: Take a fit's `params` as exact, which understates the risk.
+            **terms: Any that a plugin adds.
         """
 
     @overload
