@@ -63,7 +63,6 @@ def gaps_in_class(name, kind):
             yield from gaps(f"{name}.{key}", member, member.__doc__ or inherited)
 
 
-@pytest.mark.xfail(reason="some docstrings are still being written")
 @pytest.mark.parametrize("module", [module for module, _ in api.MODULES.values()])
 def test_every_public_argument_is_described(module):
     found = []
