@@ -27,7 +27,10 @@ def located(key: Any, shape: tuple[int, ...], places: Callable[[], Mapping[str, 
     """Text is a name, found in `places()`. All else indexes as it would an array of this shape."""
     if not shape:
         raise InputError("this is the life of a single asset, so it cannot be indexed")
-    if not isinstance(key, tuple):
+    if isinstance(key, np.ndarray) and not key.ndim:
+        key = key.item()
+    # A tuple has an entry for each axis, unless it holds names, as a part of `assets` does.
+    if not isinstance(key, tuple) or all(isinstance(one, str) for one in key):
         key = _without_names(key, places)
     try:
         grids = np.indices(shape, sparse=True)
@@ -78,12 +81,26 @@ def _without_names(key: Any, places: Callable[[], Mapping[str, int]]) -> Any:
     if not hasattr(key, "__len__") or (isinstance(key, np.ndarray) and key.dtype.kind in "biu"):
         return key
     keys = list(key)
+    if hasattr(key, "iloc") and all(isinstance(one, bool | np.bool_) for one in keys):
+        return _aligned(list(key.index), keys, places)
     if not any(isinstance(one, str) for one in keys):
         return keys
     if not all(isinstance(one, str) for one in keys):
         raise InputError("give either names or positions, not both in one list")
     known = places()
     return [_place(name, known) for name in keys]
+
+
+def _aligned(labels: list[Any], mask: list[Any], places: Callable[[], Mapping[str, int]]) -> Any:
+    """A pandas mask may come from a frame that was sorted, and would then pick other assets."""
+    if labels == list(range(len(labels))):
+        return mask
+    if not all(isinstance(label, str) for label in labels):
+        raise InputError(
+            "this mask's rows may not be in the order of the assets. Give their names, as in "
+            "life[frame['asset'][mask]]"
+        )
+    return [_place(name, places()) for name, chosen in zip(labels, mask, strict=True) if chosen]
 
 
 def _place(name: str, places: Mapping[str, int]) -> int:

@@ -103,6 +103,7 @@ def test_a_number_is_a_position_and_text_is_a_name(paths):
     assert (life[0].assets, life["0"].assets) == (("7",), ("0",))
     assert repr(life[0]) == "<Lifetime of asset '7'>"
     assert [one.assets[0] for one in life] == list(NAMES)
+    assert life[life.assets[1:3]].assets == ("1", "B")
     assert "B" in life
     assert "C" not in life
 
@@ -123,6 +124,17 @@ def test_a_key_that_picks_nothing_is_refused(paths, key, error, message):
     with pytest.raises(error, match=message) as caught:
         GAMMA.forecast(paths, LIMIT)[key]
     assert isinstance(caught.value, wc.InputError)
+
+
+def test_a_mask_from_a_sorted_frame_does_not_pick_other_assets(paths):
+    life = GAMMA.forecast(paths, LIMIT)
+    frame = life.to_frame()
+    assert life[frame["asset"] == "7"].assets == ("7",)
+    frame = frame.sort_values("asset")
+    with pytest.raises(wc.InputError, match="order of the assets"):
+        life[frame["asset"] == "7"]
+    assert life[frame["asset"][:2]].assets == ("0", "1")
+    assert life[frame.set_index("asset", drop=False)["asset"] == "7"].assets == ("7",)
 
 
 def test_a_table_of_lives_is_indexed_as_an_array_is():
