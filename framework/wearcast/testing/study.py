@@ -62,7 +62,7 @@ def _stored(study: Study, inputs: Inputs, outcome: Outcome) -> Run:
 def check_records_where_its_data_came_from(study: Study) -> None:
     inputs = _read(study)
     require(
-        any(inputs.sources) or not inputs.arrays,
+        any(inputs.sources) or all(array.size <= 1 for array in inputs.arrays.values()),
         "read must add a record of each file or query to inputs.sources",
     )
 

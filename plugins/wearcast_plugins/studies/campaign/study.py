@@ -31,7 +31,7 @@ class Campaign(wc.Study):
                 {
                     "name": "pump",
                     "age": 5,
-                    "lifetime": {"distribution": "weibull", "shape": 4, "scale": 9},
+                    "lifetime": {"table": {"age": [6, 7.5, 8, 9, 10.5]}, "time": "age"},
                     "costs": {"preventive": 10, "corrective": 160},
                 }
             ],
