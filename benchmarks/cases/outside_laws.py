@@ -1,6 +1,7 @@
 """Whether a law of three methods is as good as a built-in one."""
 
-import runpy
+import importlib
+import sys
 import time
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ import scipy
 import wearcast as wc
 from benchmarks import Figure, accuracy, quality
 
-_EXAMPLE = Path(__file__).parents[2] / "examples/compound-poisson/src/wearcast_compound_poisson"
+_EXAMPLE = Path(__file__).parents[2] / "examples/compound-poisson/src"
 _INCREMENTS, _SHOCKS = 8, 400
 
 
@@ -31,7 +32,8 @@ class MyGamma(wc.IncrementModel):
 @cache
 def compound_poisson():
     """The class of the example package, which need not be installed."""
-    return runpy.run_path(str(_EXAMPLE / "__init__.py"))["CompoundPoisson"]
+    sys.path.append(str(_EXAMPLE))
+    return importlib.import_module("wearcast_compound_poisson").CompoundPoisson
 
 
 def shock_coverage(lives, frequency):

@@ -26,6 +26,7 @@ from wearcast.interfaces.threshold import Direction
 from wearcast_kernels import laws
 from wearcast_kernels import likelihood as kernels
 
+_REMEMBERED = 1024  # parameter sets
 _LEAST_FOR_NOISE = 5  # increments, to tell noise from wear that may itself go back
 _LEAST_FOR_A_LATTICE = 3  # increments above zero, where chance alone would seldom give one
 
@@ -45,10 +46,21 @@ class OfIncrements(Likelihood):
     def __init__(self, plugin: ModelOptions, formulas: Formulas, choices: Choices) -> None:
         super().__init__(plugin, formulas, choices.direction)
         self.choices, self.by_moments = choices, choices.by_moments
+        self._moments: dict[tuple[Any, ...], tuple[Number, Number]] = {}
 
     @abstractmethod
     def suited(self, paths: Paths) -> dict[str, Any] | None:
         """The options with which `auto` should try the model on these readings, if at all."""
+
+    def moments(self, params: Params) -> tuple[Number, Number]:
+        """By inverting `from_moments`. A policy asks again and again for those of each member."""
+        if not all(isinstance(value, float) for value in params.values()):
+            return self.roles.moments(self.formulas, params)
+        if (found := self._moments.get(key := tuple(params.items()))) is None:
+            if len(self._moments) > _REMEMBERED:
+                self._moments.clear()
+            found = self._moments[key] = self.roles.moments(self.formulas, params)
+        return found
 
     def extras(self, assets: int) -> list[str]:
         wanted = (self.choices.random_rate, self.choices.noise)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field
@@ -114,7 +114,7 @@ class IncrementModel(ParametricModel):
         Args:
             **params: The law's parameters.
         """
-        return self._likelihood.roles.moments(self, params)
+        return cast(OfIncrements, self._likelihood).moments(params)
 
     def passage(self, distance: Array, /, *args: Any, **params: Any) -> Lifetime:
         """The distribution of the gain at which the wear first reaches `distance`.

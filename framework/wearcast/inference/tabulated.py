@@ -23,6 +23,8 @@ _COLUMNS: Array = np.arange(-600, 161, dtype=np.float64) * _COLUMN_STEP
 #: Beyond so many lumps, the shape of a law moves a quantile by about 0.01 standard deviations.
 _MOST_LUMPS = 400
 _FARTHEST = 30.0  # normal deviates
+_RESOLVED = 1 - 1e-9  # the highest probability at which the table has a slope
+_FEW_QUANTILES = 64
 _NODES = (1, 9, 5, 3)  # for each further parameter, by their number
 # Of a two-sided law. The paths give a probability of 0.05 to 0.002, and the deviates are as far
 # out as they can tell.
@@ -163,3 +165,23 @@ class _Passage(Lifetime):
 
     def _sf(self, time: Array) -> Array:
         return self._tail(time, -1)
+
+    def _hazard(self, time: Array) -> Array:
+        """Beyond what the table resolves, its last hazard stands in."""
+        return super()._hazard(np.minimum(time, self._ppf(np.full((), _RESOLVED))))
+
+    def _ppf(self, probability: Array) -> Array:
+        """A policy asks each member for a few quantiles, and then few long calls are the fastest."""
+        shape = np.broadcast_shapes(probability.shape, self.shape)
+        if np.prod(shape) > _FEW_QUANTILES or not np.all(self._distance > 0):
+            return super()._ppf(probability)
+        target, shares = scipy.special.ndtri(probability), np.linspace(0, 1, 33)
+        low, high = np.full(shape, _ROWS[0]), np.log(2 * self._distance + _MOST_LUMPS)
+        for _ in range(4):
+            logs = low + np.multiply.outer(shares, high - low)
+            misses = self._table.deviate(np.exp(logs), self._distance, self._params) - target
+            if not ((misses[0] < 0) & (misses[-1] >= 0)).all():
+                return super()._ppf(probability)
+            ends = np.add.outer([-1, 0], (misses >= 0).argmax(0))
+            (low, high), (under, over) = (np.take_along_axis(x, ends, 0) for x in (logs, misses))
+        return np.asarray(np.exp(low + (high - low) * under / (under - over)) / self._lumps)
