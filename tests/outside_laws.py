@@ -28,7 +28,7 @@ class Jolts(wc.IncrementModel):
     """Shocks of gamma-distributed size, whose shape is a further parameter."""
 
     name = "jolts"
-    parameters = {"evenness": wc.Parameter(0.3, 10)}
+    parameters = {"evenness": wc.Parameter(0.25, 4)}
 
     def from_moments(self, mean, variance, *, evenness):
         scale = variance / mean / (evenness + 1)

@@ -10,8 +10,8 @@ from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.inference.fit_warnings import (
-    LeftOut,
     calendar,
+    left_out,
     of_a_contender,
     of_any_trend,
     outside_intervals,
@@ -27,6 +27,9 @@ from wearcast.inference.posterior import Posterior
 from wearcast.inference.process import ParametricProcess
 from wearcast.inference.trend_names import is_built_in
 from wearcast.interfaces.degradation.base import DegradationModel, Process
+
+#: The names of the outside trends that could not be weighed, and why.
+Failures = list[tuple[str, Exception]]
 
 # A curve whose peak is this far below another trend's, in log density, gets no weight that counts.
 _BEATEN = 6
@@ -55,19 +58,25 @@ def _of_one_trend(model: Likelihood, paths: Paths) -> Process:
 
 
 def _of_any_trend(model: Likelihood, paths: Paths) -> Process:
-    left_out = LeftOut()
-    fits, weights = _weighed_trends(model, paths, 1.0, {}, left_out)
+    failures: Failures = []
+    fits, weights = _weighed_trends(model, paths, 1.0, {}, failures)
     order = [i for i in np.argsort(-weights, kind="stable") if weights[i] >= LEAST_WEIGHT]
     # The straight line stays in reserve, for assets at levels that the paris trend refuses.
     reserve = [0] * all(fits[i].model.by_level for i in order)
     members = [(weights[i] + 1e-300, _process(fits[i], paths)) for i in [*order, *reserve]]
     names = [f"{fits[i].model.trend}" for i in order]
     explanation = f"The readings weigh the trends as {shares(names, weights[order])}."
-    return ModelAverage(members, explanation, of_any_trend(fits[0], paths) + left_out.warnings())
+    return ModelAverage(
+        members, explanation, of_any_trend(fits[0], paths) + left_out("trend", failures)
+    )
 
 
 def contenders(
-    plugin: DegradationModel, paths: Paths, power: float, hints: dict[str, Array], left_out: LeftOut
+    plugin: DegradationModel,
+    paths: Paths,
+    power: float,
+    hints: dict[str, Array],
+    failures: Failures,
 ) -> list[tuple[float, Process]]:
     """The weighted fits, one for each trend, with which a model takes part in a wider average.
 
@@ -81,7 +90,7 @@ def contenders(
     for why in plugin.objections(paths).values():
         raise InputError(why)
     with np.errstate(all="ignore"):
-        fits, weights = _weighed_trends(likelihood_of(plugin), paths, power, hints, left_out)
+        fits, weights = _weighed_trends(likelihood_of(plugin), paths, power, hints, failures)
         # The straight line stays in reserve here too.
         kept = [i for i, weight in enumerate(weights) if weight >= LEAST_WEIGHT / 2]
         kept += [0] * all(fits[i].model.by_level for i in kept)
@@ -89,7 +98,7 @@ def contenders(
 
 
 def _weighed_trends(
-    model: Likelihood, paths: Paths, power: float, hints: dict[str, Array], left_out: LeftOut
+    model: Likelihood, paths: Paths, power: float, hints: dict[str, Array], failures: Failures
 ) -> tuple[list[Objective], Array]:
     """The fit of each trend, the line first, and its probability raised to `power`."""
     fits: list[Objective] = []
@@ -109,7 +118,7 @@ def _weighed_trends(
             hints.setdefault(trend, found.mode.point[[n in found.shapes for n in found.free]])
         except Exception as error:  # an outside trend may fail in any way
             if not is_built_in(trend):
-                left_out.add(trend, model.name, error)
+                failures.append((trend, error))
             elif isinstance(error, InputError):
                 refusals.append(error)
             else:

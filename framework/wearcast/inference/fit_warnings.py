@@ -1,5 +1,7 @@
 """What a user should know of a fit: too few readings, an unsettled trend, a doubtful estimate."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from wearcast.core.errors import InputError
@@ -18,26 +20,20 @@ _FEW, _VERY_FEW = 8, 3
 _WIDEST_SHAPES = 0.7  # a likelihood that is linear in the shape holds to about half of this
 
 
-class LeftOut:
-    """The outside trends that models could not weigh."""
-
-    def __init__(self) -> None:
-        self._by_trend: dict[str, tuple[list[str], Exception]] = {}
-
-    def add(self, trend: str, model: str, error: Exception) -> None:
-        self._by_trend.setdefault(trend, ([], error))[0].append(model)
-
-    def warnings(self) -> list[str]:
-        return [
-            f"The trend {trend} was left out of {listed(models)}: {cause(error)}."
-            for trend, (models, error) in self._by_trend.items()
-        ]
-
-
-def cause(error: Exception) -> str:
-    """Why a plugin was left out, as the end of a sentence."""
-    kind = "" if isinstance(error, InputError) else f"it failed with {type(error).__name__}: "
-    return f"{kind}{str(error).rstrip('.')}"
+def left_out(kind: str, failures: Iterable[tuple[str, Exception]]) -> list[str]:
+    """Which models or trends an average does without, each with its first failure."""
+    first: dict[str, Exception] = {}
+    for name, error in failures:
+        first.setdefault(name, error)
+    by_cause: dict[str, list[str]] = {}
+    for name, error in first.items():
+        how = "" if isinstance(error, InputError) else f"it failed with {type(error).__name__}: "
+        by_cause.setdefault(f"{how}{str(error).rstrip('.')}", []).append(name)
+    return [
+        f"The {kind}{'s' * (len(names) > 1)} {listed(names)} "
+        f"{'were' if len(names) > 1 else 'was'} left out: {cause}."
+        for cause, names in by_cause.items()
+    ]
 
 
 def outside_intervals(

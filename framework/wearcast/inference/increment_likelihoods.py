@@ -14,11 +14,10 @@ from wearcast.inference.increments import (
     Steps,
     changes,
     direction_of,
-    lattice_of,
     moves_clearly,
 )
 from wearcast.inference.law import Formulas, Law, Params
-from wearcast.inference.likelihood import History, Likelihood, by_repeat, measurement_variance
+from wearcast.inference.likelihood import History, Likelihood, by_repeat
 from wearcast.inference.model_options import ModelOptions
 from wearcast.inference.quadrature import Histories
 from wearcast.inference.tabulated import Tabulated
@@ -109,7 +108,7 @@ class _Directed(OfIncrements):
         moved = np.count_nonzero(steps.wear)
         if self.resolution or moved in (0, len(steps)) or not (self.monotone or self.atom):
             return super().gauge(steps)
-        step = lattice_of(steps.wear)
+        step = steps.lattice
         if self.atom:
             return Gauge(step if moved >= _LEAST_FOR_A_LATTICE else 0.0)
         return Gauge(step or float(np.abs(steps.wear[steps.wear != 0]).min()), rounded=step > 0)
@@ -172,7 +171,7 @@ class ByQuadrature(_Directed):
     def history(self, params: Params, steps: Steps) -> History:
         noisy = bool(np.any(params.get("noise", 0)) or steps.gauge.step)
         law, gain = self.increment(params), self.design(params, steps).gain[steps.span]
-        noise = measurement_variance(params, steps.gauge) if noisy else None
+        noise = steps.gauge.with_noise(params) if noisy else None
         histories = Histories(self._table(), lambda s: self._at_rate(law, s), steps, gain, noise)
         return self._followed(params, histories.filtered(params.get("spread", 0.0)), noisy)
 
@@ -210,7 +209,7 @@ class CompiledMonotone(_Directed):
             gain,
             law.mean,
             law.variance,
-            measurement_variance(params, steps.gauge) if noisy else None,
+            steps.gauge.with_noise(params) if noisy else None,
             spread,
         )
 
@@ -285,6 +284,6 @@ class CompiledNormal(OfIncrements):
             steps,
             mean=law.mean,
             variance=law.variance,
-            noise=measurement_variance(params, steps.gauge),
+            noise=steps.gauge.with_noise(params),
             spread=params.get("drift_sd", 0.0),
         )

@@ -1,5 +1,6 @@
 """Readings as the increments that a likelihood needs, counted in the direction of wear."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,6 +29,10 @@ class Gauge(NamedTuple):
     def variance(self) -> float:
         """That of a reading's error."""
         return self.step**2 / 12
+
+    def with_noise(self, params: Mapping[str, Number]) -> Number:
+        """The variance of a reading's whole error."""
+        return params.get("noise", 0.0) ** 2 + self.variance
 
 
 EXACT = Gauge()
@@ -110,6 +115,11 @@ class Steps:
 
     def __len__(self) -> int:
         return len(self.wear)
+
+    @property
+    def lattice(self) -> float:
+        """The step to which the readings seem to be rounded, or 0."""
+        return lattice_of(self.wear)
 
     def statistic(self, name: Statistic) -> Array:
         """A function of each increment."""

@@ -75,6 +75,8 @@ class Likelihood(ABC):
 
     #: Whether the option `direction` says which way the level wears.
     directed: ClassVar[bool] = False
+    #: Whether each asset follows a smooth curve.
+    smooth: ClassVar[bool] = False
     #: Whether the mean wear may be negative.
     signed: ClassVar[bool] = False
     #: Whether rounded readings need quadrature, whose error a search must allow for.
@@ -154,7 +156,8 @@ class Likelihood(ABC):
 
     def averaged_trends(self) -> list[str]:
         """The trends that `auto` weighs, the straight line first."""
-        return [trend.name for trend in installed_trends() if not trend._needs_smooth_paths]
+        trends = installed_trends()
+        return [trend.name for trend in trends if self.smooth or not trend._needs_smooth_paths]
 
     def replace(self, **options: Any) -> "Likelihood":
         return likelihood_of(self.plugin.replace(**options))
@@ -199,7 +202,7 @@ class Likelihood(ABC):
         return Gauge(self.resolution) if self.resolution else EXACT
 
     def steps(self, paths: Paths, direction: Direction, gauge: Gauge = EXACT) -> Steps:
-        return Steps(paths, direction, gauge)
+        return Steps(paths, direction, gauge, grouped=not self.by_level)
 
     def shape(self, params: Params) -> Curve:
         return Curve(self.form, {name: params[name] for name in self.form.parameters})
@@ -272,11 +275,6 @@ class Likelihood(ABC):
 def likelihood_of(model: DegradationModel) -> Likelihood:
     """That of a `ParametricModel`."""
     return cast(Likelihood, cast(Any, model)._likelihood)
-
-
-def measurement_variance(params: Params, gauge: Gauge) -> Number:
-    """The variance of a reading's error."""
-    return params.get("noise", 0.0) ** 2 + gauge.variance
 
 
 def by_repeat(found: Planes) -> Planes:

@@ -63,9 +63,13 @@ class ModelAverage(Process):
     def _components(self) -> Sequence[Member]:
         return self.members
 
-    def ensemble(self) -> Sequence[Member]:
+    def weighty(self) -> list[Member]:
+        """The members whose weight is worth their cost."""
         least = LEAST_WEIGHT * sum(weight for weight, _ in self.members)
-        used = [member for member in self.members if member[0] >= least] or self.members[:1]
+        return [member for member in self.members if member[0] >= least] or self.members[:1]
+
+    def ensemble(self) -> Sequence[Member]:
+        used = self.weighty()
         total = sum(weight for weight, _ in used)
         exact = [
             (weight / total * share, member)

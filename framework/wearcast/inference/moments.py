@@ -1,6 +1,6 @@
 """From the parameters of a law back to its moments, by Newton's method on `from_moments`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -32,11 +32,11 @@ class Roles(NamedTuple):
         further = typical_further(formulas)
         with np.errstate(all="ignore"):
             found = formulas.from_moments(*np.meshgrid(_PROBES, _PROBES, indexing="ij"), **further)
-        names = [name for name in found if name not in further] if isinstance(found, dict) else []
+        names = [name for name in found if name not in further] if isinstance(found, Mapping) else []
         if len(names) != 2:
             raise PluginError(
                 f"{formulas.name}: from_moments should return a dict of two parameters, not "
-                f"{names or found!r:.60}. Declare any further ones in `parameters`"
+                f"{names or type(found).__name__}. Declare any further ones in `parameters`"
             )
         tables = {name: np.broadcast_to(found[name], (3, 3)) for name in names}
         by_mean = {name: bool((t == t[:, :1]).all()) for name, t in tables.items()}

@@ -17,7 +17,7 @@ from wearcast.inference.default_priors import SHAPE_SD, SPREADS
 from wearcast.inference.importance_sampling import covariance_at
 from wearcast.inference.increments import Steps, direction_of
 from wearcast.inference.law import Params
-from wearcast.inference.likelihood import Design, Likelihood, measurement_variance
+from wearcast.inference.likelihood import Design, Likelihood
 from wearcast.inference.maximise import Peak, maximise
 
 _AT_ONCE = 1 << 20  # values in memory
@@ -126,7 +126,7 @@ class Objective:
         if "pivot" in z:
             terms.append(priors.log_normal(z["pivot"], 1.0))
         variance = self.model.increment(params).variance * sizes.clock
-        hidden = measurement_variance(params, self.steps.gauge)
+        hidden = self.steps.gauge.with_noise(params)
         if self.scatter in z:
             # Noise can explain away a scatter that is really there, and the forecast would then be
             # too narrow. So against noise, the density of the scatter falls to 0 at 0.

@@ -9,7 +9,7 @@ import scipy
 from wearcast.core.arrays import Array
 from wearcast.inference.increments import Steps
 from wearcast.inference.law import Law
-from wearcast.inference.likelihood import Design, Likelihood, measurement_variance
+from wearcast.inference.likelihood import Design, Likelihood
 from wearcast_kernels import laws
 
 #: Derived: with about six tests, a model that is right is contradicted in 3 % of fits.
@@ -35,7 +35,7 @@ class Residuals:
     def __init__(self, model: Likelihood, params: dict[str, float], steps: Steps) -> None:
         self._model, self._params, self._steps = model, params, steps
         self._design, self._law = design, law = model.design(params, steps), model.increment(params)
-        noise = measurement_variance(params, steps.gauge)
+        noise = steps.gauge.with_noise(params)
         self._whiten = whiten = _whitener(design, steps, law.variance, noise)
         self._expected = law.mean * design.gain[steps.span, 0]
         self._seen, self._mean = seen, mean = whiten(design.change[:, 0]), whiten(self._expected)

@@ -171,7 +171,7 @@ class _Passage(Lifetime):
         return super()._hazard(np.minimum(time, self._ppf(np.full((), _RESOLVED))))
 
     def _ppf(self, probability: Array) -> Array:
-        """A policy asks each member for a few quantiles, and then few long calls are the fastest."""
+        """A policy asks each member for a few quantiles, which a few long calls find fastest."""
         shape = np.broadcast_shapes(probability.shape, self.shape)
         if np.prod(shape) > _FEW_QUANTILES or not np.all(self._distance > 0):
             return super()._ppf(probability)

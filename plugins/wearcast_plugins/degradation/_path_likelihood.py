@@ -7,7 +7,6 @@ import scipy
 
 import wearcast as wc
 from wearcast.inference import (
-    EXACT,
     Design,
     Direction,
     Gauge,
@@ -15,17 +14,15 @@ from wearcast.inference import (
     Law,
     Likelihood,
     ParametricModel,
-    Params,
     Passage,
     Steps,
     by_repeat,
-    installed_trends,
-    lattice_of,
-    measurement_variance,
 )
 from wearcast_kernels.laws import Number
 from wearcast_kernels.likelihood import Normal
 from wearcast_plugins.degradation.wiener import Wiener
+
+Params = Mapping[str, Number]
 
 # Half of Paris's m, from 1 to 10. The middle of the range, m = 3, is usual for metals.
 _PARIS = {"exponent": wc.Parameter(0.5, 5)}
@@ -48,14 +45,14 @@ _WIENER: wc.IncrementModel = Wiener.model_construct()
 
 
 class PathLikelihood(Likelihood):
-    directed = True
+    directed = smooth = True
     optional = ("wander", "noise", "spread", "shape_spread", "pivot")
 
     def __init__(self, plugin: ParametricModel, direction: Direction | None) -> None:
         super().__init__(plugin, _WANDER, direction)
 
     def averaged_trends(self) -> list[str]:
-        return [*(trend.name for trend in installed_trends()), "paris"]
+        return [*super().averaged_trends(), "paris"]
 
     @property
     def by_level(self) -> bool:
@@ -98,10 +95,7 @@ class PathLikelihood(Likelihood):
     def gauge(self, steps: Steps) -> Gauge:
         """Never exact: a curve can pass through every reading, and would then claim certainty."""
         least = 1e-3 * float(np.abs(steps.wear).sum()) / max(len(steps), 1)
-        return Gauge(super().gauge(steps).step or max(lattice_of(steps.wear), least))
-
-    def steps(self, paths: wc.Paths, direction: Direction, gauge: Gauge = EXACT) -> Steps:
-        return Steps(paths, direction, gauge, grouped=not self.by_level)
+        return Gauge(super().gauge(steps).step or max(steps.lattice, least))
 
     def is_plain(self, params: Params, gauge: Gauge) -> bool:
         return False
@@ -159,7 +153,7 @@ class PathLikelihood(Likelihood):
         return History(found.log_likelihood[:, 0], draw)
 
     def _problem(self, params: Params, steps: Steps) -> Normal:
-        law, variance = self.increment(params), measurement_variance(params, steps.gauge)
+        law, variance = self.increment(params), steps.gauge.with_noise(params)
         if len(steps) and not np.any(variance + law.variance):
             raise wc.InputError("to forecast from readings, give noise or wander a value above 0")
         return self.design(params, steps).normal(

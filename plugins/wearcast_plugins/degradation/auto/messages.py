@@ -6,18 +6,7 @@ from typing import Any
 import numpy as np
 
 import wearcast as wc
-from wearcast.inference import LEAST_WEIGHT, ModelAverage, cause, listed, shares
-
-
-def left_out(failures: list[tuple[str, Exception]]) -> list[str]:
-    by_cause: dict[str, list[str]] = {}
-    for name, error in failures:
-        by_cause.setdefault(cause(error), []).append(name)
-    return [
-        f"The model{'s' * (len(names) > 1)} {listed(names)} {'were' if len(names) > 1 else 'was'} "
-        f"left out: {why}."
-        for why, names in by_cause.items()
-    ]
+from wearcast.inference import ModelAverage, shares
 
 
 def refused(model: wc.DegradationModel, asked: dict[str, Any], error: Exception) -> Exception:
@@ -25,14 +14,14 @@ def refused(model: wc.DegradationModel, asked: dict[str, Any], error: Exception)
     if lacking := [key for key in asked if key not in type(model).model_fields]:
         return wc.InputError(f"it has no option {' or '.join(lacking)}")
     if isinstance(error, wc.OptionError) and error.key == "trend" and "should be" in error.problem:
-        return wc.InputError(f"it has no trend {asked.get('trend')}")
+        return wc.InputError(f"the trend {asked.get('trend')} does not apply")
     return error
 
 
 def not_offered(plugin: type[wc.DegradationModel]) -> Exception:
     """Why a model is no candidate."""
     if needed := [key for key, field in plugin.model_fields.items() if field.is_required()]:
-        return wc.InputError(f"it needs a value for {listed(needed)}. Give one in candidates")
+        return wc.InputError(f"it needs a value for {', '.join(needed)}. Set it in candidates")
     with suppress(Exception):
         if plugin().conditions():
             return wc.InputError("it needs operating conditions. To try it, name it in candidates")
@@ -42,12 +31,9 @@ def not_offered(plugin: type[wc.DegradationModel]) -> Exception:
 def explanation(
     average: ModelAverage, losses: dict[str, float], forecasts: int, assumed: float
 ) -> str:
-    least = LEAST_WEIGHT * sum(weight for weight, _ in average.members)
     by_model: dict[str, list[tuple[float, str]]] = {}
-    for weight, process in average.members:
-        if weight >= least or not by_model:
-            trend = process.model.trend_name or ""
-            by_model.setdefault(process.model.name, []).append((weight, trend))
+    for weight, process in average.weighty():
+        by_model.setdefault(process.model.name, []).append((weight, process.model.trend_name or ""))
     names = []
     for name, parts in by_model.items():
         trend = f"{'mostly ' * (len(parts) > 1)}{parts[0][1]}"

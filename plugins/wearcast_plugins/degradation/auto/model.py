@@ -11,15 +11,15 @@ from pydantic import Field
 import wearcast as wc
 from wearcast.inference import (
     Discrepancy,
-    LeftOut,
     ModelAverage,
     ParametricProcess,
     Prior,
     TrendName,
     contenders,
+    left_out,
 )
 from wearcast_plugins.degradation.auto.cross_validation import LEAST_FLEET, CrossValidation
-from wearcast_plugins.degradation.auto.messages import explanation, left_out, not_offered, refused
+from wearcast_plugins.degradation.auto.messages import explanation, not_offered, refused
 from wearcast_plugins.degradation.gamma import Gamma
 
 # A few records can seem to show a trend that does not last, so the evidence for each trend counts
@@ -49,7 +49,7 @@ class _Absent:
     #: Those that cannot take the options, and outside ones that are no candidates.
     unable: _Causes = field(default_factory=list)
     declined: _Causes = field(default_factory=list)
-    trends: LeftOut = field(default_factory=LeftOut)
+    trends: _Causes = field(default_factory=list)
 
 
 class Auto(wc.DegradationModel):
@@ -121,8 +121,11 @@ class Auto(wc.DegradationModel):
         if not (candidates := _validated(fits, validation, absent.failed)):
             refusals += [error for _, error in absent.failed if isinstance(error, wc.InputError)]
             causes = (
-                " ".join(left_out(absent.failed + absent.unable)) or "None takes these options."
+                " ".join(left_out("model", absent.failed + absent.unable))
+                or "None takes these options."
             )
+            # A broken plugin should not hide what is wrong with the readings.
+            refusals.sort(key=lambda error: isinstance(error, wc.PluginError))
             raise refusals[0] if refusals else wc.InputError(f"no model could be fitted. {causes}")
         losses = _losses(candidates)
         weights = np.array([candidate.share for candidate in candidates])
@@ -135,13 +138,15 @@ class Auto(wc.DegradationModel):
         discrepancy = Discrepancy.of(paths, loss) if (paths.counts > 1).any() else None
         # That one of ours lacks a trend, or that a model stays out by its own rule, is no fault.
         usual = [f for f in absent.unable if f[0] in _built_in()]
-        warnings = left_out(absent.failed + [f for f in absent.unable if f not in usual])
-        average = ModelAverage(members, "", warnings + absent.trends.warnings(), discrepancy)
+        warnings = left_out("model", absent.failed + [f for f in absent.unable if f not in usual])
+        average = ModelAverage(
+            members, "", warnings + left_out("trend", absent.trends), discrepancy
+        )
         by_model: dict[str, float] = {}
         for i in np.argsort(losses, kind="stable"):
             by_model.setdefault(candidates[i].process.model.name, losses[i])
         chosen = explanation(average, by_model, validation.forecasts, assumed)
-        average.explanation = " ".join([chosen, *left_out(usual + absent.declined)])
+        average.explanation = " ".join([chosen, *left_out("model", usual + absent.declined)])
         return average
 
     def _models(self, paths: wc.Paths, absent: _Absent) -> list[wc.DegradationModel]:
