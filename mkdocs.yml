@@ -83,6 +83,7 @@ nav:
       - benchmark-figures.md
   - Extending:
       - plugins.md
+      - plugin-degradation.md
       - plugin-studies.md
       - embedding.md
       - architecture.md

@@ -7,17 +7,19 @@ uncertain speed, whose error grows with the time extrapolated over the length of
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import scipy
 
 from wearcast.core.arrays import Array
 from wearcast.data.paths import Paths
+from wearcast.inference.forecast import OfDraws
 from wearcast.inference.importance_sampling import evened
 from wearcast.interfaces.degradation.base import Process
 from wearcast.interfaces.threshold import Threshold
 from wearcast.life import numerics
+from wearcast.life.indexing import Index
 from wearcast.life.lifetime import Lifetime
 from wearcast.life.mixture import CompiledMixture, Pool
 from wearcast.life.warped import Warp, WarpedLife
@@ -38,7 +40,7 @@ _SHORT_RECORD = 4
 #: In a fleet of n, a short record counts as 1 / n of the longest, and at least as this share.
 _LEAST_SPAN = 0.1
 
-_NODES = 15  # of the error, for a life that the kernel does not know
+_NODES = 15  # of the error, for a life that is not made of draws
 _LEAST_MEMBERS = 128
 _RESOLVED = 0.999  # the highest probability that the draws of a forecast can tell from 1
 
@@ -65,19 +67,30 @@ class Discrepancy(NamedTuple):
     def applied(self, life: Lifetime, paths: Paths) -> Lifetime:
         """The life of these assets from their last readings, with the allowance."""
         span = np.maximum(paths.latest()[0] - paths.first()[0], self.least_span)
-        allowed: Lifetime
-        if isinstance(life, CompiledMixture):
-            parts = []
-            for part, spare in zip(life.parts, life.spare, strict=True):
-                pace, power = self._clocks(spare)
-                parts.append(part._replace(pace=pace, warp=power, span=span[:, None]))
-            allowed = _Allowed(parts, life.spare, np.asarray(life._guess))
-        else:
+        allowed = self._of_draws(life, span[:, None])
+        if allowed is None:
             clocks = zip(*self._clocks((np.arange(_NODES) + 0.5) / _NODES), strict=True)
             lives = [WarpedLife(life, Warp(pace, power, span)) for pace, power in clocks]
             allowed = Pool(lives, [np.ones(life.shape)] * _NODES)
         allowed.warnings = life.warnings
         return allowed
+
+    def _of_draws(self, life: Lifetime, span: Array) -> Lifetime | None:
+        """Each draw gets a clock of its own, if the whole life is made of draws."""
+        if isinstance(life, CompiledMixture):
+            parts = []
+            for part, spare in zip(life.parts, life.spare, strict=True):
+                pace, power = self._clocks(spare)
+                parts.append(part._replace(pace=pace, warp=power, span=span))
+            return _Allowed(parts, life.spare, np.asarray(life._guess))
+        if isinstance(life, OfDraws):
+            warped = life.warped(Warp(*self._clocks(life.spare), span))  # type: ignore[arg-type]
+            return _AllowedPool([warped], [np.ones(life.shape)])
+        if not isinstance(life, Pool):
+            return None
+        found = [one for _, part in life._parts if (one := self._of_draws(part, span))]
+        weights = [weight for weight, _ in life._parts]
+        return _AllowedPool(found, weights) if len(found) == len(weights) else None
 
     def members(self, exact: Sequence[tuple[float, Process]]) -> list[tuple[float, Process]]:
         """The members of an ensemble, each on a clock of its own, as a new asset's life is."""
@@ -97,10 +110,20 @@ class Discrepancy(NamedTuple):
         return self.pace * z, self.size * (_POWER + _FASTER * np.maximum(z, 0))
 
 
-class _Allowed(CompiledMixture):
+class _CutOff(Lifetime):
     def _by_panels(self) -> numerics.Panels:
         """Cut off where the draws run out, or one that hardly wears would leave no moments."""
         return numerics.Panels(self._sf, lambda p: self._ppf(p.clip(0, _RESOLVED)), self.shape)
+
+
+class _Allowed(_CutOff, CompiledMixture):
+    pass
+
+
+class _AllowedPool(_CutOff, Pool):
+    def _of_assets(self, index: Index) -> Lifetime:
+        weights, lives = zip(*cast(Pool, super()._of_assets(index))._parts, strict=True)
+        return _AllowedPool(lives, weights)
 
 
 class WarpedProcess(Process):

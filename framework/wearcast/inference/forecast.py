@@ -17,11 +17,24 @@ from wearcast.interfaces.threshold import Threshold
 from wearcast.interfaces.trend import Curve
 from wearcast.life.lifetime import Lifetime, elementwise
 from wearcast.life.mixture import CompiledMixture, Mixture
+from wearcast.life.warped import Warp, WarpedLife
 from wearcast_kernels.mixture import Part
 
 # Values in the arrays of one batch of assets. More would fall out of the processor's cache.
 _AT_ONCE = 1 << 18
 _FOR_A_GUESS = 8  # draws
+
+
+class OfDraws(Mixture):
+    """A mixture that the kernel does not know. `spare` is as that of a `CompiledMixture`."""
+
+    def __init__(self, lives: Lifetime, weights: Array, guess: Array, spare: Array) -> None:
+        super().__init__(lives, weights, guess)
+        self.spare = spare
+
+    def warped(self, warp: Warp) -> Mixture:
+        """With each draw on a clock of its own."""
+        return Mixture(WarpedLife(self._lives, warp), self._weights, np.asarray(self._guess))
 
 
 class Lives(NamedTuple):
@@ -44,9 +57,8 @@ class Lives(NamedTuple):
                 return own.life(trend, start, way)
 
             everywhere = np.broadcast_to(distance, (*shape, draws))
-            return Mixture(
-                elementwise(exact, age, everywhere, *_values(law, curve)), weights, guess
-            )
+            lives = elementwise(exact, age, everywhere, *_values(law, curve))
+            return OfDraws(lives, weights, guess, spare)
 
         def rows(values: Number) -> Number:
             if np.ndim(values) < 2:

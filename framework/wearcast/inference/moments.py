@@ -32,7 +32,9 @@ class Roles(NamedTuple):
         further = typical_further(formulas)
         with np.errstate(all="ignore"):
             found = formulas.from_moments(*np.meshgrid(_PROBES, _PROBES, indexing="ij"), **further)
-        names = [name for name in found if name not in further] if isinstance(found, Mapping) else []
+        names = (
+            [name for name in found if name not in further] if isinstance(found, Mapping) else []
+        )
         if len(names) != 2:
             raise PluginError(
                 f"{formulas.name}: from_moments should return a dict of two parameters, not "

@@ -83,3 +83,14 @@ def test_a_broken_trend_is_named_and_the_others_go_on(model, options):
     warnings = fitted(Falling, Failing, model=model, **options).warnings
     assert "The trend failing was left out: it failed with KeyError: 'age'." in warnings
     assert any(warning.startswith("The trend falling was left out") for warning in warnings)
+
+
+def test_an_outside_law_gets_the_allowance_for_model_error_that_a_built_in_one_gets():
+    limit = wc.threshold("fixed", level=20)
+    plain, mixed, compiled = (
+        wc.degradation("auto", trend="linear", candidates=models).fit(PATHS).forecast(PATHS, limit)
+        for models in ([MyGamma()], [MyGamma(), "gamma"], ["gamma"])
+    )
+    for life in plain, mixed:
+        assert life.quantiles() == pytest.approx(compiled.quantiles(), rel=0.01)
+        assert life[0].mean() == pytest.approx(compiled.mean()[0], rel=0.01)
