@@ -9,6 +9,7 @@ from wearcast.backtesting.scores import Backtest
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError, PluginError
 from wearcast.core.options import Options
+from wearcast.core.severity import minor_warning, serious_warning
 from wearcast.core.units import In
 from wearcast.core.work import Cancelled
 from wearcast.data.paths import Paths
@@ -101,12 +102,14 @@ __all__ = [
     "line_conditions",
     "load_process",
     "load_run",
+    "minor_warning",
     "policy",
     "read_paths",
     "register",
     "run",
     "sand",
     "schema",
+    "serious_warning",
     "set_threads",
     "threshold",
     "transient",

@@ -11,6 +11,7 @@ from wearcast.backtesting.scores import PROBABILITIES, Backtest
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, OptionError, count, suggest
 from wearcast.core.options import Options
+from wearcast.core.severity import minor_warning
 from wearcast.core.work import each
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import DegradationModel, Process
@@ -121,8 +122,11 @@ def replay(
     ends = _ends(paths, limit, terms)
     if terms.assets is None and len(ends) > _MOST_ASSETS:
         warnings.append(
-            f"The backtest replays {_MOST_ASSETS} of the {len(ends):,} assets whose end is known, "
-            "evenly spread over the fleet. Name its assets to replay others."
+            minor_warning(
+                f"The backtest replays {_MOST_ASSETS} of the {len(ends):,} assets whose "
+                "end is known, "
+                "evenly spread over the fleet. Name its assets to replay others."
+            )
         )
         chosen = np.array(list(ends))[np.linspace(0, len(ends) - 1, _MOST_ASSETS).astype(int)]
         ends = {asset: ends[asset] for asset in chosen.tolist()}

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from wearcast.core.arrays import Array
+from wearcast.core.severity import serious_warning
 from wearcast.data.paths import Paths
 from wearcast.inference.increments import Steps, changes, lattice_of
 from wearcast.inference.likelihood import Likelihood
@@ -38,8 +39,10 @@ def contradictions(
         )
     if residuals.rates_differ():
         yield (
-            "The assets wear at different rates, but the model gives them all the same, so it "
-            "overestimates the life of the fastest. Set random_rate, or use the model auto."
+            serious_warning(
+                "The assets wear at different rates, but the model gives them all the same, so it "
+                "overestimates the life of the fastest. Set random_rate, or use the model auto."
+            )
         )
     if serial > 0:
         yield (

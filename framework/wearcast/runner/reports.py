@@ -32,22 +32,28 @@ def render(run: Run) -> str:
 
 
 def sources(run: Run) -> Table:
-    """The models that the run used, and where each comes from. Its kind of study may cite too."""
+    """The models that the run used, and where each comes from. Its kind of study may cite too.
+
+    A source of data that is itself a run lists the `plugins` behind its forecasts.
+    """
     rows = []
     if run.kind in kinds() and (cited := _source(kind := study_class(run.kind))):
         rows.append([f"{run.kind} study", kind.summary(), cited])
-    for used in run.versions["plugins"]:
-        if used["interface"] == "study":
+    inherited = (used for source in run.sources for used in source.get("plugins", ()))
+    every = {(one["interface"], one["name"]): one for one in (*run.versions["plugins"], *inherited)}
+    for (interface, name), used in every.items():
+        label = f"{name} ({interface})"
+        if interface == "study":
             continue
         try:
-            plugin = current_registry().find(used["interface"], used["name"]).plugin
+            plugin = current_registry().find(interface, name).plugin
         except InputError:
-            rows.append([used["name"], "It is not installed here.", used["provider"]])
+            rows.append([label, "It is not installed here.", used["provider"]])
             continue
         cited = _source(plugin)
         if cited or plugin.interface not in ("threshold", "trend"):  # a plain number needs none
             uncited = f"none is named; it is part of {used['provider']}"
-            rows.append([used["name"], plugin.summary(), cited or uncited])
+            rows.append([label, plugin.summary(), cited or uncited])
     return Table(["model", "what it does", "source"], rows)
 
 

@@ -3,6 +3,7 @@
 from wearcast.core import units
 from wearcast.core.arrays import Arrays
 from wearcast.core.errors import count, listing, suggest
+from wearcast.core.severity import by_weight
 from wearcast.core.units import SECONDS, convert, duration, quantity, split, time_unit_named
 from wearcast.core.work import note
 from wearcast.data.repeats import second_series
@@ -163,6 +164,7 @@ __all__ = [
     "assumptions_of",
     "axes",
     "backtest_sections",
+    "by_weight",
     "coloured",
     "columns_of",
     "convert",

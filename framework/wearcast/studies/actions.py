@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, count, listing
+from wearcast.core.severity import serious_warning
 from wearcast.core.units import SECONDS
 from wearcast.core.work import each
 from wearcast.data.paths import Paths
@@ -204,9 +205,11 @@ def add_actions(outcome: Outcome, steps: Array, read: NDArray[np.datetime64] | N
         row |= zip(("action", "due", "due_date", "due_risk"), cells, strict=True)
     if (exposed := (risk > _HIGH_RISK * (1 + 1e-6)) & (due > 0) & (action != "none")).any():
         outcome.warnings.append(
-            f"Under this policy {count(int(exposed.sum()), 'asset')} "
-            f"({listing(names[exposed].tolist())}) would have a probability of up to "
-            f"{100 * risk[exposed].max():.0f} % of failing before the next step."
+            serious_warning(
+                f"Under this policy {count(int(exposed.sum()), 'asset')} "
+                f"({listing(names[exposed].tolist())}) would have a probability of up to "
+                f"{100 * risk[exposed].max():.0f} % of failing before the next step."
+            )
         )
     outcome.assumptions.append(
         "An action is due from the asset's last reading, which counts as an inspection. An asset "

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from wearcast.backtesting.replay import Prepare, Replay, replay
 from wearcast.core.errors import InputError, OptionError
+from wearcast.core.severity import serious_warning
 from wearcast.data.paths import Paths
 from wearcast.interfaces.study import Outcome
 from wearcast.interfaces.threshold import Threshold
@@ -63,7 +64,9 @@ def add_backtest(
     if result.coverage < 0.9 - 2 * (0.9 * 0.1 / scores["assets"]) ** 0.5:
         hint = " A change in service may be the cause: no forecast knew the later conditions."
         outcome.warnings.append(
-            "In the backtest, the 90 % prediction intervals held the true life in only "
-            f"{100 * result.coverage:.0f} % of the forecasts. Expect those above to be too narrow."
-            + (hint if paths.conditions else "")
+            serious_warning(
+                "In the backtest, the 90 % prediction intervals held the true life in only "
+                f"{100 * result.coverage:.0f} % of the forecasts. Expect those above to "
+                "be too narrow." + (hint if paths.conditions else "")
+            )
         )

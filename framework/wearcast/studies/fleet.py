@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
 from wearcast.core.errors import count
+from wearcast.core.severity import serious_warning
 from wearcast.core.work import each
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
@@ -47,8 +48,10 @@ def fleet_quantiles(forecaster: Forecaster, paths: Paths, probabilities: Array) 
     if faults:
         first = min(faults)
         warnings.append(
-            f"The model failed on {count(len(faults), 'asset')} of {len(paths.assets):,}. "
-            f"The first is {paths.assets[first]!r}. {faults[first]}"
+            serious_warning(
+                f"The model failed on {count(len(faults), 'asset')} of {len(paths.assets):,}. "
+                f"The first is {paths.assets[first]!r}. {faults[first]}"
+            )
         )
     return life, faults, warnings
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array, Arrays
 from wearcast.core.errors import InputError, count, listing
+from wearcast.core.severity import minor_warning, serious_warning
 from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.data.paths import Paths
@@ -142,19 +143,25 @@ def forecast_assets(
     _add_lives(plot_data, paths, used, status, rows[len(QUANTILES) :])
     _add_band(plot_data, process, limit, kept, life[1][status == "ok"], seed, level_unit)
 
+    # The status of each failed asset says this already.
+    of_lives = [minor_warning(text) if "no life left" in text else text for text in of_lives]
     warnings = [*limit.warnings, *process.warnings, *of_lives]
     if returned:
         names = listing((repr(paths.assets[i]) for i in returned), 8)
         warnings.insert(
             0,
-            f"{count(len(returned), 'asset')} had been past the threshold and came back: {names}. "
-            "The life counts from the last reading, so it holds only if the earlier ones were "
-            "wrong or the asset was repaired.",
+            serious_warning(
+                f"{count(len(returned), 'asset')} had been past the threshold and came back: "
+                f"{names}. The life counts from the last reading, so it holds only if the earlier "
+                "ones were wrong or the asset was repaired."
+            ),
         )
     if threshold.direction is None and limit.reached(paths.first()[1])[paths.counts > 0].all():
         warnings.append(
-            f"Every asset was past the threshold from its first reading, as the level is taken to "
-            f"fail by {limit.direction}. If that is wrong, give the threshold a direction."
+            serious_warning(
+                "Every asset was past the threshold from its first reading, as the level is taken "
+                f"to fail by {limit.direction}. If that is wrong, give the threshold a direction."
+            )
         )
     if aside:
         first = min(aside)

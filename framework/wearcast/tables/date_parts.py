@@ -4,6 +4,7 @@ import datetime
 import itertools
 
 from wearcast.core.errors import listing
+from wearcast.core.severity import minor_warning
 from wearcast.tables import words
 from wearcast.tables.cells import DIGIT, TYPED, Sheet, Text
 from wearcast.tables.dates import looks_like_date, month_named
@@ -36,7 +37,9 @@ def join_date_parts(sheet: Sheet) -> None:
     for header in parts[1:]:
         del sheet.columns[header]
     each = listing(map(repr, parts))
-    sheet.warnings.append(f"{sheet.place}: {each} were joined into dates, in the column {year!r}.")
+    sheet.warnings.append(
+        minor_warning(f"{sheet.place}: {each} were joined into dates, in the column {year!r}.")
+    )
 
 
 def _joined(*cells: str) -> str:

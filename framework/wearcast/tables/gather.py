@@ -9,6 +9,7 @@ import numpy as np
 
 from wearcast.core import units
 from wearcast.core.errors import InputError, OptionError, listing
+from wearcast.core.severity import minor_warning
 from wearcast.data.columns import Labels, as_times
 from wearcast.data.outliers import without_outliers
 from wearcast.data.paths import Paths
@@ -161,7 +162,7 @@ def _without_totals(table: Table, roles: Roles) -> Table:
     drop = (total & (own | ~ordinary))[codes]
     if drop.any():
         first = table.where(int(drop.argmax()), roles.asset)
-        table.warnings.append(f"Left out rows of subtotals, the first at {first}.")
+        table.warnings.append(minor_warning(f"Left out rows of subtotals, the first at {first}."))
     return table.take(~drop)
 
 
@@ -209,7 +210,9 @@ def _wide(keys: Readings, table: Table, roles: Roles, named: dict[str, str]) -> 
             if not units.convertible(other, unit):
                 raise InputError(f"{table.place}: the assets' units differ ({unit}, {other})")
             levels[i] = units.convert(levels[i], other, unit)
-            table.warnings.append(f"{table.place}: converted {header!r} from {other} to {unit}.")
+            table.warnings.append(
+                minor_warning(f"{table.place}: converted {header!r} from {other} to {unit}.")
+            )
     diagnostics.refuse_own_times(table, roles, named.get("in_service"))
     taken = {*roles.wide, *named.values()}
     others = [header for header in table.columns if header not in taken]

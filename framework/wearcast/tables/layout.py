@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.errors import InputError, count
+from wearcast.core.severity import minor_warning
 from wearcast.core.units import looks_like_unit
 from wearcast.tables import words
 from wearcast.tables.cells import TYPED, Cells, Grid, Sheet, Text, shown
@@ -62,7 +63,9 @@ def arrange(grid: Grid, header_row: int | None, delimiter: str | None = None) ->
         elif any(map(is_value, row)):
             break
         elif any(cell.strip("-–=:") for cell in row):
-            warnings.append(f"Left out row {numbers[start]} of {grid.place}: it has no numbers.")
+            warnings.append(
+                minor_warning(f"Left out row {numbers[start]} of {grid.place}: it has no numbers.")
+            )
         start += 1
     stop = _find_foot(grid, start)
     if start >= stop:

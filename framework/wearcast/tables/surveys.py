@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from wearcast.core import units
 from wearcast.core.arrays import Array
 from wearcast.core.errors import InputError, listing
+from wearcast.core.severity import minor_warning
 from wearcast.tables import register_words, words
 from wearcast.tables.headers import date_in
 from wearcast.tables.load import load
@@ -97,7 +98,9 @@ def stack(table: Table, surveys: Sequence[Survey], source: Source) -> Stacked:
             if not units.convertible(own, unit):
                 raise InputError(f"{table.place}: the surveys' units differ ({unit}, {own})")
             values[-1] = units.convert(values[-1], own, unit)
-            table.warnings.append(f"{table.place}: converted {header!r} from {own} to {unit}.")
+            table.warnings.append(
+                minor_warning(f"{table.place}: converted {header!r} from {own} to {unit}.")
+            )
 
     on_top = [header for header, survey in zip(headers, surveys, strict=True) if not survey.time]
     dates, times, timed = iter(_dates_of(table, on_top, source)), [], []

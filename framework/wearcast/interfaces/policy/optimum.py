@@ -3,6 +3,7 @@
 import copy
 
 from wearcast.core.errors import OptionError
+from wearcast.core.severity import minor_warning, serious_warning
 from wearcast.interfaces.policy.confirmation import confirm
 from wearcast.interfaces.policy.evaluation import Evaluation, Policy, resolution_limit
 from wearcast.interfaces.policy.search import ENDS, Point, Search, end_at
@@ -85,12 +86,14 @@ def _verdict(search: Search, check: Search) -> Evaluation:
         found.status, notes = "infeasible", [_shortfall(check, found), *ends]
     elif idle:
         found.status = "run-to-failure"
-        notes = ["It is best to run to failure: no preventive repair or replacement pays."]
+        notes = [
+            minor_warning("It is best to run to failure: no preventive repair or replacement pays.")
+        ]
         notes += ends if found.inspections else []
     else:
         found.status, notes = "at-bound" if ends else "optimal", ends
         if not search.axes:
-            found.status, notes = "evaluated", ["No option was left open to search."]
+            found.status, notes = "evaluated", [minor_warning("No option was left open to search.")]
     if len(search.refusals) > len(search.tried) / 20:
         notes.append(
             f"{len(search.refusals):,} of the {len(search.tried):,} policies tried could not be "
@@ -151,7 +154,7 @@ def _shortfall(check: Search, closest: Evaluation) -> str:
         for name, limit in check.goal.limits().items()
         if (figure := check.figure(closest, name)) > limit
     ]
-    return (
+    return serious_warning(
         "No policy in the range searched meets the limit. This is the closest: its "
         f"{', and its '.join(missed)}."
     )

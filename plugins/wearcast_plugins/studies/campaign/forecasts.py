@@ -9,7 +9,7 @@ import numpy as np
 
 import wearcast as wc
 from wearcast.studies import Inputs, Outcome
-from wearcast.studies._shared import SECONDS, Arrays, add_sampled_lives, count, suggest
+from wearcast.studies._shared import SECONDS, Arrays, add_sampled_lives, by_weight, count, suggest
 from wearcast_plugins.studies.campaign.keys import Forecast
 
 _MOST_WARNINGS = 5  # carried over from one run
@@ -85,7 +85,7 @@ def _with_lives(run: wc.Run) -> tuple[wc.Run, wc.Run]:
 
 def _source(table: Forecast, stored: wc.Run, whole: wc.Run) -> dict[str, Any]:
     name = Path(table.label).name
-    notes = [note for note in whole.warnings if stored.id not in note]
+    notes = [note for note in by_weight(whole.warnings) if stored.id not in note]
     if (more := len(notes) - _MOST_WARNINGS) > 0:
         notes[_MOST_WARNINGS:] = [f"It has {count(more, 'more warning')}."]
     if whole is not stored:
@@ -95,7 +95,8 @@ def _source(table: Forecast, stored: wc.Run, whole: wc.Run) -> dict[str, Any]:
             "stored data. They may differ from its quantiles.",
         )
     warnings = [f"{name}: {note}" for note in notes]
-    return {"file": name, "format": "run", "sha256": stored.data_hash, "warnings": warnings}
+    read = {"file": name, "format": "run", "sha256": stored.data_hash}
+    return read | {"plugins": whole.versions["plugins"], "warnings": warnings}
 
 
 def _columns(table: Forecast, run: wc.Run, taken: set[str], time_unit: str) -> dict[str, Any]:

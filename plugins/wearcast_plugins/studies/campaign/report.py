@@ -57,7 +57,7 @@ def brief(run: wc.Run) -> Brief:
             row["asset"],
             _job(row),
             _due(row),
-            row["risk"] and round(100 * row["risk"], 3),
+            row["risk"] and 100 * row["risk"],
             row["cost"],
         ]
         for row in assets

@@ -110,6 +110,8 @@ def _warnings(items: Sequence[Item], plan: Plan, until: wc.Array, end: float) ->
         )
     if exposed:
         yield (
-            f"{count(len(exposed), 'asset')} will probably fail before any planned job: "
-            f"{listing(exposed, 8)}. To prevent that, give max_risk, or an earlier window."
+            wc.serious_warning(
+                f"{count(len(exposed), 'asset')} will probably fail before any planned job: "
+                f"{listing(exposed, 8)}. To prevent that, give max_risk, or an earlier window."
+            )
         )

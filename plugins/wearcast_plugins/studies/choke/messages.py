@@ -63,8 +63,11 @@ def warnings(
         )
     if estimate.level < -max(threshold / 3, 1.645 * estimate.level_sd):
         yield (
-            "Cv lies well below its baseline, which erosion cannot cause. Deposits, a new trim, an "
-            "error in the metering or a wrong baseline may hide wear."
+            wc.serious_warning(
+                "Cv lies well below its baseline, which erosion cannot cause. Deposits, "
+                "a new trim, an "
+                "error in the metering or a wrong baseline may hide wear."
+            )
         )
     faulty = {why: lost for why, lost in rows.left_out.items() if why not in _EXPECTED}
     if (lost := sum(faulty.values())) > rows.kept.sum() / 2:
@@ -107,8 +110,10 @@ def quickening(
         left = (float(threshold.ppf(0.5)) - estimate.level) * time / rise
         if 0 < left < earliest:
             yield (
-                f"Erosion has lately been much faster: {_rough(rise / time)} Cv per {unit}. If "
-                f"that goes on, the threshold is only {_rough(left)} {unit}s away."
+                wc.serious_warning(
+                    f"Erosion has lately been much faster: {_rough(rise / time)} Cv per {unit}. If "
+                    f"that goes on, the threshold is only {_rough(left)} {unit}s away."
+                )
             )
 
 
@@ -122,7 +127,9 @@ def too_narrow(estimate: LevelEstimate) -> str:
 
 def near_the_threshold(estimate: LevelEstimate, threshold: wc.Threshold) -> Iterator[str]:
     if threshold.cdf(estimate.level + 1.645 * estimate.level_sd) > 0.05:
-        yield "No rise is detectable, but the level may be at the threshold already."
+        yield wc.serious_warning(
+            "No rise is detectable, but the level may be at the threshold already."
+        )
 
 
 def _rough(value: float) -> str:

@@ -44,7 +44,7 @@ def add_curves(
     try:
         values = {name: one.pfd(times) for name, one in drawn.items()}
     except wc.InputError as error:
-        outcome.warnings.append(f"The PFD over time could not be drawn: {error}.")
+        outcome.warnings.append(wc.minor_warning(f"The PFD over time could not be drawn: {error}."))
         return
     outcome.add("curve/time", times, unit)
     for name, pfd in values.items():

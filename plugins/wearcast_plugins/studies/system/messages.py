@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+import wearcast as wc
 from wearcast.studies._shared import (
     STANDARD_PRESSURE,
     STANDARD_TEMPERATURE,
@@ -57,8 +58,10 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
         )
         if isinstance(held, float) and line is not None and line.max() > 1.001 * held:
             yield (
-                f"The minimum wall of {name!r} is for {held / 1e5:.4g} bar, but its line reaches "
-                f"{line.max() / 1e5:.4g} bar."
+                wc.serious_warning(
+                    f"The minimum wall of {name!r} is for {held / 1e5:.4g} bar, but its line "
+                    f"reaches {line.max() / 1e5:.4g} bar."
+                )
             )
         if 0 < scenario.values[name].get("opening", streams.NOTHING).max() <= 1:
             yield f"{name!r} is never more than 1 % open. An opening is in percent."
@@ -135,7 +138,7 @@ def of_profiles(scenario: Scenario, evaluation: Evaluation, until: float) -> Ite
         profile = f"The profile of {name!r}"
         if time[0] > 0:
             before = "it is shut" if name in scenario.network.sources else "its first row holds"
-            yield f"{profile} begins in year {time[0]:.4g}; till then {before}."
+            yield wc.minor_warning(f"{profile} begins in year {time[0]:.4g}; till then {before}.")
         flow = evaluation.flows.leaving[name]
         if "gas_flow" in flow and streams.volume_flow(flow)[0, -1] == 0:
             yield (

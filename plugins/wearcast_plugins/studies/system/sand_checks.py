@@ -97,6 +97,8 @@ def _throttled(scenario: Scenario, flows: Flows, name: str) -> Iterator[str]:
     if found := _first(scenario, sandy & (share > 0) & (share < limits[1]), share, *limits):
         when, (used, velocity, least) = found
         yield (
-            f"{name!r} uses {used:.1%} of its Cv{when}. With its sand at {velocity:.3g} m/s it "
-            f"should use at least {least:.0%}, or its trim erodes fast, which is not modelled."
+            wc.serious_warning(
+                f"{name!r} uses {used:.1%} of its Cv{when}. With its sand at {velocity:.3g} m/s it "
+                f"should use at least {least:.0%}, or its trim erodes fast, which is not modelled."
+            )
         )

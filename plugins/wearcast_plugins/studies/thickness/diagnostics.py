@@ -47,6 +47,8 @@ def check_sizes(
     if 2 * (far := int(np.sum(first > _FAR * limit))) <= np.isfinite(limit).sum():
         return []
     return [
-        f"At {count(far, 'point')}, the wall is over {_FAR} times the minimum, whose unit was "
-        f"taken to be {'inches' if unit == 'in' else unit}. Check its unit."
+        wc.serious_warning(
+            f"At {count(far, 'point')}, the wall is over {_FAR} times the minimum, whose unit was "
+            f"taken to be {'inches' if unit == 'in' else unit}. Check its unit."
+        )
     ]

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+import wearcast as wc
 from wearcast.inference import Screening
 from wearcast.studies._shared import count, listing, number
 from wearcast_plugins.studies.thickness.records import Records
@@ -49,10 +50,12 @@ class Flags:
                 found.append(f"{opening}, at {places}. Measure again.")
         if self.surveys:
             found.append(
-                f"{count(len(self.surveys), 'suspect survey')}: {listing(self.surveys)}. The "
-                "readings are off their trends together. Either they share an offset, or the "
-                "corrosion rate of the whole circuit has changed: check the calibration, and "
-                "measure again."
+                wc.serious_warning(
+                    f"{count(len(self.surveys), 'suspect survey')}: {listing(self.surveys)}. The "
+                    "readings are off their trends together. Either they share an offset, or the "
+                    "corrosion rate of the whole circuit has changed: check the calibration, and "
+                    "measure again."
+                )
             )
         if replaced := list(dict.fromkeys(location_names[self.kinds["replaced"]].tolist())):
             found.append(

@@ -73,8 +73,10 @@ def records(inputs: Inputs, tolerance: float) -> Records:
     worst = np.r_[True, (np.diff(point) != 0) | (np.diff(time) != 0)]
     if others := int(np.sum(~worst[1:] & (np.diff(level) != 0))):
         warnings.append(
-            f"Where a point was read more than once on a date, the worst reading counts. That "
-            f"leaves out {count(others, 'reading')}."
+            wc.minor_warning(
+                f"Where a point was read more than once on a date, the worst reading counts. That "
+                f"leaves out {count(others, 'reading')}."
+            )
         )
     point, time, level = point[worst], time[worst], level[worst]
 

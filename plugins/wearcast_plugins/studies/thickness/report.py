@@ -117,11 +117,12 @@ def _first_to_its_limit(assets: list[Row], dated: bool) -> Row | None:
 def _outlook(run: wc.Run, row: Row) -> str:
     unit, deep = run.summary["unit"], run.summary["direction"] == "rising"
     state = (
-        f"{row['asset']}, with a {'depth' if deep else 'wall'} of {amount(row['level'], unit)} "
+        f"a {'depth' if deep else 'wall'} of {amount(row['level'], unit)} "
         f"against a {'limit' if deep else 'minimum'} of {amount(row['minimum'], unit)}"
     )
     if row["status"] == "failed":
-        return f"At its limit is {state}."
+        return f"Location {row['asset']} has {state}."
+    state = f"{row['asset']}, with {state}"
     code, early, middle, _ = map(_shown, _lives(row))
     if early == _BEYOND:
         return f"Every life is beyond the horizon, as is that of {state}."

@@ -47,7 +47,10 @@ def test_wells_in_one_table_share_a_calendar_and_a_late_one_is_shut_till_then(pr
     study["component"] = [pipe(inlets=["well", "late"])]
     result = run(study)
     assert result.summary["first_failure"]["life_years"] == pytest.approx(4 + 6 / 8)
-    assert "The profile of 'late' begins in year 4; till then it is shut." in result.warnings
+    assert (
+        wc.minor_warning("The profile of 'late' begins in year 4; till then it is shut.")
+        in result.warnings
+    )
 
 
 def test_a_components_profile_gives_an_outside_models_condition(study, parts):
