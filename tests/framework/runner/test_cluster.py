@@ -168,7 +168,7 @@ def test_a_scheduler_without_workers_is_named(tmp_path, monkeypatch):
 
 def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(wc.InputError, match=r"wearcast\[dask\]"), cluster.connect(""):
+    with pytest.raises(wc.InputError, match="pip install distributed"), cluster.connect(""):
         pass
 
 
