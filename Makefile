@@ -12,7 +12,7 @@ KERNEL_SOURCES := $(wildcard cext/wearcast_kernels/*.pyx cext/wearcast_kernels/*
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-install generated site lint bench baseline sanitize fixtures install clean
-.PHONY: check-aarch64 check-mingw check-clang-cl
+.PHONY: wheel check-aarch64 check-mingw check-clang-cl
 
 demo: install
 	$(BIN)/wearcast demo $(ARGS)
@@ -22,6 +22,10 @@ test: install $(VENV)/group-test
 
 test-install: $(VENV)/group-packaging
 	$(PYTEST) -m install --confcutdir tests/install tests/install
+
+# The sdist and a Linux wheel, in dist.
+wheel: $(VENV)/group-packaging
+	$(BIN)/python tools/wheel.py dist
 
 generated: install
 	$(BIN)/python -m tools.editors

@@ -58,6 +58,7 @@ def numbers(target: str, folder: Path) -> dict[str, dict[str, np.ndarray]]:
     libraries = ["-lm", *(["-Wl,--defsym=__chkstk=___chkstk_ms"] if target == "clang-cl" else [])]
     subprocess.check_call([linker, "-static", *objects, *libraries, "-o", program])
     wine = {"WINEPREFIX": str(HERE.parents[1] / "build/wine"), "WINEDEBUG": "-all"}
+    wine["WINEDLLOVERRIDES"] = "mscoree,mshtml="  # or Wine offers to download .NET and a browser
     Path(wine["WINEPREFIX"]).mkdir(parents=True, exist_ok=True)
     printed = subprocess.check_output([emulator, program], env=os.environ | wine, text=True)
     rows: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
