@@ -53,6 +53,7 @@ plugins:
 
 nav:
   - Start here: index.md
+  - install.md
   - Tutorials:
       - tutorial-thickness.md
       - tutorial-choke.md

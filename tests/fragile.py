@@ -42,7 +42,7 @@ class FragileProcess(wc.Process):
         if model.log and len(paths.assets) == PART:
             (Path(model.log) / f"{paths.assets[0]} {os.getpid()} {time.time_ns()}").touch()
             if model.kills_at in paths.assets and len(forecasts(model.log)[paths.assets[0]]) == 1:
-                signal.raise_signal(signal.SIGKILL)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
             time.sleep(model.pause)
         if set(model.fails_on) & set(paths.assets):
             raise FloatingPointError("overflow")

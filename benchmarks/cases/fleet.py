@@ -1,7 +1,6 @@
 """A whole study of a large fleet, from its file to its report."""
 
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import wearcast as wc
-from benchmarks import Figure, scale
+from benchmarks import Figure, Skip, scale
 
 READINGS = 100
 
@@ -19,6 +18,8 @@ READINGS = 100
 @scale()
 def fleet_study(quick):
     """The peak memory of a process that reads, forecasts, stores and reports 100,000 assets."""
+    if sys.platform == "win32":
+        raise Skip("Windows has no getrusage, from which the peak memory is read")
     assets = 20 if quick else 100_000
     with tempfile.TemporaryDirectory() as folder:
         file = _write_readings(Path(folder) / "fleet.csv", assets)
@@ -70,6 +71,8 @@ def _peak_memory():
     # On Linux, getrusage also counts what the parent held as it started this process.
     if (status := Path("/proc/self/status")).exists():
         return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )

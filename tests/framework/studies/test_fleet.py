@@ -1,7 +1,6 @@
 import contextlib
 import multiprocessing
 import os
-import pty
 import sys
 import threading
 
@@ -86,6 +85,7 @@ def test_an_interrupted_run_resumes_without_redoing_finished_parts(logged, log, 
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_killed_run_resumes_too(logged, log, tmp_path):
     study = logged(kills_at="A-20", pause=0.25)
     child = multiprocessing.get_context("fork").Process(target=wc.run, args=(study, tmp_path))
@@ -112,7 +112,7 @@ def test_parts_are_not_reused_after_a_change(logged, log, tmp_path, change):
 
 
 def test_a_terminal_shows_a_progress_bar(fleet_study, small_parts, monkeypatch):
-    screen, line = pty.openpty()
+    screen, line = pytest.importorskip("pty").openpty()
     shown = bytearray()
 
     def watch():

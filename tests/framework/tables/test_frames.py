@@ -1,6 +1,7 @@
 """Tables in memory, and Parquet."""
 
 import datetime
+import os
 import subprocess
 import sys
 
@@ -122,6 +123,7 @@ sys.exit(os.wait()[1] != 0)
 """
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_files_are_read_in_a_forked_process(tmp_path):
     files = tmp_path / "wear.parquet", tmp_path / "wear.csv"
     pl.DataFrame(COLUMNS).write_parquet(files[0])
