@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import wearcast as wc
-from tests.fixtures.processes import CASES, forecasts, paths_of, process_of, threshold_of
+from tests.fixtures.processes import CASES, forecasts, loaded, paths_of, process_of, threshold_of
 from wearcast.store import container, trees
 from wearcast.store.formats import PROCESS
 from wearcast.store.process_file import read_snapshot
@@ -19,9 +19,8 @@ ROOT = Path(__file__).resolve().parents[3]
 COSTS = wc.Costs(inspection=0.1, preventive=1, corrective=5)
 IN_A_FRESH_PROCESS = """
 import json, sys
-import wearcast as wc
-from tests.fixtures.processes import CASES, forecasts
-print(json.dumps({n: forecasts(wc.load_process(f"{sys.argv[1]}/{n}.h5"), CASES[n]) for n in CASES}))
+from tests.fixtures.processes import CASES, forecasts, loaded
+print(json.dumps({n: forecasts(loaded(f"{sys.argv[1]}/{n}.h5", c), c) for n, c in CASES.items()}))
 """
 
 
@@ -41,7 +40,7 @@ def fits(folder):
 def test_every_built_in_model_has_a_case():
     entries = wc.Registry().entries("degradation")
     built_in = {entry.plugin.name for entry in entries if entry.provider == "wearcast"}
-    assert built_in == {case["model"] for case in CASES.values()}
+    assert built_in | {"my-gamma"} == {case["model"] for case in CASES.values()}
 
 
 def test_a_fresh_process_forecasts_fitted_and_new_readings_alike(fits, folder):
@@ -66,7 +65,7 @@ def test_all_else_that_a_process_tells_is_the_same(name, fits, folder):
             process.simulate([0, 1, 5], 3, level=2, seed=1).value.tolist(),
         ]
 
-    assert told(wc.load_process(folder / f"{name}.h5")) == told(fits[name])
+    assert told(loaded(folder / f"{name}.h5", CASES[name])) == told(fits[name])
 
 
 @pytest.mark.parametrize("name", ["gamma-trends", "gamma-given", "arrhenius-clock"])
@@ -82,8 +81,8 @@ def test_a_policy_costs_the_same(name, fits, folder):
 @pytest.mark.parametrize("name", ["auto", "gamma-rounded", "usage-clock", "thinning"])
 def test_a_member_of_an_ensemble_can_be_saved_too(name, fits, tmp_path):
     member, limit = fits[name].ensemble()[3][1], threshold_of(CASES[name])
-    loaded = wc.load_process(member.save(tmp_path / "member.h5"))
-    found, expected = (p.remaining_life(limit, age=3).ppf([0.05, 0.9]) for p in (loaded, member))
+    again = wc.load_process(member.save(tmp_path / "member.h5"))
+    found, expected = (p.remaining_life(limit, age=3).ppf([0.05, 0.9]) for p in (again, member))
     assert found == pytest.approx(expected, rel=1e-9)
 
 

@@ -128,6 +128,15 @@ def test_a_process_that_cannot_be_kept_stops_no_run_and_is_never_narrowed(fleet_
             run.process()
 
 
+def test_a_maintenance_run_keeps_its_process_and_has_no_lifetime(tmp_path):
+    wear = {"model": "gamma", "params": {"coefficient": 2, "rate": 2}}
+    study = {"kind": "maintenance", "degradation": wear, "threshold": {"level": 10}}
+    run = stored(study | {"policy": {"model": "age-replacement", "age": 8}}, tmp_path)
+    assert run.process().params == wear["params"]
+    with pytest.raises(wc.InputError, match="a maintenance run has no lifetime"):
+        run.lifetime()
+
+
 def test_a_missing_plugin_is_named(fleet_study):
     run = wc.run(fleet_study())
     with wc.Registry(installed=False).active(), pytest.raises(wc.PluginError, match="'gamma'"):

@@ -56,7 +56,7 @@ def test_its_study_runs_again_on_its_data(of_each_kind):
 
 def check_saved(path):
     case = json.loads(path.with_suffix(".json").read_text("utf-8"))
-    process = wc.load_process(path)
+    process = processes.loaded(path, case)
     found = processes.forecasts(process, case)
     for readings, expected in case["forecasts"].items():
         sampled = case["model"] == "thinning" and (readings == "new" or case["params"])
