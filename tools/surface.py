@@ -28,7 +28,11 @@ KEYS_ONLY = {
 
 
 def parameters(function):
-    return [name for name in inspect.signature(function).parameters if name != "self"]
+    return public(name for name in inspect.signature(function).parameters if name != "self")
+
+
+def public(names):
+    return [name for name in names if not name.startswith("_")]
 
 
 def python(module, alias=None):
@@ -39,7 +43,7 @@ def python(module, alias=None):
             yield place, [*getattr(item, "model_fields", ()), *KEYS_ONLY[name]]
             continue
         if dataclasses.is_dataclass(item) and module is wearcast.studies:
-            yield place, [field.name for field in dataclasses.fields(item)]
+            yield place, public(field.name for field in dataclasses.fields(item))
         for base in item.__mro__ if isinstance(item, type) else ():
             for key, member in vars(base).items() if base.__module__.startswith("wearcast") else ():
                 overridden = f"{name}.{key}" in OVERRIDDEN
@@ -73,6 +77,7 @@ def surface():
     """For each public thing, its arguments, options, keys or flags."""
     found = [*python(wc), *python(wearcast.testing), *python(wc.sand, "wearcast.sand")]
     found += python(wearcast.studies)
+    found += [("wearcast.__version__", [])] * hasattr(wc, "__version__")
     found += commands(typer.main.get_command(app), "command wearcast")
     found.append(("hooks", [hook for _, hook in INTERFACES.values()]))
     for entry in wc.Registry().entries():

@@ -19,6 +19,9 @@ class _Folder(NamedTuple):
 
 #: The limits of the runs that are under way, the outermost first. None stands for no file at all.
 _limits: ContextVar[tuple[_Folder | None, ...]] = ContextVar("wearcast_access", default=())
+if hasattr(os, "register_at_fork"):
+    # A host's pool may fork its workers during one run, and keep them for work of its own.
+    os.register_at_fork(after_in_child=lambda: _limits.set(()))
 
 
 @contextlib.contextmanager

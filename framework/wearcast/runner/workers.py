@@ -10,6 +10,7 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 from wearcast.core.errors import PluginError
+from wearcast.core.work import Supervisor
 from wearcast.interfaces.plugin import Plugin
 from wearcast.registry.hookspecs import MODEL_INTERFACES
 from wearcast.registry.registry import Entry, Registry, every_entry
@@ -63,7 +64,9 @@ class Workers(Executor):
 
 def wearcast_piece(piece: Callable[[], Any]) -> Any:
     """Do one piece. A cluster's dashboard shows this function's name."""
-    return piece()
+    # A forked worker inherits the run's supervisor, and would wait for ever on its executor.
+    with Supervisor().active():
+        return piece()
 
 
 class _Piece:

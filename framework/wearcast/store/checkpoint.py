@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from wearcast.core.errors import InputError
-from wearcast.store.container import Entry, Refusal, document, opened, pack, parsed, unpack
+from wearcast.store import trees
+from wearcast.store.container import Refusal, opened, pack, unpack
 from wearcast.store.files import write_new
 
 FOLDER = ".unfinished"
@@ -33,8 +34,7 @@ class Checkpoint:
         self._runs, self._identity = runs, identity
         self._stages = 0
         self._stage = ""
-        self._held: list[tuple[str, int, Any]] = []
-        self._arrays: dict[str, Entry] = {}
+        self._held: list[list[Any]] = []
         self._written = 0.0
 
     @cached_property
@@ -47,9 +47,8 @@ class Checkpoint:
         found: dict[str, dict[int, Any]] = {}
         for path in self._folder.glob("*.part"):
             with contextlib.suppress(InputError), opened(path) as file:
-                entries = unpack(file)
-                for stage, index, tree in parsed(entries["pieces"]):
-                    found.setdefault(stage, {})[index] = _rebuilt(tree, entries)
+                for stage, index, tree in trees.from_entries("pieces", unpack(file)):
+                    found.setdefault(stage, {})[index] = _rebuilt(tree)
         return found
 
     def begin(self, stage: str, total: int) -> dict[int, Any]:
@@ -61,7 +60,7 @@ class Checkpoint:
 
     def record(self, index: int, result: Any) -> None:
         with contextlib.suppress(TypeError):
-            self._held.append((self._stage, index, _taken_apart(result, self._arrays)))
+            self._held.append([self._stage, index, _taken_apart(result)])
         if time.monotonic() - self._written >= _INTERVAL:
             self.flush()
 
@@ -69,9 +68,9 @@ class Checkpoint:
         """Write what has been recorded since the last write."""
         if self._held:
             with contextlib.suppress(InputError, Refusal):
-                content = pack({}, {"pieces": document(self._held), **self._arrays})
+                content = pack({}, trees.as_entries("pieces", self._held))
                 write_new({self._folder / f"{uuid.uuid4().hex}.part": content})
-        self._held, self._arrays, self._written = [], {}, time.monotonic()
+        self._held, self._written = [], time.monotonic()
 
     def discard(self) -> None:
         """Remove the pieces, now that the whole run is stored."""
@@ -81,8 +80,8 @@ class Checkpoint:
                 self._folder.parent.rmdir()
 
 
-def _taken_apart(value: Any, arrays: dict[str, Entry]) -> Any:
-    """`value` as JSON that gives back the very same types. Its arrays go into `arrays`."""
+def _taken_apart(value: Any) -> Any:
+    """`value` as lists of plain values and arrays, which give back the very same types."""
     kind = type(value)
     if value is None or kind in (str, int, bool):
         return value
@@ -90,19 +89,22 @@ def _taken_apart(value: Any, arrays: dict[str, Entry]) -> Any:
         return ["float", value.hex()]
     if kind in (list, tuple, dict):
         items = value.items() if kind is dict else value
-        return [kind.__name__, [_taken_apart(item, arrays) for item in items]]
+        return [kind.__name__, [_taken_apart(item) for item in items]]
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in "biufU":
-        arrays[name := str(len(arrays))] = Entry(np.array(value))
-        return ["array" if kind is np.ndarray else "scalar", name]
+        return ["array" if kind is np.ndarray else "scalar", np.array(value)]
+    if kind is np.ndarray and value.dtype.kind == "M" and np.can_cast(value.dtype, "M8[us]"):
+        return ["dates", [value.dtype.str, np.array(value)]]  # a file holds microseconds
     raise TypeError(f"a {kind.__name__} is not plain data")
 
 
-def _rebuilt(tree: Any, arrays: dict[str, Entry]) -> Any:
+def _rebuilt(tree: Any) -> Any:
     if not isinstance(tree, list):
         return tree
     kind, held = tree
     if kind == "float":
         return float.fromhex(held)
+    if kind == "dates":
+        return held[1].astype(held[0])
     if kind in ("array", "scalar"):
-        return arrays[held].array if kind == "array" else arrays[held].array[()]
-    return {"list": list, "tuple": tuple, "dict": dict}[kind](_rebuilt(x, arrays) for x in held)
+        return held.copy() if kind == "array" else held[()]
+    return {"list": list, "tuple": tuple, "dict": dict}[kind](_rebuilt(x) for x in held)

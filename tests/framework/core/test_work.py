@@ -7,6 +7,7 @@ import pytest
 
 import wearcast as wc
 from wearcast.core.work import Supervisor, each
+from wearcast.runner.workers import wearcast_piece
 from wearcast.store.checkpoint import Checkpoint
 
 
@@ -83,3 +84,19 @@ def test_plain_results_resume_as_they_were_and_others_are_computed_again(tmp_pat
     computed.clear()
     assert repr(attempt()) == repr((results, [0, 1, 2, 3]))
     assert computed == [3]
+
+
+def test_dates_are_kept_in_their_own_unit(tmp_path):
+    dates, computed = np.array(["2024-02-29", "NaT"], "M8[D]"), []
+    for _ in range(2):
+        journal = Checkpoint(tmp_path, lambda: "the same study")
+        with Supervisor(journal=journal).active():
+            found = each(lambda i: computed.append(i) or dates, range(2), "stage")
+        journal.flush()
+    assert computed == [0, 1] and repr(found) == repr([dates, dates])
+
+
+def test_a_worker_that_inherits_the_runs_executor_does_not_use_it():
+    with ThreadPoolExecutor(1) as pool, Supervisor(executor=pool).active():  # as after a fork
+        found = wearcast_piece(lambda: each(lambda _: threading.get_ident(), range(2), "stage"))
+    assert found == [threading.get_ident()] * 2
