@@ -52,16 +52,31 @@ def tables() -> Iterator[tuple[Path, dict[str, str]]]:
     if not files:
         raise Skip(f"{folder} holds no tables of your own: name their folder with --data")
     if (folder / _INDEX).is_file():
-        with open(folder / _INDEX, encoding="utf-8-sig", newline="") as text:
-            rows = csv.DictReader(text, skipinitialspace=True)
-            index = {row.get("name"): row for row in rows}
+        index = {row.get("name"): row for row in _rows(folder / _INDEX)}
         known = {name for file in files for name in (file.name, file.stem)}
         if strays := [name for name in index if name not in known]:
             raise wc.InputError(
-                f"{folder / _INDEX} must have commas, and a column `name` that names tables there. "
+                f"{folder / _INDEX} must start with a header, whose column `name` names tables. "
                 f"It has {strays[0]!r}"
             )
     return ((file, index.get(file.name) or index.get(file.stem) or {}) for file in files)
+
+
+def _rows(file: Path) -> list[dict[str, str]]:
+    """The filled rows of a small text table, by its headings in lower case."""
+    try:
+        lines = [line for line in file.read_text("utf-8-sig").splitlines() if line.strip(" ,;\t")]
+    except UnicodeDecodeError:
+        raise wc.InputError(f"{file} must be saved as UTF-8") from None
+    if not lines:
+        return []
+    header, *rows = csv.reader(
+        lines, delimiter=max(",;\t", key=lines[0].count), skipinitialspace=True
+    )
+    names = [name.strip().lower() for name in header]
+    if any(cell.strip() for row in rows for cell in row[len(names) :]):
+        raise wc.InputError(f"{file} has a row with more cells than its header")
+    return [dict(zip(names, map(str.strip, row), strict=False)) for row in rows]
 
 
 def table(file: Path, row: dict[str, str]) -> tuple[wc.Paths, float]:

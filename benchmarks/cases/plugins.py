@@ -1,5 +1,7 @@
 """The speed of any installed plugin, on the examples that it gives for the contract checks."""
 
+import contextlib
+import inspect
 import tempfile
 import time
 import tomllib
@@ -153,9 +155,11 @@ def plugin_indicator(size, name):
 @scale(plugin="study")
 def plugin_study(quick, name, seconds):
     """The kind's first example: read and computed, then again with its run file and report."""
-    study = _study(name)
-    yield Figure("time to compute, with first imports", _timed(lambda: wc.run(study))[1], unit="s")
-    with tempfile.TemporaryDirectory() as out:
+    study, kind = _study(name), wc.Registry.current().find("study", name).plugin
+    # As in the contract checks, an example's files lie beside its class.
+    with tempfile.TemporaryDirectory() as out, contextlib.chdir(Path(inspect.getfile(kind)).parent):
+        _, taken = _timed(lambda: wc.run(study))
+        yield Figure("time to compute, with first imports", taken, unit="s")
         run, taken = _timed(lambda: wc.run(study, out, report=not quick))
         yield Figure("time to compute, store and report", taken, unit="s")
         yield Figure("size of the run file", run.path.stat().st_size / 1e3, unit="kB")

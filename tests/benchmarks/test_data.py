@@ -109,7 +109,7 @@ def test_any_folder_of_tables_is_backtested(tmp_path, capsys):
         rows = np.c_[paths.owner, paths.time, level]
         np.savetxt(folder / f"{name}.csv", rows, "%g", ",", header=header, comments="")
     (folder / "c.txt").write_text("Notes.")
-    (folder / "index.csv").write_text("name,level,asset,time,value\nb,9,p,q,r\n")
+    (folder / "index.csv").write_text("Name; Level;asset;time;value\n\nb;9 ;p;q;r\n")
     found = cases(capsys, "--plugin", "wiener", "plugin-on-tables", "--data", "mine")
     figures = {one["name"]: one["value"] for one in found["plugin-on-tables"]["figures"]}
     direct = wc.backtest(wc.degradation("wiener"), paths, wc.threshold("fixed", level=9), at=0.5)
