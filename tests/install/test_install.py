@@ -16,7 +16,7 @@ import pytest
 
 pytestmark = pytest.mark.install
 ROOT = Path(__file__).parents[2]
-INTERFACES = ["erosion", "threshold", "degradation", "policy", "indicator"]
+INTERFACES = ["erosion", "threshold", "degradation", "policy", "indicator", "trend", "study"]
 
 
 class Home:
@@ -106,7 +106,7 @@ def test_new_packages_are_listed_and_pass_their_own_tests(with_plugins):
             {
                 "degradation": {"model": "my-degradation"},
                 "threshold": {"model": "my-threshold", "low": 6.5, "high": 7.5},
-                "policy": {"model": "my-policy", "age": 12},
+                "policy": {"model": "my-policy", "interval": 2, "act_at": 8.5},
                 "backtest": None,
             },
             ["my-degradation", "my-threshold", "my-policy"],

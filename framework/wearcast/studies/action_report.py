@@ -103,6 +103,7 @@ def figures_table(found: Mapping[str, Any], summary: Mapping[str, Any]) -> Table
     ):
         rows.append([f"{name} {period}", value])
     rows.append([f"repairs of a failure {period}", last])
+    rows.append([f"other actions, such as partial repairs, {period}", found.get("actions") or None])
     currency = f" [{found['currency']}]" if found.get("currency") else ""
     rows += [
         [cost_header(found, unit, f"{part} cost"), cost]

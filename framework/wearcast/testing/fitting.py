@@ -29,7 +29,9 @@ _SPEED, _SCATTER = np.log(1.08), np.log(1.5)
 #: The same for fewer readings of the same paths, against the fit to all of them.
 _SPEED_BY_SPACING, _SCATTER_BY_SPACING = np.log(1.2), np.log(1.3)
 _SPACINGS = ([0, 1, 2, 3, 8, 9, 10], [0, 3, 6, 9])
-_LEAST_SCATTER = 0.02  # of the logarithm of life, below which differences do not count
+#: A scatter of the logarithm of life that is too slight to count, if added and if left out.
+_SLIGHT_ADDED, _SLIGHT_LEFT_OUT = 0.02, 0.002
+_ROUGHNESS = np.log(2.5)  # by which the fit's simulated readings may be too smooth
 
 
 class _Trial:
@@ -85,9 +87,21 @@ def _traits(fleet: Paths) -> list[float]:
 
 
 def _measured(life: Lifetime) -> Array:
-    """The logarithms of a typical life, and of the scatter of the logarithm of lives."""
+    """The mean and the scatter of the logarithm of life."""
     logs = np.log(np.clip(life.ppf(_DECILES).ravel(), 1e-9, 1e9))
-    return np.array([logs.mean(), np.log(logs.std() + _LEAST_SCATTER)])
+    return np.array([logs.mean(), logs.std()])
+
+
+def _errors(found: Array, true: Array) -> Array:
+    """The logarithms of two ratios between measured lives: of their length and their scatter."""
+    slight = _SLIGHT_ADDED if found[1] > true[1] else _SLIGHT_LEFT_OUT
+    return np.array([found[0] - true[0], np.log((found[1] + slight) / (true[1] + slight))])
+
+
+def _roughness(paths: Paths) -> float:
+    """The logarithm of how much an asset's successive steps differ."""
+    bends = np.diff(paths.value.reshape(-1, len(_AGES)), n=2)
+    return float(np.log(np.abs(np.arcsinh(bends)).mean() + _SLIGHT_ADDED))
 
 
 def _bias(error: Callable[[int], float], allowed: float) -> float:
@@ -130,14 +144,25 @@ def check_fit_finds_the_process(model: DegradationModel) -> None:
 
 def check_fit_finds_the_scatter(model: DegradationModel) -> None:
     trial = _trial(model)
-    true = trial.true_lives[1]
-    bias = _bias(lambda fleet: trial.lives(fleet)[1] - true, _SCATTER)
+    bias = _bias(lambda fleet: _errors(trial.lives(fleet), trial.true_lives)[1], _SCATTER)
     wrong = _times(bias, "too wide", "too narrow")
     require(
         not bias,
         f"fitted to its own simulation, the range of lives is {wrong}. "
         "Check the estimate of the variance: its unit, a missing root or square, and that it is "
         "the variance of the wear, not that of its mean",
+    )
+
+    # The differences between assets may hide a fault in the steps, or in the measurement error.
+    def smoother(fleet: int) -> float:
+        again = trial.fit(fleet).simulate(_AGES, _ASSETS, level=trial.scale.level(1), seed=fleet)
+        return min(_roughness(again) - _roughness(trial.fleets[fleet]), 0)
+
+    bias = _bias(smoother, _ROUGHNESS)
+    require(
+        not bias,
+        f"readings simulated from the fit are {_times(bias, 'rougher', 'smoother')} than those "
+        "that it was fitted to. Check the estimate of the variance of a step, and of any noise",
     )
 
 
@@ -150,7 +175,7 @@ def check_fit_uses_the_time_between_readings(model: DegradationModel) -> None:
             if fleet not in errors:
                 paths = trial.fleets[fleet]
                 sparse = model.fit(paths.select(np.isin(paths.time, ages)))
-                errors[fleet] = _measured(trial.scale.life(sparse)) - trial.lives(fleet)
+                errors[fleet] = _errors(_measured(trial.scale.life(sparse)), trial.lives(fleet))
             return errors[fleet]
 
         try:
@@ -209,7 +234,7 @@ def check_forecast_keeps_the_scatter(model: DegradationModel) -> None:
         forecast = _measured(fitted.forecast(unseen, limit))
     except InputError:
         return
-    error = forecast[1] - _measured(trial.scale.life(fitted, age=0))[1]
+    error = _errors(forecast, _measured(trial.scale.life(fitted, age=0)))[1]
     require(
         error > -np.log(2),
         f"for a new asset, `forecast` is {_times(error, 'wider', 'narrower')} than "

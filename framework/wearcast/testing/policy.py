@@ -9,6 +9,7 @@ import numpy as np
 
 from wearcast.interfaces.policy.base import MaintenancePolicy
 from wearcast.interfaces.policy.evaluation import Evaluation
+from wearcast.interfaces.policy.simulation.policy import SimulatedPolicy
 from wearcast.interfaces.policy.situation import Costs, Situation
 from wearcast.interfaces.policy.space import Goal, axes, searchable
 from wearcast.registry.lookup import degradation, threshold
@@ -44,6 +45,16 @@ def evaluated(policy: MaintenancePolicy, **changes: Any) -> Evaluation:
     result = _complete(policy).evaluate(terms.pop("process"), **terms)
     require(isinstance(result, Evaluation), "evaluate must return a wc.Evaluation")
     return result
+
+
+def is_only_a_rule(policy: MaintenancePolicy) -> bool:
+    """Whether the framework does all its counting, so that there is none to check."""
+    return type(policy).evaluate is SimulatedPolicy.evaluate
+
+
+def hardly_renews(found: Evaluation) -> bool:
+    """Whether its own repairs make a cycle too long to be a measure of time."""
+    return found.actions > 10 * sum(found.repairs)
 
 
 def check_figures_are_possible(policy: MaintenancePolicy) -> None:
@@ -85,9 +96,11 @@ def check_bad_terms_are_refused(policy: MaintenancePolicy) -> None:
 
 
 def check_a_long_horizon_nears_the_long_run(policy: MaintenancePolicy) -> None:
-    if not policy.takes_horizon:
+    if not policy.takes_horizon or is_only_a_rule(policy):
         return
     endless = evaluated(policy, horizon=None)
+    if hardly_renews(endless):
+        return
     horizon = 8 / sum(endless.repairs)
     finite = evaluated(policy, horizon=horizon)
     require(
@@ -115,7 +128,11 @@ def check_optimize_is_no_worse(policy: MaintenancePolicy) -> None:
     if not names:
         return
     given, terms = evaluated(policy), terms_of(policy)
-    best = given.policy.replace(**{names[0]: None}).optimize(terms.pop("process"), **terms)
+    searched = given.policy.replace(**{names[0]: None})
+    (axis,) = axes(searched, situation_of(policy), Goal())
+    if is_only_a_rule(policy) and axis.low <= getattr(given.policy, axis.name) <= axis.high:
+        return  # the search is the framework's, and a long one
+    best = searched.optimize(terms.pop("process"), **terms)
     assert best.cost_rate is not None and given.cost_rate is not None
     require(
         best.cost_rate <= given.cost_rate * 1.001 + 3 * (given.standard_error or 0),

@@ -17,7 +17,7 @@ from wearcast.interfaces.policy.evaluation import Evaluation
 from wearcast.life.lifetime import Lifetime
 from wearcast.registry.lookup import degradation
 from wearcast.testing.contract import require
-from wearcast.testing.policy import evaluated, situation_of, terms_of
+from wearcast.testing.policy import evaluated, hardly_renews, is_only_a_rule, situation_of, terms_of
 
 #: Mean lives, in cycles of the policy on its own example.
 _SHORT, _LONG, _LONGER = 0.5, 5, 20
@@ -82,7 +82,9 @@ def _cycle(found: Evaluation) -> float:
 
 def _events(policy: MaintenancePolicy, cycles: float, gradual: bool = False) -> _Events | None:
     """In the long run; None if the policy has no answer for equipment other than its example."""
-    mean = cycles * _cycle(evaluated(policy))
+    if is_only_a_rule(policy) or hardly_renews(usual := evaluated(policy)):
+        return None
+    mean = cycles * _cycle(usual)
     if not mean or terms_of(policy)["process"] is None or (gradual and policy.example_terms()):
         return None
     try:
@@ -150,6 +152,8 @@ def check_a_failure_cuts_the_cycle_short(policy: MaintenancePolicy) -> None:
 
 
 def check_slight_discounting_changes_little(policy: MaintenancePolicy) -> None:
+    if is_only_a_rule(policy):
+        return
     plain, costs = evaluated(policy), terms_of(policy)["costs"]
     if not (span := plain.horizon or _cycle(plain)) or costs.discount_rate:
         return

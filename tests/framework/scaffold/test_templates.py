@@ -25,7 +25,7 @@ def test_a_new_package_passes_its_own_tests(interface, tmp_path, monkeypatch):
         registry.add_provider(importlib.import_module(source.parent.name), "new")
         found = runpy.run_path(str(tests))
         for check in found.pop("test_contract").pytestmark[0].args[1]:
-            if interface in QUICK and not check.name.startswith("optimize"):
+            if interface in QUICK:
                 check()
         (case,) = [test for name, test in found.items() if name.startswith("test_")]
         case()

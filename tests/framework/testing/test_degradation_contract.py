@@ -144,6 +144,25 @@ class Lines(Gamma):
         return {"speed": 1, "variance": 0.2}
 
 
+class Both(Gamma):
+    """Steps scatter about a speed that is each asset's own."""
+
+    def path(self, ages, level, rng, speed, variance):
+        own = speed * rng.gamma(10, 0.1, level.shape)
+        return super().path(ages, level, rng, speed=own, variance=variance)
+
+    def changes(self, paths):
+        change, time = super().changes(paths)
+        return change.reshape(len(paths.assets), -1), time.reshape(len(paths.assets), -1)
+
+    def variance(self, change, time):
+        own = change.sum(1, keepdims=True) / time.sum(1, keepdims=True)
+        return ((change - own * time) ** 2 / time).sum(1).mean() / (time.shape[1] - 1)
+
+    def example_params(self):
+        return {"speed": 1, "variance": 0.1}
+
+
 class Yearly(Gamma):
     """It takes its readings to be one unit apart, and refuses others."""
 
@@ -230,7 +249,7 @@ def paris_law():
     return module.ParisLaw
 
 
-SOUND = [Gamma, Wiener, Counts, Shocks, Quadratic, Decay, Lines, Yearly, Keeping]
+SOUND = [Gamma, Wiener, Counts, Shocks, Quadratic, Decay, Lines, Both, Yearly, Keeping]
 SOUND += [
     saving(lambda speeds: speeds),
     paris_law(),
@@ -248,6 +267,12 @@ WRONG = {
     "fit_finds_the_scatter": [
         scaled(Gamma, "variance", 0.01),
         scaled(Lines, "variance", 0.01),
+        scaled(Both, "variance", 0.01),
+        scaled(
+            variant(Wiener, example_params=lambda _: {"speed": 1, "variance": 1e-3}),
+            "variance",
+            0.01,
+        ),
         scaled(Decay, "variance", 0.2),
         scaled(Wiener, "variance", 10),
         variant(Shocks, variance=lambda self, change, time: change.var() / len(change)),

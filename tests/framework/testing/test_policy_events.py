@@ -108,6 +108,9 @@ class Repairing(wc.SimulatedPolicy):
         worn = found.reached(6)
         return wc.Decision(wait=2, replace=worn & (found.repairs > 1), restore=worn / 2, cost=worn)
 
+    def evaluate(self, process=None, **terms):
+        return super().evaluate(process, **terms)  # so that its counts are checked too
+
 
 WEIBULL = {"process": stats.weibull_min(3, scale=10)}
 WALL = {
