@@ -55,6 +55,8 @@ class Law:
         cls, formulas: Formulas, mean: Number, variance: Number, others: Params
     ) -> "Law":
         """The law's further parameters are taken from `others`."""
+        if not formulas.parameters:
+            return cls(formulas, formulas.from_moments(mean, variance), (mean, variance))
         further = {name: others[name] for name in formulas.parameters}
         params = {**formulas.from_moments(mean, variance, **further), **further}
         return cls(formulas, params, (mean, variance))

@@ -28,6 +28,8 @@ from wearcast_kernels import likelihood as kernels
 
 #: The parameters of noise and of what differs between assets, in any model.
 _RESERVED = {"noise", "spread", "drift_sd", "shape_spread", "pivot", "haze"}
+#: Of the mean gain. An outside trend may stand still over a step, where no law has a density.
+_LEAST_GAIN = 1e-6
 Planes = TypeVar("Planes", kernels.Whitened, kernels.Followed)
 
 
@@ -99,6 +101,8 @@ class Likelihood(ABC):
         self.curved = self.trend not in (LINEAR, AUTO)
         self.roles = Roles.of(formulas)
         self.location, self.scatter = self.roles.location, self.roles.scatter
+        #: The law's parameters beside those two.
+        self.further = formulas.parameters
 
     @abstractmethod
     def extras(self, assets: int) -> list[str]:
@@ -148,11 +152,6 @@ class Likelihood(ABC):
     def atom(self) -> bool:
         """Whether an increment may be exactly zero."""
         return False
-
-    @property
-    def further(self) -> Mapping[str, Parameter]:
-        """The law's parameters beside `location` and `scatter`."""
-        return self.formulas.parameters
 
     def averaged_trends(self) -> list[str]:
         """The trends that `auto` weighs, the straight line first."""
@@ -221,6 +220,8 @@ class Likelihood(ABC):
 
     def design(self, params: Params, steps: Steps) -> Design:
         gain = self.shape(params).gain(steps.start, steps.length)
+        if not self.form._kernel and len(gain):
+            gain = np.maximum(gain, _LEAST_GAIN * gain.mean(0))
         return Design(steps.wear[:, None], gain, gain)
 
     def is_plain(self, params: Params, gauge: Gauge) -> bool:

@@ -21,6 +21,7 @@ from wearcast.inference.likelihood import Design, Likelihood
 from wearcast.inference.maximise import Peak, maximise
 
 _AT_ONCE = 1 << 20  # values in memory
+_LEAST_CLOCK = 0.1  # of its mean over the steps. It sets coordinates and starts, not a likelihood
 
 
 class _Sizes(NamedTuple):
@@ -207,7 +208,7 @@ class Objective:
     def _sizes(self, shape: Params) -> tuple[Array, Array]:
         """The gain of the trend over all steps, and its clock's over a typical step."""
         plain = {name: shape[name] for name in self.model.ranges}
-        design, steps = self.model.design(plain, self.steps), self.steps
+        design, steps = self._evened(self.model.design(plain, self.steps)), self.steps
         total, clock = (
             steps.total(design.gain),
             np.exp(steps.total(np.log(design.clock)) / len(steps)),
@@ -220,6 +221,12 @@ class Objective:
         gain = trend.gain(start, np.asarray(self._expected_life)) * self.prior.wear
         gain = gain / trend.gain(start, time)
         return total + gain, clock if len(steps) else gain
+
+    def _evened(self, design: Design) -> Design:
+        """A step in which an outside trend stands still would set the scale for all the others."""
+        if self.model.form._kernel or not len(design.clock):
+            return design
+        return design._replace(clock=np.maximum(design.clock, _LEAST_CLOCK * design.clock.mean(0)))
 
     @cached_property
     def _new(self) -> tuple[Array, Array, Array]:
@@ -265,7 +272,7 @@ class Objective:
         shape = self.shape_params(points)
         design = self.model.design({name: shape[name] for name in self.model.ranges}, self.steps)
         if not self.plain:
-            return self._moments(design)
+            return self._moments(self._evened(design))
         kind = self.model.formulas._compiled
         assert kind
         best = kind.maximum_likelihood(self.steps, design.gain)

@@ -49,6 +49,25 @@ def test_auto_weighs_a_curve_without_parameters_beside_the_line():
         assert fit.model.trend == truth.model.trend
 
 
+@pytest.mark.parametrize("name", ["gamma", "wiener"])
+def test_a_trend_may_stand_still_at_first(name):
+    @wc.register
+    class Coated(wc.Trend):
+        """No wear until the coating has gone."""
+
+        name = "coated"
+        parameters = {"delay": wc.Parameter(0, 1, time_power=1)}
+
+        def gain(self, age, elapsed, *, delay):
+            return np.maximum(age + elapsed - delay, 0) - np.maximum(age - delay, 0)
+
+    model = wc.degradation("gamma", trend="coated")
+    truth = model.with_params(coefficient=8, rate=8, delay=4.5, noise=0.15)
+    fit = wc.degradation(name, trend="coated", noise=True).fit(truth.simulate(range(13), 4, seed=0))
+    low, high = fit.intervals()["delay"]
+    assert 3.5 < low < 4.5 < high < 5.5
+
+
 def test_a_parameter_that_the_law_has_too_is_refused():
     @wc.register
     class Clashing(Settling):
