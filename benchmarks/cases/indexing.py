@@ -13,4 +13,10 @@ def one_of_a_fleet(size):
     paths = model.with_params(coefficient=4, rate=4).simulate(np.arange(5.0), size, seed=0)
     process = model.fit(paths.select(paths.owner < 20))
     life = process.forecast(paths, wc.threshold("fixed", level=14))
-    return Race(lambda: life["25"].quantiles(), lambda: life.quantiles()[24], rtol=1e-6)
+    some = life[: max(size // 100, 25)]
+    return Race(
+        lambda: life["25"].quantiles(),
+        lambda: some.quantiles()[24],
+        agree=lambda ours, theirs: np.allclose(ours, theirs, rtol=1e-6),
+        share=len(some) / size,
+    )
