@@ -20,7 +20,7 @@ def dense(
 def sparse(
     starts: NDArray[np.intc],
     sources: NDArray[np.intc],
-    chances: _Floats,
+    jumps: _Floats,
     leaving: _Floats,
     initials: _Floats,
     events: _Floats,
@@ -28,7 +28,7 @@ def sparse(
     mean: _Floats | None,
     threads: int,
 ) -> None: ...
-def stationary(chances: _Floats) -> _Floats: ...
+def stationary(jumps: _Floats) -> _Floats: ...
 def walk(
     intervals: _Floats,
     first_link: _Indices,

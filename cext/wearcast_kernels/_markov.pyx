@@ -19,7 +19,7 @@ cdef extern from "markov/markov.h" nogil:
     size_t markov_work(int states, int rows)
     markov_solver markov_supported(int rank, const char **name)
     void markov_sparse(
-        Py_ssize_t states, const int *starts, const int *sources, const double *chances,
+        Py_ssize_t states, const int *starts, const int *sources, const double *jumps,
         const double *leaving, const double *initial, double events, double *at_end,
         double *mean, double *work,
     )
@@ -67,7 +67,7 @@ def dense(
 
 
 def sparse(
-    const int[::1] starts, const int[::1] sources, const double[::1] chances,
+    const int[::1] starts, const int[::1] sources, const double[::1] jumps,
     const double[::1] leaving, const double[:, ::1] initials, const double[::1] events,
     double[:, ::1] at_end, double[:, ::1] mean, int threads,
 ):
@@ -79,14 +79,14 @@ def sparse(
         schedule="dynamic",
     ):
         markov_sparse(
-            n, &starts[0], &sources[0], &chances[0], &leaving[0], &initials[i, 0], events[i],
+            n, &starts[0], &sources[0], &jumps[0], &leaving[0], &initials[i, 0], events[i],
             &at_end[i, 0], &mean[i, 0] if averaged else NULL, &work[threadid(), 0],
         )
 
 
-def stationary(double[:, ::1] chances):
+def stationary(double[:, ::1] jumps):
     """The elimination of Grassmann, Taksar and Heyman (1985), in place. It never subtracts."""
-    cdef Py_ssize_t i, j, k, n = chances.shape[0]
+    cdef Py_ssize_t i, j, k, n = jumps.shape[0]
     cdef double total, share
     found = np.zeros(n)
     cdef double[::1] shares = found
@@ -94,17 +94,17 @@ def stationary(double[:, ::1] chances):
         for k in range(n - 1, 0, -1):
             total = 0
             for j in range(k):
-                total += chances[k, j]
+                total += jumps[k, j]
             for i in range(k):
-                if chances[i, k] != 0:
-                    share = chances[i, k] / total
-                    chances[i, k] = share
+                if jumps[i, k] != 0:
+                    share = jumps[i, k] / total
+                    jumps[i, k] = share
                     for j in range(k):
-                        chances[i, j] += share * chances[k, j]
+                        jumps[i, j] += share * jumps[k, j]
         shares[0] = 1
         for k in range(1, n):
             for i in range(k):
-                shares[k] += shares[i] * chances[i, k]
+                shares[k] += shares[i] * jumps[i, k]
             if shares[k] > 1e30:
                 total = shares[k]
                 for i in range(k + 1):

@@ -161,15 +161,15 @@ cdef class Locations:
     cdef inline void move_wildness(self, Py_ssize_t j, double size) noexcept nogil:
         """An outlier is proposed five times too often, or a long record's would be slow to find."""
         cdef double often = fmin(5 * self.outliers, 0.5), old = self.wildness[j], new = 1
-        cdef double chance = self.uniform(), ratio
-        if chance < often:
-            new = self.least_outlier * often / (often - chance)
+        cdef double prob = self.uniform(), ratio
+        if prob < often:
+            new = self.least_outlier * often / (often - prob)
         elif old == 1:
             return
         ratio = old / new * exp(0.5 * (square(size / old) - square(size / new)))
         if (new > 1) != (old > 1):
-            chance = (self.outliers + TINY) * (1 - often) / ((often + TINY) * (1 - self.outliers))
-            ratio *= chance if new > 1 else 1 / chance
+            prob = (self.outliers + TINY) * (1 - often) / ((often + TINY) * (1 - self.outliers))
+            ratio *= prob if new > 1 else 1 / prob
         if self.uniform() < ratio:
             self.wildness[j] = new
 
@@ -213,7 +213,7 @@ cdef class Locations:
         return min(low + <Py_ssize_t> (self.uniform() / (1 - LAST) * (high - low + 1)), high)
 
     cdef inline double turn_weight(self, Py_ssize_t turn) noexcept nogil:
-        """The prior odds of a change at this reading, over the chance that it is proposed."""
+        """The prior odds of a change at this reading, over its proposal probability."""
         if turn == self.last:
             return 1
         return (self.changes * (self.time[turn + 1] - self.time[turn]) + TINY) / (

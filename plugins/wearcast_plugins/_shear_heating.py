@@ -14,9 +14,13 @@ STEEL = {"heat_capacity": 449, "melting_point": 1808, "hardness": "820 MPa", "wa
 class ShearHeating(wc.ErosionModel):
     """A metal wall, by its thermal properties."""
 
-    heat_capacity: Annotated[float, wc.In("J/kg/K")] = Field(gt=0, description="of the wall")
-    melting_point: Annotated[float, wc.In("K")] = Field(gt=0, description="of the wall")
-    hardness: Hardness = Field(description="of the wall")
+    heat_capacity: Annotated[float, wc.In("J/kg/K")] = Field(
+        gt=0, description="the specific heat capacity of the wall"
+    )
+    melting_point: Annotated[float, wc.In("K")] = Field(
+        gt=0, description="the melting point of the wall"
+    )
+    hardness: Hardness = Field(description="the hardness of the wall")
     wall_density: Density = Field(gt=0, description="density of the wall")
 
     def mass_ratio(self, speed: Array, particle_density: Array) -> Array:

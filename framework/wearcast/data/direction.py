@@ -12,7 +12,7 @@ Direction = Literal["rising", "falling"]
 _ASSETS, _READINGS = 1000, 24
 #: Mann and Kendall's statistic, in standard deviations, for a clear and for a certain movement.
 _CLEAR, _CERTAIN = 2, 3
-#: Tuned shares of the level: a movement beyond a gauge's error, and one beyond any doubt.
+#: Tuned shares of the level: a movement beyond a gauge's error, and one that is unmistakable.
 _NOTABLE, _LARGE = 0.05, 0.25
 #: A level that starts below this share of the threshold counts from zero, and is no wall. Tuned.
 _FROM_ZERO = 0.25

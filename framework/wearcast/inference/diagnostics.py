@@ -46,7 +46,7 @@ def contradictions(
         )
     if serial > 0:
         yield (
-            "The increments are autocorrelated, with long spells of fast or slow wear, and the "
+            "The increments are autocorrelated, with long periods of fast or slow wear, and the "
             "model takes them as independent. The intervals may be too narrow."
         )
     elif serial < 0 and "noise" not in params:

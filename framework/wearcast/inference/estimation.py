@@ -194,8 +194,9 @@ def _process(found: Objective, paths: Paths) -> Process:
     process.examine = partial(warnings_of, found, params, posterior, paths)
     if collapsed:
         process.explanation = (
-            "The parameters are the posterior mode: the readings cannot tell noise from uneven "
-            f"wear, and the maximum-likelihood estimate of {found.scatter} is implausible."
+            "The parameters are the posterior mode: the readings cannot tell measurement error "
+            f"from uneven wear, and the maximum-likelihood estimate of {found.scatter} is "
+            "implausible."
         )
     if posterior.large:
         process.settle(1.0, leads=True)

@@ -1,4 +1,4 @@
-"""What a user should know of a fit: too few readings, an unsettled trend, a doubtful estimate."""
+"""What a user should know of a fit: too few readings, an unsettled trend, a poor estimate."""
 
 from collections.abc import Iterable
 
@@ -70,7 +70,7 @@ def warnings_of(
 def of_a_contender(
     found: Objective, params: dict[str, float], posterior: Posterior, paths: Paths
 ) -> list[str]:
-    """Those of the leader of an average over models, whose interval already allows for doubt."""
+    """Those of the leading member of a model average, which already allows for model error."""
     warnings = _of_few(found, _VERY_FEW) + of_any_trend(found, paths)
     return warnings + _of_readings(found, params, posterior, paths, averaged=True)
 
@@ -110,8 +110,9 @@ def _of_readings(
     with np.errstate(all="ignore"):
         warnings += contradictions(model, params, steps, averaged=averaged)
     return warnings + [
-        f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % interval, "
-        f"{low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the interval."
+        f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % credible "
+        f"interval, {low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the "
+        "interval."
         for name, (low, high) in outside_intervals(params, posterior).items()
     ]
 
@@ -121,8 +122,8 @@ def _of_trend(found: Objective) -> list[str]:
     if len(found.shapes) > 1 and len(steps) > 2 and found.gain_over_line() < 4.6:  # p = 0.01
         return [
             f"The readings do not clearly depart from a straight line, so the {model.trend} trend "
-            "is unsettled. Do not rely on its parameters. The forecast still leans to a bend; if "
-            "the wear may be straight, use the trend auto.",
+            "is poorly determined. Do not rely on its parameters. The forecast still leans to a "
+            "bend; if the wear may be straight, use the trend auto.",
         ]
     for name in found.shapes:
         i = found.free.index(name)

@@ -73,7 +73,7 @@ class OfIncrements(Likelihood):
 
 
 class _Directed(OfIncrements):
-    """Wear counts in one direction, and an asset's own rate is a lognormal factor on it."""
+    """Wear counts in one direction, and the random effect is a lognormal factor on it."""
 
     optional = ("spread", "noise")
     directed = True

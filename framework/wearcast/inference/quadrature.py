@@ -1,7 +1,7 @@
 """The likelihood of each asset's history under any law, from its density alone.
 
-The method is that of the kernel for gamma wear. An asset's own rate is integrated out around its
-mode. Noise is filtered with a normal belief about the error of the latest reading: each step is
+The method is that of the kernel for gamma wear. An asset's random effect is integrated out around
+its mode. Noise is filtered with a normal belief about the error of the latest reading: each step is
 integrated under its own law, and only the result is taken as normal (assumed-density filtering).
 """
 
@@ -42,7 +42,7 @@ class Histories:
         self._zero = np.zeros((1, len(steps.counts), draws.shape[-1]))
 
     def filtered(self, spread: Number) -> Followed:
-        """`spread` is the standard deviation of the logarithm of an asset's own rate."""
+        """`spread` is the standard deviation of the logarithm of the asset-specific rate."""
         if not np.any(spread):
             (value,), (error,), (variance,) = self._given(np.zeros((1, 1, 1)))
             return Followed(value, self._zero[0], self._zero[0], error, self._zero[0], variance)

@@ -1,4 +1,4 @@
-"""Tests on the residuals of a fit, once each asset's own rate and shape are taken out."""
+"""Tests on the residuals of a fit, once each asset's random effects are taken out."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Self
@@ -18,7 +18,7 @@ SIGNIFICANCE = 0.005
 _TILT, _BOW = 0.15, 0.8  # the change in the rate over the record, and in its slope
 _FASTER = 1.5  # a ratio of rates, or of the variance between assets to that within them
 _SERIAL = 0.25  # correlation
-_SKEWED_DOUBT = 100  # how much rarer a jump must be under a law that is fitted without it
+_SKEWED_MARGIN = 100  # how much rarer a jump must be under a law that is fitted without it
 
 
 class TrendFit(NamedTuple):
@@ -113,7 +113,7 @@ class Residuals:
         skewed = self._model.monotone or self._model.wanders
         if probability < rare and skewed and value > 0:
             wear = (steps.positive if self._model.monotone else steps.wear) / self._size
-            probability = _SKEWED_DOUBT * _probability_of_jump(
+            probability = _SKEWED_MARGIN * _probability_of_jump(
                 self._law, self._design, steps, wear, worst
             )
         return int(steps.paths.increments.reading[worst]) if probability < rare else None
@@ -157,8 +157,9 @@ def _recent_acceleration(
     if names := [repr(steps.paths.assets[i]) for i in np.flatnonzero(found)]:
         more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
         yield (
-            f"The wear of {', '.join(names[:5])}{more} has sped up of late, by more than the "
-            "fleet's trend allows, so the forecast may be too long. Fit such an asset by itself."
+            f"The wear of {', '.join(names[:5])}{more} has accelerated recently, by more than the "
+            "fleet's trend allows, so the forecast may overestimate life. Fit such an asset by "
+            "itself."
         )
 
 

@@ -123,7 +123,7 @@ class Distribution(Lifetime):
             return self._scale * FAMILIES[self.distribution].mean(self._k)
 
 
-class Blend(Lifetime):
+class WeightedMixture(Lifetime):
     """One life, as the average of distributions. Each part is weights, and an array of them."""
 
     def __init__(self, parts: Sequence[tuple[Array, Distribution]]) -> None:
@@ -162,15 +162,15 @@ class Blend(Lifetime):
 
 
 class Survivor(Lifetime):
-    """The life that is left at an age, under each member of a blend or under one distribution.
+    """The life that is left at an age, under each member of a mixture or under one distribution.
 
     The members keep their weights. The asset is mostly among the records that gave them, and its
     survival would then count twice; where it is not, this overstates its risk a little.
     """
 
-    def __init__(self, life: Blend | Distribution, age: float) -> None:
+    def __init__(self, life: WeightedMixture | Distribution, age: float) -> None:
         super().__init__(())
-        parts = life._parts if isinstance(life, Blend) else [(np.ones(1), life)]
+        parts = life._parts if isinstance(life, WeightedMixture) else [(np.ones(1), life)]
         self.weights = np.concatenate([weights for weights, _ in parts])
         self._age, self._spent = age, [(one, one._total(np.asarray(age))) for _, one in parts]
 

@@ -11,7 +11,7 @@ from wearcast_kernels.laws import Number
 
 Kernel = Callable[[gamma.Function, wc.Array], wc.Array]
 
-# Below the first, the chance of failure is proportional to the shape; the second is near overflow.
+# Below the first, failure probability is proportional to the shape; the second is near overflow.
 _LEAST_SHAPE, _MOST_SHAPE = 1e-30, 1e290
 
 

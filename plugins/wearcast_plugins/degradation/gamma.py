@@ -13,8 +13,8 @@ class Gamma(wc.IncrementModel):
     """Wear grows in independent, gamma-distributed steps, and never goes back.
 
     A step has shape `coefficient` times the rise of the trend, and `rate`, so that its mean is
-    shape / rate (van Noortwijk, 2009). `spread` is the standard deviation of the logarithm of an
-    asset's own speed of wear, and `noise` that of a reading.
+    shape / rate (van Noortwijk, 2009). `spread` is the standard deviation of the logarithm of the
+    asset-specific rate (a random effect), and `noise` that of a reading.
 
     Source: van Noortwijk (2009).
     """

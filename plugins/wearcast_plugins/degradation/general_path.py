@@ -20,6 +20,11 @@ class GeneralPath(ParametricModel):
     reading.
 
     Source: Lu and Meeker (1993).
+
+    A fit estimates `wander` and `noise` from one asset, `spread` from two, and `shape_spread` from
+    five. Many pivots fit alike, so it keeps `pivot` near the readings. Under `paris`, levels must
+    grow away from zero, and a fit looks within exponents of 0.5 to 5, which is Paris's m from 1 to
+    10.
     """
 
     name = "general-path"

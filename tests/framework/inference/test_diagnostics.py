@@ -44,4 +44,4 @@ def test_an_asset_that_speeds_up_in_a_steady_fleet_is_named(extra):
     steps[3, -4:] += extra
     fleet = steps.cumsum(1).ravel(), np.tile(TIMES, 12), np.repeat(list("abcdefghijkl"), 21)
     found = warnings(*fleet, model="gamma", random_rate=True)
-    assert ("The wear of 'd' has sped up" in found) if extra else not found
+    assert ("The wear of 'd' has accelerated" in found) if extra else not found

@@ -96,10 +96,10 @@ def test_a_jump_is_named():
     assert "value[11]: the level jumps" in warnings(GAMMA, TIMES, WEAR + 20 * (TIMES > 10))
 
 
-def test_errors_of_reading_and_spells_of_wear_are_told_apart():
+def test_measurement_error_and_autocorrelation_are_told_apart():
     rng, time, wiener = np.random.default_rng(0), np.arange(200.0), wc.degradation("wiener")
     assert "alternate" in warnings(wiener, time, time + rng.normal(0, 1, 200))
-    assert "spells" in warnings(wiener, time, np.repeat(rng.normal(1, 1, 40), 5).cumsum())
+    assert "autocorrelated" in warnings(wiener, time, np.repeat(rng.normal(1, 1, 40), 5).cumsum())
 
 
 def test_a_model_that_fits_is_seldom_contradicted():

@@ -75,13 +75,13 @@ INLINE mask has_root(vec p, vec x) {
     return below(V(0), p) & below(p, V(1)) & below(V(0), x) & below(x, V(1e100));
 }
 
-static void fixed_quantiles(int n, const double *chance, const double *distance, double *out) {
+static void fixed_quantiles(int n, const double *prob, const double *distance, double *out) {
     search s[ABREAST];
     vec x[ABREAST], p[ABREAST], target[ABREAST], smaller[ABREAST];
     tail t[ABREAST];
     int busy[ABREAST], left = n;
     for (int i = 0; i < n; i++) {
-        p[i] = load(chance + i * LANES), x[i] = load(distance + i * LANES), busy[i] = i;
+        p[i] = load(prob + i * LANES), x[i] = load(distance + i * LANES), busy[i] = i;
         s[i].busy = has_root(p[i], x[i]);
         p[i] = pick(s[i].busy, p[i], V(0.5)), x[i] = pick(s[i].busy, x[i], V(9));
         smaller[i] = logarithm(least(p[i], 1 - p[i]));
@@ -109,7 +109,7 @@ static void fixed_quantiles(int n, const double *chance, const double *distance,
         left = still;
     }
     for (int i = 0; i < n; i++) {
-        vec p = load(chance + i * LANES), x = load(distance + i * LANES);
+        vec p = load(prob + i * LANES), x = load(distance + i * LANES);
         mask at_once = at_most(p, V(0)) | at_most(x, V(0));
         vec edge = pick(at_once, V(0), pick(below(p, V(1)), x, V(INFINITY)));
         mask valid = at_most(V(0), p) & at_most(p, V(1)) & at_most(V(-INFINITY), x);

@@ -19,7 +19,7 @@ typedef struct {
      * the whole line, and `gap` is the distance to a threshold of zero. */
     int anchored;
     double weight, power, sign, origin, span, gap;
-    double mode, peak;  /* the likeliest t, and weight psi there */
+    double mode, peak;  /* the most probable t, and weight psi there */
     double log_density; /* at the mode */
     double near, far;   /* the density is negligible outside */
     double exact;       /* the distance if it is certain, or NaN */

@@ -32,10 +32,10 @@ EXTERN size_t markov_work(int states, int rows);
 /* The solvers that this processor can run, fastest first; NULL after the last. */
 EXTERN markov_solver markov_supported(int rank, const char **name);
 
-/* Uniformization. Row j of the CSR matrix holds the chances of a step into state j from others,
+/* Uniformization. Row j of the CSR matrix holds the probability of a step into state j from others,
  * `leaving` is that of a step out of each state, and `events` the mean number of steps.
  * `work` holds 5 × states doubles. */
-void markov_sparse(ptrdiff_t states, const int *starts, const int *sources, const double *chances,
+void markov_sparse(ptrdiff_t states, const int *starts, const int *sources, const double *jumps,
                    const double *leaving, const double *initial, double events, double *at_end,
                    double *mean, double *work);
 

@@ -21,7 +21,7 @@ static void scale_to(double *values, ptrdiff_t n, double wanted) {
     for (ptrdiff_t j = 0; total > 0 && j < n; j++) values[j] *= wanted / total;
 }
 
-void markov_sparse(ptrdiff_t n, const int *starts, const int *sources, const double *chances,
+void markov_sparse(ptrdiff_t n, const int *starts, const int *sources, const double *jumps,
                    const double *leaving, const double *initial, double events, double *at_end,
                    double *mean, double *work) {
     double *now = work, *next = now + n, *lost = next + n, *visits = lost + n;
@@ -46,10 +46,10 @@ void markov_sparse(ptrdiff_t n, const int *starts, const int *sources, const dou
             for (ptrdiff_t j = 0; mean && j < n; j++) mean[j] += shared * visits[j];
             weight *= events / (k + 1);
         }
-        /* As a change, since the chance of staying in a slow state would round to nearly 1. */
+        /* As a change, since the probability of staying in a slow state would round to 1. */
         for (ptrdiff_t j = 0; j < n; j++) {
             double inflow = 0;
-            for (int e = starts[j]; e < starts[j + 1]; e++) inflow += chances[e] * now[sources[e]];
+            for (int e = starts[j]; e < starts[j + 1]; e++) inflow += jumps[e] * now[sources[e]];
             next[j] = add(now[j], inflow - leaving[j] * now[j], lost + j);
             if (next[j] < TINY) next[j] = lost[j] = 0;
         }

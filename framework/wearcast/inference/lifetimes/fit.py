@@ -10,7 +10,7 @@ from wearcast.core.units import time_unit_named
 from wearcast.inference.lifetimes.candidate import Candidate
 from wearcast.inference.lifetimes.prior import LifePrior
 from wearcast.inference.lifetimes.records import Records
-from wearcast.life.distributions import FAMILIES, Blend, Distribution
+from wearcast.life.distributions import FAMILIES, Distribution, WeightedMixture
 from wearcast.life.lifetime import Lifetime
 
 #: With fewer failures than this, the weak default prior on the shape still shows in the answer.
@@ -64,7 +64,7 @@ def fit_lifetime(
     return LifetimeFit(records, distribution, known, time_unit and time_unit_named(time_unit))
 
 
-class LifetimeFit(Blend):
+class LifetimeFit(WeightedMixture):
     """The posterior predictive life of a new asset.
 
     `distribution` names the one with the most weight. Its `params`, as in SciPy, and its

@@ -218,8 +218,8 @@ class ClockedProcess(wc.Process):
             futures, notes = [plan] * len(history), [*notes, *later]
         if not all(future[-1] for _, future in futures):
             notes.append(
-                "The conditions of the future end by causing no wear, so a life may be infinite "
-                "for that reason alone."
+                "The last of the future conditions causes no wear, so a life may be infinite for "
+                "that reason alone."
             )
         schedules = [
             (np.r_[starts, end + after], np.r_[past, future] / fit.reference)

@@ -122,7 +122,7 @@ class ThinningProcess(Screens, wc.Process):
         count = draws.rate.shape[1]
         repeats = -(-_LEAST_LIVES // count)
         fleet = {name: np.tile(values, repeats) for name, values in draws.fleet.items()}
-        chances, failed = uniforms(repeats * count), limit.reached(read)
+        uniform, failed = uniforms(repeats * count), limit.reached(read)
 
         def some(assets: slice) -> wc.Array:
             own = in_rows(limit, assets)
@@ -131,10 +131,10 @@ class ThinningProcess(Screens, wc.Process):
             if (exact := exact_levels(own)) is None:
                 # The asset still works, even if the error alone would put it beyond all thresholds.
                 true = np.where(own.reached(true), read[assets, None], true)
-                distance = own.distance(true, chances[4])
+                distance = own.distance(true, uniform[4])
             else:
                 distance = limit.sign * (exact - true)
-            return lives(np.where(failed[assets, None], 0, distance), rate, fleet, chances)
+            return lives(np.where(failed[assets, None], 0, distance), rate, fleet, uniform)
 
         life = Sampled(read.shape, repeats * count, some)
         life.warnings = limit.warnings
@@ -170,23 +170,23 @@ class ThinningProcess(Screens, wc.Process):
         whole = _joined(paths, known.select(others)) if others.any() else paths
         return self._sampling(whole, direction), np.arange(len(row))
 
-    def _fleet_rates(self, kind: wc.Array, chance: wc.Array) -> Any:
+    def _fleet_rates(self, kind: wc.Array, probability: wc.Array) -> Any:
         params = self._params
         usual = np.maximum(kind - params["unusual"], 0) / (1 - params["unusual"])
         own = params["spread"] * np.exp(SPREAD_OF_SPREADS * scipy.special.ndtri(usual))
         spread = np.where(kind < params["unusual"], UNUSUAL_SPREAD, own)
         shift = UNUSUAL_SHIFT * (kind < params["unusual"])
         total = np.hypot(spread, params["circuit_spread"])
-        return params["rate"] * np.exp(shift + total * scipy.special.ndtri(chance))
+        return params["rate"] * np.exp(shift + total * scipy.special.ndtri(probability))
 
     def _of_fleet(self, shape: tuple[int, ...], distance: Any) -> wc.Lifetime:
-        chances = uniforms(_FLEET_LIVES)
-        rate = self._fleet_rates(chances[5], chances[6])
+        uniform = uniforms(_FLEET_LIVES)
+        rate = self._fleet_rates(uniform[5], uniform[6])
         fleet = {name: np.array(value) for name, value in self._params.items()}
         return Sampled(
             shape,
             _FLEET_LIVES,
-            lambda rows: lives(distance(rows, chances[4]), rate, fleet, chances),
+            lambda rows: lives(distance(rows, uniform[4]), rate, fleet, uniform),
         )
 
 

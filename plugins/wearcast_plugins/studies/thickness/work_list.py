@@ -89,7 +89,7 @@ def _locations(inputs: Inputs, points: Points) -> tuple[Arrays, wc.Array]:
     lives[:, points.forecast.points] = points.forecast.life.quantiles(list(QUANTILES.values())).T
     failed = code.life == 0
     lives[:, failed] = 0
-    # A point without a rate of its own has only its forecast to speak for it.
+    # A point without a measured rate has only its forecast to speak for it.
     ends = time + np.where(np.isnan(code.life), lives[1], code.life)
     order = np.lexsort((records.sign * (points.limit - level), ends, ~failed, owner))
     worst = order[np.unique(owner[order], return_index=True)[1]]
