@@ -13,7 +13,7 @@ theme:
 extra_css: [site.css]
 
 validation:
-  omitted_files: info
+  omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
@@ -72,6 +72,7 @@ nav:
       - failure-records.md
       - campaigns.md
       - backtests.md
+      - reports.md
       - fleets.md
       - notebooks.md
   - Methods:
@@ -85,6 +86,7 @@ nav:
   - Extending:
       - plugins.md
       - plugin-degradation.md
+      - plugin-policies.md
       - plugin-studies.md
       - embedding.md
       - architecture.md

@@ -15,25 +15,42 @@ from wearcast import examples
 
 FOLDER = ROOT / "docs/pictures"
 WIDTH, COLOURS = 1000, 64  # a palette keeps a picture small
-#: For the last report of each tutorial, its pictures: the top so many pixels, or a figure by words
-#: of its caption.
+
+
+def top(page, selector):
+    """The report, down to the end of the first element that the selector finds."""
+    bottom = page.locator(selector).first.evaluate(
+        "e => e.getBoundingClientRect().bottom + scrollY"
+    )
+    return page.screenshot(clip={"x": 0, "y": 0, "width": WIDTH, "height": bottom}, full_page=True)
+
+
+def figure(page, caption):
+    page.evaluate("document.querySelectorAll('details').forEach(e => e.open = true)")
+    return page.locator("figure", has_text=caption).first.screenshot()
+
+
+def chart(page, asset):
+    page.locator("tbody tr", has_text=asset).first.click()
+    return figure(page, asset)
+
+
+#: For the last report of each tutorial, its pictures by name.
 PICTURES = {
-    "thickness": {"thickness": 520, "thickness-forecast": "Readings against"},
-    "choke": {"choke-erosion": "(adjusted)", "choke-forecast": "to the threshold"},
-    "proof-test": {"proof-test": 520},
+    "thickness": {
+        "thickness": (top, "tbody tr:nth-child(6)"),
+        "thickness-forecast": (chart, "PW-101 / 6"),
+    },
+    "choke": {"choke-erosion": (figure, "(adjusted)"), "choke-forecast": (figure, "threshold")},
+    "proof-test": {"proof-test": (top, ".table")},
 }
 
 
 def take(browser, run, pictures):
     page = browser.new_page(viewport={"width": WIDTH, "height": 800})
     page.goto(run.path.with_suffix(".html").resolve().as_uri())
-    for name, part in pictures.items():
-        if isinstance(part, int):
-            clip = {"x": 0, "y": 0, "width": WIDTH, "height": part}
-            shot = page.screenshot(clip=clip, full_page=True)
-        else:
-            shot = page.locator("figure", has_text=part).first.screenshot()
-        picture = Image.open(io.BytesIO(shot)).convert("RGB")
+    for name, (shoot, part) in pictures.items():
+        picture = Image.open(io.BytesIO(shoot(page, part))).convert("RGB")
         small = picture.quantize(COLOURS, Image.Quantize.FASTOCTREE)
         small.save(FOLDER / f"{name}.png", optimize=True)
 
@@ -53,7 +70,7 @@ def main():
                 take(browser, follow(ROOT / f"docs/tutorial-{tutorial}.md")[-1], pictures)
         with empty_folder() as folder:
             study, _ = examples.copy("wall-thickness", folder)
-            take(browser, wc.run(study, folder, report=True), {"report": 1100})
+            take(browser, wc.run(study, folder, report=True), {"report": (top, "figure")})
 
 
 if __name__ == "__main__":
