@@ -56,13 +56,18 @@ class IncrementModel(ParametricModel):
 
     method: Literal["maximum-likelihood", "moments"] = Field(
         default="maximum-likelihood",
-        description="moments fits the trend by least squares, and the rest by moments",
+        description="how params are estimated: by maximum likelihood, or the trend by least "
+        "squares and the rest by moments. Forecasts always use the posterior",
     )
     random_rate: bool = Field(
         default=False,
-        description="whether each asset has a rate of its own, drawn from the fleet's",
+        description="whether each asset has its own rate, as a random effect drawn from the "
+        "fleet's distribution",
     )
-    noise: bool = Field(default=False, description="whether the readings have normal errors")
+    noise: bool = Field(
+        default=False,
+        description="whether the readings have independent, normal measurement errors",
+    )
     direction: Direction | None = Field(
         default=None, description="whether the level rises or falls; left out, the data decide"
     )

@@ -110,8 +110,8 @@ def _bias(error: Callable[[int], float], allowed: float) -> float:
     if abs(errors[0]) < allowed * 0.7:
         return 0.0
     errors += [error(fleet) for fleet in range(1, _FITTED)]
-    mean, doubt = np.mean(errors), 2 * np.std(errors, ddof=1) / np.sqrt(_FITTED)
-    return 0.0 if abs(mean) - doubt <= allowed else float(mean)
+    mean, margin = np.mean(errors), 2 * np.std(errors, ddof=1) / np.sqrt(_FITTED)
+    return 0.0 if abs(mean) - margin <= allowed else float(mean)
 
 
 def _times(log: float, more: str, less: str) -> str:
