@@ -145,6 +145,18 @@ def test_wear_that_depends_on_the_level_slows_after_a_repair():
     same_events(result, plain)
 
 
+def test_paths_that_run_away_do_not_fail_the_others():
+    params = {"coefficient": 0.2, "exponent": 1.2, "wander": 0.08, "noise": 1e-6, "spread": 0.01}
+    model = wc.degradation("general-path", trend="paris")
+    process = model.with_params(**params, shape_spread=0.2, pivot=1.2)
+    ages = np.broadcast_to(np.arange(60.0), (5000, 60))
+    level = 1 + process.advance(ages, np.ones(5000), np.random.default_rng(0))
+    risk = np.mean(level[np.arange(5000), (level >= 5).argmax(1)] >= 10)
+    policy = Patch(interval=1, level=5, most=0)
+    result = policy.evaluate(process, threshold=TEN, new_level=1, draws=2000)
+    assert result.risk == pytest.approx(risk, abs=0.012)
+
+
 def test_a_falling_level_is_the_mirror_of_a_rising_one():
     terms = {"costs": COSTS, "draws": 500}
     wall = wc.threshold("fixed", level=5, direction="falling")

@@ -14,6 +14,7 @@ from wearcast.interfaces.policy.situation import Situation, is_ensemble, members
 Lives = NDArray[np.intp]
 _EVEN_AGES, _LATE_AGES = 320, 80
 _AT_ONCE = 400_000  # values of wear drawn at a time
+_RUN_AWAY = 2  # times the usual wear at failure
 _LIVES_OF_A_MEMBER, _MOST_MEMBERS = 50, 400
 
 
@@ -127,13 +128,23 @@ def ages_of(situation: Situation, stretch: int = 1) -> Array:
     return situation.keep(("ages", stretch), grid)
 
 
+def _step_variance(wear: Array, bends: Array) -> Array:
+    """That among the paths, unless it comes from those that have run away long after failing."""
+    variance = bends.var(0, ddof=1) if len(wear) > 1 else bends[0] ** 2
+    near = np.abs(wear) < _RUN_AWAY
+    near = near[:, :-2] & near[:, 1:-1] & near[:, 2:]
+    count = np.maximum(near.sum(0), 1)
+    theirs = np.einsum("ij,ij->j", kept := np.where(near, bends, 0), kept) / count
+    # So far apart that sampling does not explain it, however few paths are still near.
+    swamped = near.any(0) & ~(variance < theirs * (2 + 100 / count))
+    return np.where(swamped, theirs, variance) / 2
+
+
 def _peaks(wear: Array, rng: np.random.Generator) -> Array:
     """The highest wear in each step: for a path that can go back, that of a Brownian bridge."""
     steps = np.diff(wear)
     if steps.min() >= 0:
         return wear
-    # The variance of a step is that among the paths; for a single path, its own estimate.
-    bends = np.diff(steps)
-    variance = (bends.var(0, ddof=1) if len(wear) > 1 else bends[0] ** 2) / 2
+    variance = _step_variance(wear, np.diff(steps))
     reach = 2 * np.r_[variance[:1], variance] * rng.standard_exponential(steps.shape)
     return np.asarray(np.c_[wear[:, 0], wear[:, 1:] + (np.sqrt(steps**2 + reach) - steps) / 2])
