@@ -123,9 +123,8 @@ def replay(
     if terms.assets is None and len(ends) > _MOST_ASSETS:
         warnings.append(
             minor_warning(
-                f"The backtest replays {_MOST_ASSETS} of the {len(ends):,} assets whose "
-                "end is known, "
-                "evenly spread over the fleet. Name its assets to replay others."
+                f"The backtest replays {_MOST_ASSETS} of the {len(ends):,} assets whose end is "
+                "known, evenly spread over the fleet. Name its assets to replay others."
             )
         )
         chosen = np.array(list(ends))[np.linspace(0, len(ends) - 1, _MOST_ASSETS).astype(int)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from wearcast.core.errors import InputError
+from wearcast.core.severity import minor_warning
 from wearcast.data.paths import Paths
 from wearcast.inference.default_priors import SHAPE_SD
 from wearcast.inference.diagnostics import contradictions
@@ -51,8 +52,10 @@ def warnings_of(
     steps, warnings = found.steps, _of_few(found, _FEW + 2 * len(found.shapes))
     if steps.paths is not paths:
         warnings.append(
-            f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, evenly "
-            "spread. Each forecast uses the asset's whole history."
+            minor_warning(
+                f"The model is fitted to {len(steps.paths):,} of the {len(paths):,} readings, "
+                "evenly spread. Each forecast uses the asset's whole history."
+            )
         )
     if found.model.curved and not found.model.by_level:
         warnings += calendar(paths)
@@ -110,9 +113,11 @@ def _of_readings(
     with np.errstate(all="ignore"):
         warnings += contradictions(model, params, steps, averaged=averaged)
     return warnings + [
-        f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % credible "
-        f"interval, {low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the "
-        "interval."
+        minor_warning(
+            f"The estimate of {name}, {params[name]:.3g}, lies outside its own 90 % credible "
+            f"interval, {low:.3g} to {high:.3g}. Do not rely on it: forecasts and policies use the "
+            "interval."
+        )
         for name, (low, high) in outside_intervals(params, posterior).items()
     ]
 

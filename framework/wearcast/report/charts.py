@@ -78,13 +78,14 @@ def _packed(chart: Chart, most: int) -> dict[str, Any] | None:
     end = max(float(x[-1]) for x, _ in lines)
     levels = np.concatenate([y for _, y in lines])
     across, up = _rounding(end - first), _rounding(float(levels.max() - levels.min()))
-    packed: dict[str, Any] = {"lines": [[across(x.tolist()), up(y.tolist())] for x, y in lines]}
+    packed: dict[str, Any] = {"lines": [[across(x), up(y)] for x, y in lines]}
     if (total := sum(len(x) for x, _ in known)) > len(levels):
         packed["of"] = total
     if chart.limit is not None and math.isfinite(chart.limit):
         packed["limit"] = float(f"{chart.limit:.6g}")
         if chart.life is not None and math.isfinite(chart.life[0]):
-            packed["life"], end = across(chart.life), max(end, reach(first, last, chart.life))
+            packed["life"] = [time if math.isfinite(time) else None for time in across(chart.life)]
+            end = max(end, reach(first, last, chart.life))
     if chart.due is not None and math.isfinite(chart.due):
         packed["due"], end = across([chart.due])[0], max(end, chart.due)
     return packed | {"end": across([end])[0]}
@@ -98,9 +99,7 @@ def _thinned(x: Array, y: Array, most: int) -> tuple[Array, Array]:
     return x[kept], y[kept]
 
 
-def _rounding(spread: float) -> Callable[[Sequence[float]], list[float | None]]:
-    """Rounds to what a chart of this range can show. What is not finite becomes None."""
+def _rounding(spread: float) -> Callable[[Any], list[Any]]:
+    """Rounds to what a chart of this range can show."""
     digits = max(3 - math.floor(math.log10(spread)), 0) if spread > 0 else 12
-    return lambda values: [
-        round(float(value), digits or None) if math.isfinite(value) else None for value in values
-    ]
+    return lambda values: list(np.round(values, digits).tolist())

@@ -16,7 +16,7 @@ from wearcast.store.record import Run
 #: Leads an assumption that says how a typed quantity was read. A study may have dozens.
 QUANTITY = "Units: "
 #: The rows of the opening table and of any other, and the lines of a list. With these, the page
-#: of a fleet of any size stays near a megabyte at most.
+#: stops growing with the fleet, and can still be sent by e-mail.
 _FLEET_ROWS, _ROWS, _LINES = 1000, 100, 200
 #: The characters of one value in the record: enough for a query, but not for a list of readings.
 _VALUE = 1000

@@ -67,7 +67,7 @@ from wearcast.studies.deciding import (
     label_of,
     level_when_new,
 )
-from wearcast.studies.forecast_figures import coloured, days_after, draw_life
+from wearcast.studies.forecast_figures import by_urgency, coloured, days_after, draw_life
 from wearcast.studies.forecast_report import (
     LIFE_CAPTION,
     LIFE_HEADERS,
@@ -82,7 +82,6 @@ from wearcast.studies.forecasting import (
     AssetForecasts,
     forecast_assets,
     lives_again,
-    urgency,
 )
 from wearcast.studies.isolation import isolated
 from wearcast.studies.keys import DefaultModel
@@ -164,6 +163,7 @@ __all__ = [
     "assumptions_of",
     "axes",
     "backtest_sections",
+    "by_urgency",
     "by_weight",
     "coloured",
     "columns_of",
@@ -236,6 +236,5 @@ __all__ = [
     "titled",
     "unit_warnings",
     "units",
-    "urgency",
     "words",
 ]

@@ -167,8 +167,10 @@ def forecast_assets(
         first = min(aside)
         warnings.insert(
             0,
-            f"{count(len(aside), 'asset')} of {len(used):,} had to be skipped, so the model is "
-            f"fitted to the others alone. The first is {paths.assets[first]!r}. {aside[first]}",
+            serious_warning(
+                f"{count(len(aside), 'asset')} of {len(used):,} had to be skipped, so the model is "
+                f"fitted to the others alone. The first is {paths.assets[first]!r}. {aside[first]}"
+            ),
         )
     assumptions = _assumptions(process, limit, threshold, degradation, kept)
     return AssetForecasts(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearcast.core.arrays import Array
+from wearcast.core.severity import serious_warning
 from wearcast.interfaces.fleet_threshold import members_of
 from wearcast.interfaces.threshold import Threshold
 
@@ -50,7 +51,10 @@ class MarkovChain:
         if exact is not None and not np.isclose(self.bins, exact, rtol=1e-9, atol=0).any():
             edge = self.bins[int(levels_of(exact, self.bins))]
             return (
-                f"The threshold {exact:g} lies within a level. Failure counts from {edge:g}, where "
-                "the next begins, so the life is overstated: put an edge of the bins at it.",
+                serious_warning(
+                    f"The threshold {exact:g} lies within a level. Failure counts from {edge:g}, "
+                    "where the next begins, so the life is overstated: put an edge of the bins at "
+                    "it."
+                ),
             )
         return ()

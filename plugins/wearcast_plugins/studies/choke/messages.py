@@ -64,9 +64,8 @@ def warnings(
     if estimate.level < -max(threshold / 3, 1.645 * estimate.level_sd):
         yield (
             wc.serious_warning(
-                "Cv lies well below its baseline, which erosion cannot cause. Deposits, "
-                "a new trim, an "
-                "error in the metering or a wrong baseline may hide wear."
+                "Cv lies well below its baseline, which erosion cannot cause. Deposits, a new "
+                "trim, an error in the metering or a wrong baseline may hide wear."
             )
         )
     faulty = {why: lost for why, lost in rows.left_out.items() if why not in _EXPECTED}

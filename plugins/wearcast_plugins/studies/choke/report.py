@@ -11,11 +11,11 @@ from wearcast.studies import Brief, Figure, Section, Table
 from wearcast.studies._shared import (
     Cell,
     backtest_sections,
+    by_urgency,
     life_brief,
     lives_section,
     number,
     policy_sections,
-    urgency,
 )
 from wearcast_plugins.studies.choke import figures
 
@@ -34,7 +34,7 @@ def brief(run: wc.Run) -> Brief:
 
 
 def sections(run: wc.Run) -> list[Section]:
-    order = urgency(run.results["assets/status"], run.results["assets/q05"]).tolist()
+    order = by_urgency(run).tolist()
     read = set(run.results["readings/asset"].tolist())
     estimated = [asset for asset in order if asset in read]
     found = [section for asset in estimated[:_DRAWN] for section in _choke(run, asset)]

@@ -152,7 +152,7 @@ def _policies(run: wc.Run) -> Table:
 def sections(run: wc.Run) -> list[Section]:
     found, results = [], run.results
     if (total := len(results["policies/label"])) > FEW:
-        caption, drawn = "The risk and the cost of each policy.", min(total, figures.MOST_ROWS)
+        caption, drawn = "Each policy of the table above.", min(total, figures.MOST_ROWS)
         caption += f" These are the first {drawn} of {total:,}." * (drawn < total)
         ranking = Figure(caption, partial(figures.draw_policies, run), figures.height_of_rows(run))
         found.append(Section("Policies side by side", [ranking]))
