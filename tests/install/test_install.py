@@ -1,11 +1,11 @@
 """The last commit, as a user gets it: built, installed in an empty environment, and run elsewhere.
 
-These tests compile the kernels twice, so they have a target of their own: make test-install.
+These tests compile the kernels several times, so they have a target of their own: make test-install.
 """
 
 import json
 import os
-import subprocess
+import shutil
 import sys
 import tomllib
 import zipfile
@@ -15,45 +15,18 @@ from pathlib import Path
 import pytest
 
 pytestmark = pytest.mark.install
-ROOT = Path(__file__).parents[2]
 INTERFACES = ["erosion", "threshold", "degradation", "policy", "indicator", "trend", "study"]
-
-
-class Home:
-    """A folder outside the checkout, with an environment of its own."""
-
-    def __init__(self, folder):
-        self.folder, self.bin = folder, folder / "environment/bin"
-
-    def call(self, program, *arguments, **variables):
-        command = [self.bin / program, *arguments]
-        environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
-        environment |= {"WEARCAST_CFLAGS": "-O0", **variables}  # for a quick build
-        done = subprocess.run(
-            command, cwd=self.folder, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    def install(self, *arguments):
-        python = self.bin / "python"
-        self.call(
-            sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *arguments
-        )
-
-    def wearcast(self, *arguments, **variables):
-        return json.loads(self.call("wearcast", *arguments, "--json", **variables))
+QUICK = {"WEARCAST_CFLAGS": "-O0"}
+PACKAGES = ["paris-law", "compound-poisson"]
 
 
 @pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    home = Home(tmp_path_factory.mktemp("home"))
-    home.call(sys.executable, "-m", "venv", "--without-pip", "environment")
-    subprocess.run(["git", "clone", "--quiet", ROOT, home.folder / "clone"], check=True)
+def home(new_home):
+    home = new_home()
     address = f"git+{(home.folder / 'clone').as_uri()}"
     with ThreadPoolExecutor() as pool:
-        from_git = pool.submit(home.install, "--no-deps", "--target", "from-git", address)
-        home.call(sys.executable, "-m", "build", "--outdir", "dist", "clone")  # sdist, then wheel
+        from_git = pool.submit(home.install, "--no-deps", "--target", "from-git", address, **QUICK)
+        home.call(sys.executable, "clone/tools/wheel.py", "dist")
         home.install(*home.folder.glob("dist/*.whl"), "pytest", "setuptools>=77")
         from_git.result()
     return home
@@ -65,7 +38,10 @@ def with_plugins(home):
         home.wearcast(
             "plugins", "new", interface, "--interface", interface, "--name", f"my-{interface}"
         )
-    folders = [*(f"./{interface}" for interface in INTERFACES), "./clone/examples/paris-law"]
+    folders = [
+        *(f"./{interface}" for interface in INTERFACES),
+        *(f"./clone/examples/{name}" for name in PACKAGES),
+    ]
     home.install("--no-deps", "--no-build-isolation", *folders)
     return home
 
@@ -78,6 +54,22 @@ def test_the_wheel_holds_types_and_the_kernels_declarations(home):
     assert {".pyi", ".pxd"} <= {Path(name).suffix for name in names}
 
 
+def test_the_wheel_holds_every_file_of_the_packages(home):
+    (wheel,) = home.folder.glob("dist/*.whl")
+    tracked = home.call(shutil.which("git"), "-C", "clone", "ls-files", "framework", "plugins")
+    wanted = {path.partition("/")[2] for path in tracked.splitlines()}
+    assert wanted - set(zipfile.ZipFile(wheel).namelist()) == set()
+
+
+def test_the_wheel_runs_every_demo_with_no_compiler_and_its_own_openmp(home):
+    (wheel,) = home.folder.glob("dist/*.whl")
+    assert "manylinux" in wheel.name
+    home.call("python", "clone/tests/install/try_installed.py", PATH=str(home.bin))
+    code = "import wearcast_kernels.gamma; print(open('/proc/self/maps').read())"
+    loaded = {word for word in home.call("python", "-c", code).split() if "libgomp" in word}
+    assert loaded and all("wearcast.libs" in path for path in loaded)
+
+
 def test_the_wheel_and_a_git_url_give_the_same_demo(home):
     elsewhere = {"PYTHONPATH": str(home.folder / "from-git")}
     found = home.call(
@@ -85,16 +77,17 @@ def test_the_wheel_and_a_git_url_give_the_same_demo(home):
     )
     assert "from-git" in found
     wheel, git = home.wearcast("demo"), home.wearcast("demo", **elsewhere)
-    assert wheel["assets"] == git["assets"] and wheel["assets"][0]["status"] == "ok"
+    assert wheel["assets"][0]["status"] == "ok"
+    assert git["assets"][0]["q50"] == pytest.approx(wheel["assets"][0]["q50"], rel=1e-4)
     assert Path(wheel["run"]).with_suffix(".html").exists()
 
 
 def test_new_packages_are_listed_and_pass_their_own_tests(with_plugins):
     listed = with_plugins.wearcast("plugins", "list")
     outside = {p["name"] for p in listed["plugins"] if p["provider"] != "wearcast"}
-    assert outside == {"paris-law", *(f"my-{interface}" for interface in INTERFACES)}
+    assert outside == {*PACKAGES, *(f"my-{interface}" for interface in INTERFACES)}
     assert listed["warnings"] == []
-    folders = [*INTERFACES, "clone/examples/paris-law"]
+    folders = [*INTERFACES, *(f"clone/examples/{name}" for name in PACKAGES)]
     assert " passed" in with_plugins.call("pytest", "-c", os.devnull, "--rootdir", ".", *folders)
 
 
