@@ -1,6 +1,6 @@
 """The last commit, as a user gets it: built, installed in an empty environment, and run elsewhere.
 
-These tests compile the kernels several times, so they have a target of their own: make test-install.
+These tests compile the kernels again, so they have a target of their own: make test-install.
 """
 
 import json
