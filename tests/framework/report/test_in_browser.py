@@ -63,6 +63,13 @@ def column(page, position=1):
     return page.locator(f"#table-1 tbody tr:visible td:nth-child({position})").all_text_contents()
 
 
+def printed(page, folder):
+    """The text of each sheet."""
+    page.pdf(path=folder / "report.pdf", prefer_css_page_size=True)
+    command = ["pdftotext", "-layout", folder / "report.pdf", "-"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split("\f")
+
+
 def assert_nothing_is_lost(page):
     page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
     for media, width in (("screen", 500), ("print", A4_TEXT_WIDTH)):
@@ -92,11 +99,8 @@ def test_a_demo_opens_with_its_answer_and_fits_a_phone_and_a4(show, name, tmp_pa
     page.evaluate("document.querySelectorAll('.charted tbody tr').forEach(row => row.click())")
 
     if shutil.which("pdftotext"):
-        page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
-        command = ["pdftotext", "-layout", tmp_path / "report.pdf", "-"]
-        sheets = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         titles = page.locator("h2").all_text_contents()
-        for sheet in sheets.split("\f"):
+        for sheet in printed(page, tmp_path):
             lines = [line.strip() for line in sheet.splitlines() if line.strip()]
             assert not set(lines[-2:]) & set(titles)  # the very last may be the page's number
     assert_nothing_is_lost(page)
@@ -175,3 +179,12 @@ def test_names_from_a_file_stay_text(show, fleet_study):
         assert page.locator(".chart h3").text_content() == name
     assert label in page.locator(".chart text").all_text_contents()
     assert page.locator("main :is(i, td b, h3 *, img[onerror])").count() == 0
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
+def test_a_long_table_prints_whole_with_its_header_on_every_sheet(show, fleet_study, tmp_path):
+    table = Table(["location", "life [year]"], [[f"CML-{i}", i] for i in range(150)])
+    page = show(html.render(wc.run(fleet_study(3)), Brief("Wait.", table), []))
+    sheets = [sheet for sheet in printed(page, tmp_path) if "CML-" in sheet]
+    assert len(sheets) > 1 and all("life [year]" in sheet for sheet in sheets)
+    assert "".join(sheets).count("CML-") == 150
