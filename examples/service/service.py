@@ -1,6 +1,6 @@
 """A small web service that fits, saves the fit, scores new readings and serves the reports.
 
-    pip install wearcast fastapi uvicorn
+    python -m pip install fastapi uvicorn  # beside wearcast
     uvicorn service:app
 
 Then open http://127.0.0.1:8000/docs, where each call has a simulated example. The files go to the
