@@ -91,7 +91,10 @@ class _Directed(OfIncrements):
     def objections(self, paths: Paths) -> dict[int, str]:
         if self.choices.noise or not self.monotone:
             return {}
-        rising, steps = self.direction_in(paths) == "rising", paths.increments
+        steps = paths.increments
+        if self.stated_direction != "falling" and steps.change.min(initial=0) >= 0:
+            return {}
+        rising = self.direction_in(paths) == "rising"
         if not (steps.change < 0 if rising else steps.change > 0).any():
             return {}
         back = np.flatnonzero(changes(paths) < 0 if rising else changes(paths) > 0)

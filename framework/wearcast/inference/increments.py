@@ -136,9 +136,9 @@ class Steps:
         if name not in self._totals:
             sums = np.bincount(self.span, self.statistic(name), len(self.start))
             self._totals[name] = sums.astype(np.float64)
-        if np.ndim(values) < 2:
-            return np.atleast_1d(self._totals[name].sum() * values)
-        return np.asarray(self._totals[name] @ values)
+        if isinstance(values, np.ndarray) and values.ndim > 1:
+            return np.asarray(self._totals[name] @ values)
+        return np.atleast_1d(self._totals[name].sum() * values)
 
     @cached_property
     def positive(self) -> Array:

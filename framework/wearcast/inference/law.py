@@ -114,7 +114,8 @@ class _OnTrend(Lifetime):
     """`life` counts in the gain of the trend from `age`."""
 
     def __init__(self, life: Lifetime, trend: Curve, age: Array) -> None:
-        shape = np.broadcast_shapes(life.shape, *map(np.shape, (age, *trend.params.values())))
+        shapes = {life.shape, *map(np.shape, (age, *trend.params.values()))}
+        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else life.shape
         super().__init__(shape, life.warnings)
         self._life, self._trend, self._age = life, trend, _without_repeats(age)
         self._by_quadrature = life._by_quadrature

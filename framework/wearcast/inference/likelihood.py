@@ -87,6 +87,8 @@ class Likelihood(ABC):
     optional: ClassVar[tuple[str, ...]]
     #: Whether the point estimate is by moments, not by maximum likelihood.
     by_moments = False
+    #: Whether the speed of wear depends on the level, rather than on age.
+    by_level = False
 
     def __init__(
         self, plugin: ModelOptions, formulas: Formulas, direction: Direction | None
@@ -177,11 +179,6 @@ class Likelihood(ABC):
     def names(self) -> list[str]:
         """The parameters that every process has."""
         return [self.location, *self.ranges, self.scatter, *self.further]
-
-    @property
-    def by_level(self) -> bool:
-        """Whether the speed of wear depends on the level, rather than on age."""
-        return False
 
     def having(self, params: Params) -> "Likelihood":
         """This model, with the options that these parameters imply."""

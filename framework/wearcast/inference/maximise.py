@@ -45,23 +45,23 @@ def maximise(
             break
         # Differences along the peak's own axes, over a share of its width, lose the least.
         curvature, (values, vectors) = found, np.linalg.eigh(found)
-        axes = vectors * share / np.sqrt(np.clip(np.abs(values), 1, 1e14))
+        axes = vectors * share / np.sqrt(np.abs(values).clip(1, 1e14))
         free = (np.abs(point) < limit) | (slope * point < 0)
         if not free.all():
             values, vectors = np.linalg.eigh(curvature[np.ix_(free, free)])
         move, along = np.zeros(size), vectors.T @ slope[free] / np.maximum(np.abs(values), 1e-12)
-        move[free] = vectors @ np.clip(along, -_LONGEST, _LONGEST)
+        move[free] = vectors @ along.clip(-_LONGEST, _LONGEST)
         expected, least = slope @ move / 2, tolerance + 1e-14 * abs(value)
         if (values > 0).all() and (np.abs(along) < _LONGEST).all():
             if (attempt and rough and expected < least) or value + _HEADROOM * expected < hopeless:
                 break
             if least < expected < _NEAR:  # a full step is then seldom wrong, and saves a call
-                trial = np.clip(point + move, -limit, limit)
+                trial = (point + move).clip(-limit, limit)
                 there = _derivatives(function, trial, axes)
                 if there[0] > value + expected / 4:
                     point, (value, slope, found) = trial, there
                     continue
-        trials = np.clip(point + _STRIDES * move, -limit, limit)
+        trials = (point + _STRIDES * move).clip(-limit, limit)
         reached = function(trials)
         gain = reached.max() - value
         if gain > 0:

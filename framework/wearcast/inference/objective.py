@@ -5,6 +5,7 @@ the total wear, the scatter of a step, and the share of its range that a trend p
 priors are the same in seconds and in years.
 """
 
+import math
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -57,8 +58,8 @@ class Objective:
         self.unit += self.prior.wear if self.prior else 0
         # A prior is on the size of the wear, so it also settles the sign of a drift.
         self.linear = model.signed and not self.prior
-        direction = model.stated_direction or direction_of(steps.paths)
-        self.sign = -1 if model.signed and direction == "falling" else 1
+        falls = model.signed and (model.stated_direction or direction_of(steps.paths)) == "falling"
+        self.sign = -1 if falls else 1
         limits = {self.location: 1e6 if self.linear else 25, self.scatter: 10, "pivot": 5}
         limits |= dict.fromkeys(model.ranges, 12)
         self.limit = np.array([limits.get(name, 7.0) for name in self.free], dtype=np.float64)
@@ -70,7 +71,7 @@ class Objective:
 
     @property
     def _expected_life(self) -> float:
-        return float(np.sqrt(np.prod(self._lives)))
+        return math.sqrt(self._lives[0] * self._lives[1])
 
     @property
     def _drift_error(self) -> float:
@@ -89,7 +90,9 @@ class Objective:
 
     def _transformed(self, points: Array) -> tuple[dict[str, Number], _Sizes]:
         z, model = dict(zip(self.free, points.T, strict=True)), self.model
-        params = self.shape_params(points[:, [self.free.index(name) for name in self.shapes]])
+        params: dict[str, Number] = dict(model.fixed)
+        for name in self.shapes:
+            params[name] = model.ranges[name]._value(z[name], self.record)
         total, clock = self._sizes(params) if self.shapes else self._fixed_sizes
         # With noise, the two coordinates are the whole scatter and the log ratio of its parts.
         ratio = z["noise"] if "noise" in z and self.scatter in z else None
@@ -300,7 +303,8 @@ class Objective:
         start = dict(zip(self.shapes, self.best_shape, strict=True))
         if len(self.steps) >= 2 and self.steps.wear.any():
             mean, variance, _ = self._profile(self.best_shape[None])
-            total, clock = self._sizes(self.shape_params(self.best_shape[None]))
+            shape = self.shape_params(self.best_shape[None])
+            total, clock = self._sizes(shape) if self.shapes else self._fixed_sizes
             wear = float((mean * total)[0])
             least = self.steps.gauge.variance + (self.prior.wear * 1e-3 if self.prior else 0) ** 2
             self.sd = float(np.sqrt(variance * clock + least)[0])

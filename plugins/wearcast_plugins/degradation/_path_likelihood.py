@@ -49,14 +49,11 @@ class PathLikelihood(Likelihood):
     optional = ("wander", "noise", "spread", "shape_spread", "pivot")
 
     def __init__(self, plugin: ParametricModel, direction: Direction | None) -> None:
+        self.by_level = plugin.trend == "paris"
         super().__init__(plugin, _WANDER, direction)
 
     def averaged_trends(self) -> list[str]:
         return [*super().averaged_trends(), "paris"]
-
-    @property
-    def by_level(self) -> bool:
-        return self.trend == "paris"
 
     @property
     def ranges(self) -> Mapping[str, wc.Parameter]:
