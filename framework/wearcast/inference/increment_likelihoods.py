@@ -112,7 +112,8 @@ class _Directed(OfIncrements):
         if self.resolution or moved in (0, len(steps)) or not (self.monotone or self.atom):
             return super().gauge(steps)
         step = steps.lattice
-        if self.atom:
+        # Under noise an exact zero would have a density without bound, so it needs a gauge too.
+        if self.atom and not self.choices.noise:
             return Gauge(step if moved >= _LEAST_FOR_A_LATTICE else 0.0)
         return Gauge(step or float(np.abs(steps.wear[steps.wear != 0]).min()), rounded=step > 0)
 

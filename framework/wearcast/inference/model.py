@@ -60,8 +60,8 @@ class ParametricModel(ModelOptions):
         plain = {name: float(params[name]) for name in known if name in params}
         process = ParametricProcess(model.having(plain).plugin, plain)
         if np.isnan(model.increment(plain).variance):
-            problem = f"and {model.location} should give {self.name} a mean and a variance above 0"
-            raise OptionError(model.scatter, problem)
+            names = f"{model.location} and {model.scatter}"
+            raise InputError(f"no {self.name} law has these values of {names}")
         return process
 
     def restore_process(self, params: dict[str, Any], state: dict[str, Any]) -> Process:

@@ -87,6 +87,14 @@ def test_a_random_rate_of_shocks_is_integrated_out():
     assert log_likelihood(process, paths) == pytest.approx(exact, abs=0.01)
 
 
+def test_steps_of_exactly_no_wear_do_not_collapse_a_fit_with_noise():
+    paths = Shocks().with_params(frequency=1, size=0.5).simulate(np.arange(9), 4, seed=1)
+    noisy, exact = (Shocks(noise=noise).fit(paths) for noise in (True, False))
+    assert noisy.params["size"] == pytest.approx(exact.params["size"], rel=0.1)
+    lives = (process.forecast(paths, LIMIT).quantiles() for process in (noisy, exact))
+    assert_allclose(*lives, rtol=0.1)
+
+
 def test_the_interval_of_a_compound_poisson_law_holds_nine_lives_in_ten():
     early, late, _ = shock_coverage(80, frequency=1)
     assert 0.8 <= 1 - early - late <= 0.98  # within 2.5 standard errors
