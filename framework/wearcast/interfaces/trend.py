@@ -48,6 +48,11 @@ class Trend(Plugin):
                 for name, parameter in cls.parameters.items()
             }
 
+    @classmethod
+    def facts(cls) -> Mapping[str, str]:
+        """The names of the parameters, for the help text and the catalogue."""
+        return {"Parameters": ", ".join(cls.parameters) or "none"}
+
     @abstractmethod
     def gain(self, age: Array, elapsed: Array, *args: Any, **params: Any) -> Array:
         """How much the trend rises in the time `elapsed` from `age`.

@@ -155,6 +155,5 @@ def check_a_model_can_fit_it(trend: Trend) -> None:
     require(
         np.abs(found - true) < 0.5,
         f"a fit to readings that follow example_params misses them{_at(params)}. Widen the ranges "
-        "in `parameters`, whose times count in lengths of the record, here 10. A trend that "
-        "stands still between two readings cannot be fitted: give it a slight slope there",
+        "in `parameters`, whose times count in lengths of the record, here 10",
     )

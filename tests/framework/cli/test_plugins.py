@@ -13,6 +13,13 @@ def test_list_and_show_describe_a_plugin(command):
     assert "Did you mean 'fixed'" in command("plugins", "show", "fixd").err
 
 
+def test_trends_and_studies_are_listed_shown_and_checked(command):
+    listed = command("plugins", "list", "--json").json["plugins"]
+    assert {("trend", "sinh"), ("study", "choke")} <= {(p["interface"], p["name"]) for p in listed}
+    assert "Parameters: steepness, inflection" in command("plugins", "show", "sinh").out
+    assert command("plugins", "check", "linear").status == 0
+
+
 def test_check_passes_a_sound_plugin_and_fails_a_wrong_one(command):
     class Backward(wc.Threshold):
         """Its cdf falls."""

@@ -13,7 +13,7 @@ from wearcast.registry.hookspecs import INTERFACES
 from wearcast.scaffold import new_package
 from wearcast.scaffold.commands import next_steps, typed
 
-QUICK = ("degradation", "policy", "trend")
+QUICK = ("policy", "trend")
 
 
 @pytest.mark.parametrize("interface", INTERFACES)

@@ -29,7 +29,7 @@ TIME = {"time": wc.Parameter(0.05, 5, time_power=1)}
         trend(settling, TIME),
         trend(lambda t, time: -np.expm1(-t / time), TIME),  # it levels off
         trend(
-            lambda t, time: t / 50 + np.maximum(t - time, 0),
+            lambda t, time: np.maximum(t - time, 0),
             {"time": wc.Parameter(0, 0.9, time_power=1)},
         ),
         trend(lambda t: t + np.sin(2 * np.pi * t) / 7),  # seasons, for times in years

@@ -137,7 +137,7 @@ def _step_variance(wear: Array, bends: Array) -> Array:
     theirs = np.einsum("ij,ij->j", kept := np.where(near, bends, 0), kept) / count
     # So far apart that sampling does not explain it, however few paths are still near.
     swamped = near.any(0) & ~(variance < theirs * (2 + 100 / count))
-    return np.where(swamped, theirs, variance) / 2
+    return np.asarray(np.where(swamped, theirs, variance) / 2)
 
 
 def _peaks(wear: Array, rng: np.random.Generator) -> Array:
