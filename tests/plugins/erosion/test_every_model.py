@@ -10,7 +10,7 @@ MODELS = [
     entry.plugin for entry in wc.Registry().entries("erosion") if entry.provider == "wearcast"
 ]
 WITH_RATES = [model for model in MODELS if model.gives_rate or issubclass(model, wc.DamageModel)]
-MANUAL = Path(__file__).parents[3] / "docs" / "mechanisms.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "catalogue.md"
 
 
 def ordinary(model):
@@ -21,7 +21,7 @@ def ordinary(model):
 def test_keeps_the_contract_and_is_documented(plugin):
     check(plugin)
     assert {"Source", "Verified", "Validated range"} <= set(plugin.facts())
-    assert f"\n| `{plugin.name}` |" in MANUAL.read_text(encoding="utf-8")
+    assert f"\n### {plugin.name}\n" in MANUAL.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("plugin", WITH_RATES, ids=lambda plugin: plugin.name)
