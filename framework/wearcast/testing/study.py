@@ -94,6 +94,7 @@ def check_gives_the_same_answer_twice(study: Study) -> None:
 
 def check_runs_again_from_its_run_file(study: Study) -> None:
     inputs = _read(study)
+    inputs.locate = None  # a run does not store it, and a warning may quote it
     outcome = _computed(study, inputs)
     run = _stored(study, inputs, outcome)
     advice = "compute must work from the study's keys and its inputs alone: get all data in read"
