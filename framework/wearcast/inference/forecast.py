@@ -12,6 +12,7 @@ from wearcast.data.paths import Paths
 from wearcast.inference.law import Law
 from wearcast.inference.likelihood import Passage
 from wearcast.interfaces.degradation.base import Process, faced
+from wearcast.interfaces.degradation.fitted_to import check_time_unit
 from wearcast.interfaces.fleet_threshold import exact_levels, in_rows
 from wearcast.interfaces.threshold import Threshold
 from wearcast.interfaces.trend import Curve
@@ -171,9 +172,5 @@ def settled(
         raise InputError("forecast takes wc.Paths, then a threshold from wc.threshold")
     if not paths.counts.all():
         raise InputError(f"asset {paths.assets[paths.counts.argmin()]!r} has no readings")
-    if fitted_in and paths.time_unit not in (None, fitted_in):
-        raise InputError(
-            f"these readings count in {paths.time_unit}s, but the model was fitted in "
-            f"{fitted_in}s. Give both the same time_unit"
-        )
+    check_time_unit(paths, fitted_in)
     return faced(threshold, paths, process)

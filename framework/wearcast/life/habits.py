@@ -122,7 +122,10 @@ class Habits(ABC):
         Args:
             size: The result's shape, which ends in `shape`.
         """
-        return _drawn(self, size, np.random.random)
+        # A block diagram would pass over a NaN, as if the asset never failed.
+        if np.isnan(lives := _drawn(self, size, np.random.random)).any():
+            raise InputError("an asset could not be forecast, so its life cannot be drawn")
+        return lives
 
 
 def as_probabilities(values: Any, name: str) -> Array:

@@ -148,9 +148,11 @@ class Lifetime(Habits):
         edge = (asked == 0) | (asked == 1)
         if not edge.any():
             return _shaped(self._ppf(asked), shape)
-        latest = np.where(self._sf(np.zeros(())) > 0, np.inf, 0.0)
+        working = self._sf(np.zeros(()))
+        latest = np.where(working > 0, np.inf, 0.0)
         inner = self._ppf(np.where(edge, 0.5, asked))
-        return _shaped(np.where(edge, np.where(asked == 0, 0.0, latest), inner), shape)
+        ends = np.where(np.isnan(working), np.nan, np.where(asked == 0, 0.0, latest))
+        return _shaped(np.where(edge, ends, inner), shape)
 
     def isf(self, probability: Any) -> Array:
         """The time beyond which the asset lasts with this probability; the inverse of `sf`.
@@ -282,7 +284,9 @@ class Lifetime(Habits):
         times = as_floats(time, "time")
         shape = common_shape(time=times.shape, assets=self.shape)
         if times.size and times.min() < 0:
-            return _shaped(np.where(times < 0, before, function(np.maximum(times, 0))), shape)
+            values = function(np.maximum(times, 0))
+            unknown = np.isnan(self._cdf(np.zeros(())))
+            return _shaped(np.where((times < 0) & ~unknown, before, values), shape)
         return _shaped(function(times), shape)
 
 

@@ -84,8 +84,8 @@ def hazard(pdf: Function, sf: Function, ppf: Function, time: Array) -> Array:
         last = np.minimum(ppf(np.full((), 1 - 1e-10)), 1e300)
         time = np.where(lost | np.isinf(time), last, time)
         working = sf(time)
-    alive = working > 0
-    return np.where(alive, pdf(time) / np.where(alive, working, 1), np.inf)
+    gone = working <= 0  # an unknown life is not gone, and gives NaN
+    return np.where(gone, np.inf, pdf(time) / np.where(gone, 1, working))
 
 
 def log_of_tail(tail: Array, other: Array) -> Array:

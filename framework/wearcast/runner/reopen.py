@@ -104,7 +104,8 @@ def _forecast_again(run: Run, working: NDArray[np.bool_], notes: list[str]) -> l
     if run.kind not in kinds() or study_class(run.kind)._lives is Study._lives:
         return []
     try:
-        return runner.study_of(run)._lives(runner.inputs_of(run), process(run, None), working)
+        fitted = process(run, None)  # first, as its message names a missing plugin best
+        return runner.study_of(run)._lives(runner.inputs_of(run), fitted, working)
     except InputError as error:
         notes.append(f"These lives are interpolated in the run's table of them, because {error}")
         return []

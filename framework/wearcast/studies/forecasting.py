@@ -14,6 +14,7 @@ from wearcast.core.units import SECONDS
 from wearcast.core.work import note
 from wearcast.data.paths import Paths
 from wearcast.interfaces.degradation.base import Process
+from wearcast.interfaces.degradation.fitted_to import check_direction
 from wearcast.interfaces.fleet_threshold import shape_of
 from wearcast.interfaces.study import Dataset, Outcome
 from wearcast.interfaces.threshold import Threshold
@@ -111,6 +112,8 @@ def forecast_assets(
 
     note("fitting")
     process = degradation.process(kept)
+    if degradation.fitted is not None:
+        check_direction(kept, process.direction, limit.direction)
     forecaster = Forecaster(process, limit, adjust)
     life = np.full((len(QUANTILES), len(used)), np.nan)
     rows, faults, of_lives = fleet_quantiles(forecaster, kept, _PROBABILITIES)

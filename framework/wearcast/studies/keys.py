@@ -43,6 +43,9 @@ class Degradation(NamedTuple):
             paths: The readings, or None if the study has none.
         """
         if self.fitted is not None:
+            if paths is not None:
+                self.fitted._admit(paths)
+            _log.info("used the given %s process, with no refit", self.model.name)
             return self.fitted
         if self.params is not None:
             try:

@@ -57,6 +57,7 @@ def test_failed_and_skipped_assets_never_read_as_safe(exact, fleet_study, small_
     with wc.Registry(installed=exact).active():
         life = check_against_summary(run)
     assert exact != any("interpolated" in text and "gamma" in text for text in life.warnings)
+    assert exact != any("'gamma', which is not installed" in text for text in life.warnings)
     failed = run.results["assets/status"] == "failed"
     assert failed.any() and (life.cdf(0)[failed] == 1).all() and not life.mean()[failed].any()
     unknown = life["A-1"]
@@ -159,3 +160,13 @@ def test_other_kinds_refuse(fits):
         run.lifetime()
     with pytest.raises(wc.InputError, match="holds no degradation process"):
         run.process()
+
+
+def test_every_figure_of_a_skipped_asset_is_unknown():
+    table = {"asset": [*"AAAAA", "B"], "age": [0, 1, 2, 3, 4, 0], "wear": [0, 1, 2.2, 3, 4.1, None]}
+    study = {"kind": "prognosis", "data": {"table": table}, "threshold": {"level": 10}}
+    life = wc.run(study | {"degradation": {"model": "gamma"}}).lifetime()
+    for figure in (life.hazard(1), life.ppf(0), life.ppf(1), life.isf(0), life.sf(-1)):
+        assert np.isnan(figure).tolist() == [False, True]
+    with pytest.raises(wc.InputError, match="could not be forecast"):
+        life["B"].random(3)

@@ -1,12 +1,13 @@
 """How a level grows with age: the model that is configured, and the process that it gives."""
 
 import functools
+import inspect
 import logging
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from wearcast.core.errors import InputError
 from wearcast.data.paths import Paths
 from wearcast.interfaces.conditions import Condition
 from wearcast.interfaces.degradation import views
+from wearcast.interfaces.degradation.fitted_to import FittedTo
 from wearcast.interfaces.degradation.markov_chain import MarkovChain
 from wearcast.interfaces.degradation.monte_carlo import SimulatedLife
 from wearcast.interfaces.degradation.random_threshold import ThresholdMixture
@@ -27,12 +29,21 @@ from wearcast.life.stitched import Stitched
 from wearcast.store.process_file import write_snapshot
 
 _log = logging.getLogger("wearcast.store")
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 class DegradationModel(Plugin):
     """A family of processes, in the data's own units."""
 
     interface: ClassVar[str] = "degradation"
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # The framework notes the units of a fit, so that no plugin can forget to.
+        owner = next(base for base in cls.__mro__ if "fit" in vars(base))
+        own = owner is cls or not issubclass(owner, DegradationModel)
+        if own and inspect.isfunction(vars(owner)["fit"]):
+            setattr(cls, "fit", _noting(cls.fit))  # noqa: B010
 
     @abstractmethod
     def fit(self, paths: Paths) -> "Process":
@@ -107,18 +118,39 @@ class DegradationModel(Plugin):
         return self
 
 
-def _naming(forecast: Callable[..., Any]) -> Callable[..., Any]:
-    """`forecast`, with a result that knows its assets and its unit of time."""
+def _paths_among(*arguments: Any) -> Paths | None:
+    return next((one for one in arguments if isinstance(one, Paths)), None)
+
+
+def _noting(fit: Callable[..., Any]) -> Callable[..., Any]:
+    """`fit`, with a result that knows what kind of readings it was fitted to."""
+
+    @functools.wraps(fit)
+    def noted(self: Any, *args: Any, **keywords: Any) -> Any:
+        process, paths = fit(self, *args, **keywords), _paths_among(*args, *keywords.values())
+        if paths is not None and isinstance(process, Process):
+            vars(process)["_fitted_to"] = FittedTo.of(paths)
+        return process
+
+    return noted
+
+
+def _naming(forecast: _Method) -> _Method:
+    """`forecast`, of readings like the fitted ones, with a result that knows its assets."""
 
     @functools.wraps(forecast)
     def named(self: Any, *args: Any, **keywords: Any) -> Any:
+        if (paths := _paths_among(*args, *keywords.values())) is None:
+            return forecast(self, *args, **keywords)
+        doubts, unit = self._admit(paths), paths.time_unit
         life = forecast(self, *args, **keywords)
-        paths = next((one for one in (*args, *keywords.values()) if isinstance(one, Paths)), None)
-        if paths is not None and isinstance(life, Lifetime) and life.shape == (len(paths.assets),):
-            labelled(life, paths.assets, paths.time_unit)
+        if isinstance(life, Lifetime) and life.shape == (len(paths.assets),):
+            labelled(life, paths.assets, unit or (self._fitted_to and self._fitted_to.time_unit))
+            if doubts:
+                life.warnings = tuple(dict.fromkeys([*doubts, *life.warnings]))
         return life
 
-    return named
+    return cast("_Method", named)
 
 
 class Process(ABC):
@@ -143,6 +175,8 @@ class Process(ABC):
     explanation: str = ""
     #: The tag by which a file says what restores it.
     _saved_form: ClassVar[str] = BY_MODEL
+    #: None if the parameters were given.
+    _fitted_to: FittedTo | None = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -243,6 +277,14 @@ class Process(ABC):
         """A pandas DataFrame with a row for each parameter: its `value`, `q05` and `q95`."""
         return views.as_frame(self)
 
+    def _admit(self, paths: Paths) -> list[str]:
+        """Refuse readings that are unlike the fitted ones, and warn of those that may be."""
+        if self._fitted_to is None:
+            return []
+        self._fitted_to.check(paths, self.direction)
+        ageless = self.model.trend_name == "linear" or self.markov_chain is not None
+        return self._fitted_to.doubts(paths, not ageless)
+
     def _components(self) -> Sequence[tuple[float, "Process"]]:
         """The weighted fits of single models that this one averages."""
         return [(1.0, self)]
@@ -336,12 +378,13 @@ class Process(ABC):
         life.warnings = tuple(dict.fromkeys(notes))
         return life
 
+    @_naming
     def forecast(self, paths: Paths, threshold: Threshold) -> Lifetime:
         """The remaining life of each of `paths.assets`, from its last reading.
 
         Args:
             paths: The readings: those that were fitted, new ones, or both. The lives are in their
-                time unit.
+                time unit. Readings that state other units than the fitted ones are refused.
             threshold: The failure level, from `wc.threshold`, in the unit of the readings.
         """
         age, level = paths.latest()
@@ -350,7 +393,7 @@ class Process(ABC):
             "The intervals take the model's parameters as exact, so they are too narrow when the "
             "parameters come from few readings.",
         )
-        return labelled(life, paths.assets, paths.time_unit)
+        return life
 
     def simulate(self, times: Any, assets: int = 1, *, level: Any = 0, seed: Seed = None) -> Paths:
         """Draw readings at these ages, for assets that stand at `level` at the first of them.

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from wearcast.core.errors import InputError
+from wearcast.interfaces.degradation.fitted_to import FittedTo
 from wearcast.interfaces.plugin import Plugin
 from wearcast.store.trees import MARK
 
@@ -67,6 +68,7 @@ def snapshot(process: Any, base: type, *, lean: bool = False) -> dict[str, Any]:
     found = {"form": process._saved_form, "model": model.name, "options": plain(options)}
     found |= {"params": plain(process.params)}
     found |= {name: plain(getattr(process, name)) for name in ATTRIBUTES}
+    found["fitted_to"] = process._fitted_to and plain(process._fitted_to._asdict())
     found["state"] = plain({k: v for k, v in (state or {}).items() if not (lean and k == CACHE)})
     if state is None:
         _check_nothing_is_lost(process, options, found)
@@ -76,11 +78,13 @@ def snapshot(process: Any, base: type, *, lean: bool = False) -> dict[str, Any]:
 
 
 def set_attributes(process: Any, found: Mapping[str, Any]) -> None:
-    """Give a restored process the `ATTRIBUTES` of its snapshot."""
+    """Give a restored process the `ATTRIBUTES` of its snapshot, and what it was fitted to."""
     for name in ATTRIBUTES:
         value = tuple(found[name]) if name == "warnings" else found[name]
         if not _same(getattr(process, name), value):  # a plugin may have made it a property
             setattr(process, name, value)
+    if fitted_to := found.get("fitted_to"):
+        vars(process)["_fitted_to"] = FittedTo(*(fitted_to[key] for key in FittedTo._fields))
 
 
 def _options(model: Plugin) -> dict[str, Any]:

@@ -121,6 +121,14 @@ class _ExactLevel(Threshold):
         return np.full(np.shape(probability), self.level)
 
 
+def _time_unit_of(equipment: Any) -> str | None:
+    """The unit that a fitted process or a life counts in, if it knows one."""
+    if isinstance(equipment, Process):
+        return equipment._fitted_to.time_unit if equipment._fitted_to else None
+    unit = equipment.time_unit if isinstance(equipment, Lifetime) else None
+    return unit if isinstance(unit, str) and unit in SECONDS else None
+
+
 class Situation:
     """The arguments of `evaluate`, checked. A policy gets it from `MaintenancePolicy.situation`.
 
@@ -140,6 +148,10 @@ class Situation:
         if isinstance(equipment, DegradationModel):
             raise InputError("give the model its parameters first, by `fit` or `with_params`")
         known = _Terms(**terms)
+        if (own := _time_unit_of(equipment)) and known.time_unit not in (None, own):
+            raise OptionError(
+                "time_unit", f"is {known.time_unit}, but the fit counts in {own}s. Give {own!r}"
+            )
         #: The process, the lifetime distribution, or None.
         self.equipment = equipment
         self.terms = dict(terms)

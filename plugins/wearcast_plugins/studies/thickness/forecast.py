@@ -83,11 +83,17 @@ def as_paths(records: Records, names: Any, used: Any) -> tuple[wc.Paths, Any]:
 
 
 def forecast(
-    records: Records, names: Any, degradation: Degradation, threshold: wc.Threshold, limited: Any
+    records: Records,
+    names: Any,
+    degradation: Degradation,
+    threshold: wc.Threshold,
+    limited: Any,
+    unit: str | None,
 ) -> Forecast:
     """Every point with a reading informs the fit; those that are `limited` get a forecast."""
     used = records.counts > 0
     paths, real = as_paths(records, names, used)
+    paths.source |= {"value_unit": unit, "worsens_by": threshold.direction}
     if paths.counts.max() < 2:
         wall = "" if records.sign > 0 else " and the nominal wall (--nominal)"
         raise wc.InputError(

@@ -114,7 +114,7 @@ class Thickness(wc.Study):
         outcome.warnings += check_sizes(own, limit, inputs, tolerance, self.data)
         cap = api_570.caps(inputs.arrays["points/piping_class"])
         cap = np.full_like(cap, self.longest_interval) if self.longest_interval else cap
-        found = forecast.forecast(own, names, degradation, threshold, limited)
+        found = forecast.forecast(own, names, degradation, threshold, limited, unit)
         owner, located = inputs.arrays["points/location"], inputs.group("locations")
         flagged = flags.flags(own, found.screening, located["circuit"][owner], tolerance, unit)
         signed = api_570.signed(own, limit, cap, tolerance)
