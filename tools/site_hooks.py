@@ -9,6 +9,8 @@ from mkdocs.structure.files import File
 ROOT = Path(__file__).resolve().parents[1]
 #: Pages that stand at the top of the source tree, and are part of the site too.
 AT_THE_TOP = ("CHANGELOG.md", "CONTRIBUTING.md")
+#: These pages name nearly every term, and would come before the guides in a search.
+LISTINGS = ("api", "catalogue", "errata", "results", "study-keys", "plugin-")
 LINK = re.compile(r"\[([^\]]*)\]\((?!https?:|#)([^)\s]+)\)")
 
 
@@ -21,6 +23,8 @@ def on_files(files, config):
 def on_page_markdown(markdown, page, **_):
     """A link to a file of the source tree becomes its path, since the site does not hold it."""
     here = page.file.src_uri
+    if here.startswith(LISTINGS):
+        page.meta["search"] = {"boost": 0.2}
     folder = "" if here in AT_THE_TOP else posixpath.dirname(f"docs/{here}")
 
     def relink(link):

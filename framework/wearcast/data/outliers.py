@@ -60,7 +60,8 @@ def without_outliers(paths: Paths, order: Indices | None = None) -> Paths:
     if len(suspect := ends[~wrong & ~first]):
         notes.append(
             f"Kept {count(len(suspect), 'last reading')} far from the one before: "
-            f"{_named(paths, suspect)}. The forecast rests on it: confirm it, or remove it."
+            f"{_named(paths, suspect)}. A forecast rests on its last reading: confirm it, or "
+            "remove it."
         )
     kept = _without(paths, dropped)
     kept.warnings += tuple(notes)
@@ -99,7 +100,11 @@ def _without_stray_repeats(paths: Paths) -> tuple[Paths, list[str]]:
 
 
 def _named(paths: Paths, readings: Indices) -> str:
-    shown = [f"{paths.value[i]:.6g} at {paths.where(i)}" for i in readings[:5]]
+    shown = [
+        f"{paths.value[i]:.6g} at {paths.where(i)}"
+        + f" ({paths.assets[paths.owner[i]]})" * (len(paths.assets) > 1)
+        for i in readings[:5]
+    ]
     return "; ".join(shown) + (f"; and {len(readings) - 5:,} more" if len(readings) > 5 else "")
 
 

@@ -59,7 +59,8 @@ function drawChart(charts, chart, width) {
   const line = (d, stroke, more) => svg.append(shape("path", { d, stroke, fill: "none", ...more }));
   const write = (text, x, y, more) =>
     svg.append(shape("text", { x, y, "text-anchor": "middle", fill: "#1d2730", ...more }, text));
-  const keys = [];
+  // A bare age would be mistaken for the remaining life in the table.
+  const keys = [], scale = charts.dated ? "" : `${charts.x.split(" [")[0]} `;
   const key = (sign, colour, text) => keys.push(
     element("span", { className: "key" }, element("b", { style: `color:${colour}` }, sign), ` ${text}`), " ");
   const when = (x) => x === null ? "beyond the horizon" : charts.dated ? dateText(x) : numberText(+x.toPrecision(4));
@@ -98,12 +99,12 @@ function drawChart(charts, chart, width) {
       if (chart.life[1] > x) line(`M${X(x)} ${Y(y)}L${median} ${level}`, BLUE, { "stroke-dasharray": "2 4" });
       line(`M${median} ${level - 8}v16`, "#1d2730", { "stroke-width": 2 });
     }
-    key("▬", AMBER, `reached, 5 to 95 %: ${when(chart.life[0])} to ${when(chart.life[2])}`);
-    key("|", "#1d2730", `median: ${when(chart.life[1])}`);
+    key("▬", AMBER, `reached, 5 to 95 %: ${scale}${when(chart.life[0])} to ${when(chart.life[2])}`);
+    key("|", "#1d2730", `median: ${scale}${when(chart.life[1])}`);
   }
   if ("due" in chart) {
     line(`M${X(chart.due)} ${top}V${bottom}`, GREEN, { "stroke-width": 1.5, "stroke-dasharray": "6 4" });
-    key("¦", GREEN, `${charts.names[2]}: ${when(chart.due)}`);
+    key("¦", GREEN, `${charts.names[2]}: ${scale}${when(chart.due)}`);
   }
   return [svg, element("figcaption", {}, ...keys)];
 }

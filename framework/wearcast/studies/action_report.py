@@ -43,6 +43,10 @@ def decision(run: Run, assets: Sequence[Mapping[str, Any]]) -> str:
         verb = "is" if late == 1 else "are"
         parts.append(f"As of {run.summary['as_of']}, {count(late, 'action')} {verb} overdue.")
     found = run.summary.get("maintenance") or {}
+    policies = [found] if found else [a["maintenance"] for a in assets if a.get("maintenance")]
+    shared = policies and all(one["policy"] == policies[0]["policy"] for one in policies)
+    if shared and any(asset["action"] != "none" for asset in assets):
+        parts.append(f"The policy is: {policy_in_words(run, policies[0])}.")
     if limits := limits_in_words(run):
         missed = "No policy searched meets" if found.get("status") == "infeasible" else None
         parts.append(f"{missed or 'The policy was sought under'} the limit ({limits}).")
@@ -79,7 +83,10 @@ def policy_sections(run: Run) -> list[Section]:
     ]
     header = ["asset", "policy", "lives that end in failure [%]"]
     header.append(cost_header(own[0][1], run.summary["time_unit"]))
-    return [Section("Policy", [Table(header, rows, "Each asset has a model of its own.")])]
+    shown = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
+    caption = "Each asset has a model of its own." * (len(run.summary["assets"]) > 1)
+    table = Table([header[i] for i in shown], [[row[i] for i in shown] for row in rows], caption)
+    return [Section("Policy", [table])]
 
 
 def figures_table(found: Mapping[str, Any], summary: Mapping[str, Any]) -> Table:

@@ -95,7 +95,8 @@ def _table(run: Run, assets: list[Row]) -> tuple[list[str], list[list[Cell]]]:
     headers |= {"q05_date": "q05 date", "q50_date": "median date"}
     for key, header in headers.items():
         if key in QUANTILES:
-            unknown = (None if asset["status"] == "skipped" else np.inf for asset in assets)
+            # Without even a q05 the life is unknown, which is not the same as endless.
+            unknown = (None if asset["q05"] is None else np.inf for asset in assets)
             lives = zip(assets, unknown, strict=True)
             columns[header] = [other if one[key] is None else one[key] for one, other in lives]
         elif key in first:

@@ -43,6 +43,9 @@ def policy_in_words(run: Run, found: Mapping[str, Any]) -> str:
             return span(value, run.summary["time_unit"])
         if kind == "probability":
             return f"{number(100 * value)} %"
+        bins = run.study.get("degradation", {}).get("bins") or ()
+        if option == "repair_from" and 1 <= value <= len(bins):
+            return f"{value} ({amount(bins[int(value) - 1], level_unit(run), 4)})"
         return amount(value, level_unit(run) if kind == "level" else None, 4)
 
     values = {option: shown(option) for option, value in options.items() if value is not None}

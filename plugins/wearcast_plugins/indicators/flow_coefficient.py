@@ -137,7 +137,7 @@ class FlowCoefficient(wc.HealthIndicator):
             x_t, gamma = known["choked_pressure_ratio"], known["heat_capacity_ratio"]
             choked[gassy] = gas_choked_drop(inlet[gassy], x_t, gamma)
             warnings += line.warnings
-            if unset := ", ".join(f"{key} = {usual}" for key, usual in assumed.items()):
+            if unset := ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in assumed.items()):
                 warnings.append(f"Cv is computed with typical values: {unset}. Give your own.")
         liquid = oil + rates["water"]
         n6 = np.select([~gassy, liquid == 0], [_LIQUID, _GAS], _MIXTURE)

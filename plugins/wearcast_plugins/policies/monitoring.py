@@ -169,7 +169,7 @@ class ControlLimit(wc.SimulatedPolicy):
         ):
             best.warnings += (
                 "Nearly every asset is replaced at its first inspection, so this is replacement by "
-                "age. The value of replace_at hardly matters to the cost, and is no limit to judge "
+                "age. The replacement level hardly matters to the cost, and is no limit to judge "
                 "a younger asset by.",
             )
         return best
@@ -238,8 +238,8 @@ class RiskBased(wc.SimulatedPolicy):
             )
         if hurried:
             found.warnings += (
-                f"Near replace_at the risk is reached in less than {soonest:.3g}, the shortest "
-                "interval that is counted, so there it is exceeded. Replace earlier.",
+                f"Near the replacement level the risk is reached in less than {soonest:.3g}, the "
+                "shortest interval that is counted, so there it is exceeded. Replace earlier.",
             )
         found.warnings += _warnings(situation, self.chosen("replace_at"))
         return found

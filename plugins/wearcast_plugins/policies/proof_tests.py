@@ -136,5 +136,5 @@ class NorsokD010(_Listed):
         return [days * day for days in _NORSOK_DAYS], True
 
     def warnings(self, situation: wc.Situation) -> list[str]:
-        unknown = "No time_unit is given, so the rates and times are taken to be in days."
+        unknown = "No time unit is given, so the rates and times are taken to be in days."
         return super().warnings(situation) + ([] if situation.time_unit else [unknown])

@@ -136,7 +136,7 @@ def test_a_row_shows_its_own_chart_after_sorting_and_filtering(show, fleet_study
     page.get_by_role("cell", name="A-10", exact=True).click()
     assert page.locator(".chart h3").inner_text() == "A-10"
     (own,) = (row for row in run.summary["assets"] if row["asset"] == "A-10")
-    median = re.search(r"median: ([\d.]+)", page.locator(".chart figcaption").inner_text())[1]
+    median = re.search(r"median: age ([\d.]+)", page.locator(".chart figcaption").inner_text())[1]
     assert float(median) == pytest.approx(own["age"] + own["q50"], abs=0.01)
     heights = re.findall(r" ([\d.]+)", page.locator(".chart .readings").get_attribute("d"))
     levels = run.inputs["readings/level"][run.inputs["readings/asset"] == 10]

@@ -206,7 +206,7 @@ def test_a_plan_is_stated_and_one_far_from_the_data_gets_a_warning():
     assert not process.warnings
     assert not process.under(strokes=5).forecast(logged(), TEN).warnings
     far = process.under(strokes=2500)
-    assert "the plan: strokes 2500" in far.explanation
+    assert "the plan: strokes 2,500." in far.explanation
     for life in (far.forecast(logged(), TEN), far.remaining_life(TEN)):
         assert "1e+03 times its mean speed" in life.warnings[0]
     assert "no wear" in process.under(strokes=0).forecast(logged(), TEN).warnings[0]

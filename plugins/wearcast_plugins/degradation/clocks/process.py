@@ -173,13 +173,18 @@ class ClockedProcess(wc.Process):
         return (starts, speeds), [f"In the plan, {note}" for note in notes]
 
     def _explained(self) -> str:
+        units = {name: one.unit for name, one in self.model.conditions().items()}
+        units["after"] = self._time_unit or ""
         steps = {
-            name.replace("_", " "): values if isinstance(values, tuple) else (values,)
+            name.replace("_", " "): [
+                one if isinstance(one, str) else f"{one:,.10g} {units.get(name, '')}".rstrip()
+                for one in (values if isinstance(values, tuple) else (values,))
+            ]
             for name, values in (self.model.plan or {}).items()
         }
-        changes = steps.pop("after", ())[1:]
-        parts = [f"{name} {', then '.join(map(str, values))}" for name, values in steps.items()]
-        parts += [f"with a change after {' and '.join(map(str, changes))}"] * bool(changes)
+        changes = steps.pop("after", [])[1:]
+        parts = [f"{name} {', then '.join(values)}" for name, values in steps.items()]
+        parts += [f"with a change after {' and '.join(changes)}"] * bool(changes)
         plan = f"The future follows the plan: {'; '.join(parts)}." if parts else ""
         return " ".join(filter(None, [self._finding, self._inner.explanation, plan]))
 

@@ -95,7 +95,9 @@ class Markov(wc.DegradationModel):
             found.setdefault(
                 int(paths.owner[i]),
                 f"{paths.where(i)}: the level goes back from {level[i - 1]:g} to {level[i]:g}, "
-                "which the markov model does not allow. After a repair, give the asset a new name.",
+                f"which the markov model does not allow: {value[i]:.6g} follows "
+                f"{value[i - 1]:.6g}. After a repair, give the asset a new name. If the gauge "
+                "merely scatters, remove the reading or move the bins.",
             )
         return found
 

@@ -51,6 +51,10 @@ def brief(run: wc.Run) -> Brief:
         ends = " to ".join(number(100 * most) for most in sorted({min(limits), max(limits)}))
         where = "" if all("max_risk" in job for job in _jobs(run)) else ", where one is set,"
         text += f". The limit on the probability of failure before a job{where} is {ends} %"
+        risks = {row["asset"]: row["risk"] for row in _in_order(found) if row["status"] == "ok"}
+        above = [name for name, risk in risks.items() if round(risk / max(limits), 3) > 1]
+        if where and above:
+            text += f". None is set for {listing(above)}, whose probability is higher"
     assets = _in_order(found)
     rows: list[list[Cell]] = [
         [
@@ -65,9 +69,7 @@ def brief(run: wc.Run) -> Brief:
     due = "due" if found["as_of"] else titled("due", found["time_unit"])
     header = ["asset", "job", due, "probability of failure [%]"]
     header.append(titled("present cost", found["currency"]))
-    caption = (
-        "The probability is that of failure before the job, or without one, within the budget."
-    )
+    caption = "The probability is that of failure before the job, or else in the budget's years."
     return Brief(f"{text}.", FleetTable(header, rows, caption, charts=_charts(run, assets)))
 
 
@@ -152,7 +154,7 @@ def sections(run: wc.Run) -> list[Section]:
     years = Table(header, rows, "Expected and undiscounted, for the present assets.")
     budget = Figure("The expected cost of each year.", partial(_draw_budget, found), 2.8)
     spares = (
-        f"{number(found['failures'])} failures are expected within the budget. A stock of "
+        f"{number(found['failures'])} failures are expected in the budget's years. A stock of "
         f"{found['spares']:,} covers them with a probability of "
         f"{number(100 * found['spares_probability'])} %."
     )

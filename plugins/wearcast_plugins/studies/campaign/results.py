@@ -92,7 +92,7 @@ def _add_table(outcome: Outcome, group: str, columns: dict[str, Any], time_unit:
 def _warnings(items: Sequence[Item], plan: Plan, until: wc.Array, end: float) -> Iterator[str]:
     if not plan.proven:
         yield (
-            f"The search reached its time_limit. Another plan may cost up to {plan.gap:.2%} less, "
+            f"The search reached its time limit. Another plan may cost up to {plan.gap:.2%} less, "
             "and a rerun may end on another."
         )
     for status, reason in _REASONS.items():
@@ -112,6 +112,7 @@ def _warnings(items: Sequence[Item], plan: Plan, until: wc.Array, end: float) ->
         yield (
             wc.serious_warning(
                 f"{count(len(exposed), 'asset')} will probably fail before any planned job: "
-                f"{listing(exposed, 8)}. To prevent that, give max_risk, or an earlier window."
+                f"{listing(exposed, 8)}. To prevent that, offer an earlier window, or limit the "
+                "probability of failure (max_risk)."
             )
         )

@@ -106,7 +106,8 @@ def draw_pfd(run: wc.Run, figure: "Figure") -> None:
     peaks = []
     for name, (row, style), colour in curves:
         if (pfd := run.results.get(f"curve/{name}")) is not None:
-            axes.plot(time, pfd, color=colour, linewidth=0.9, label=style["label"])
+            layer = 1.9 if name == "present" else 2  # today's would hide the policy studied
+            axes.plot(time, pfd, color=colour, linewidth=0.9, label=style["label"], zorder=layer)
             axes.axhline(row["pfd_avg"], color=colour, linestyle="--", linewidth=1.2)
             peaks.append(max(pfd.max(), row["pfd_avg"]))
     if most := _limits(run).get("pfd_avg"):

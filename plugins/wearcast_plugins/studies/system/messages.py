@@ -71,7 +71,7 @@ def of_equipment(scenario: Scenario, evaluation: Evaluation) -> Iterator[str]:
                 yield f"{name!r} must close further than its Cv curve goes{scenario.when(below)}."
     if bare := [c.name for c in scenario.components if WALL in c.modes and c.minimum_wall == 0]:
         yield (
-            f"With no minimum_wall, life runs until the whole wall is gone, though a pipe under "
+            f"With no minimum wall, life runs until the whole wall is gone, though a pipe under "
             f"pressure bursts sooner: {listing(map(repr, bare))}."
         )
 
@@ -138,7 +138,7 @@ def of_profiles(scenario: Scenario, evaluation: Evaluation, until: float) -> Ite
         profile = f"The profile of {name!r}"
         if time[0] > 0:
             before = "it is shut" if name in scenario.network.sources else "its first row holds"
-            yield wc.minor_warning(f"{profile} begins in year {time[0]:.4g}; till then {before}.")
+            yield wc.minor_warning(f"{profile} begins in year {time[0]:.3g}; till then {before}.")
         flow = evaluation.flows.leaving[name]
         if "gas_flow" in flow and streams.volume_flow(flow)[0, -1] == 0:
             yield (
@@ -159,7 +159,7 @@ def of_samples(scenario: Scenario, evaluation: Evaluation, samples: Samples) -> 
     )
     if exact:
         yield (
-            f"The intervals are too narrow where a mechanism has no error_factor, since its model "
+            f"The intervals are too narrow where a mechanism has no error factor, since its model "
             f"is then taken as exact: {listing(map(repr, exact))}."
         )
     if np.all(samples.lives == samples.lives[0]):
@@ -226,7 +226,7 @@ def _of_the_fluid(given: list[Values]) -> Iterator[str]:
     dead = [values for values in given if not sources.is_black_oil(values)]
     liquids = [v for v in dead if v.keys() & {"standard_liquid_flow", "reported_oil_flow"}]
     if any("formation_volume_factor" not in values for values in liquids):
-        yield "Liquid has its standard volume in the line too: there is no formation_volume_factor."
+        yield "Liquid has its standard volume in the line too: there is no formation volume factor."
     if gas := [values for values in dead if "standard_gas_flow" in values]:
         ideal = any(not v.keys() & {"compressibility", "reported_gas_gravity"} for v in gas)
         law = "the gas law with Z = 1" if ideal else "the gas law"

@@ -158,7 +158,9 @@ def _production_sentence(production: dict[str, Any]) -> str:
         f"study's, limited by {cause} of {production['component']}"
     )
     if production.get("q05") is not None:
-        sentence += f"; to do so with 95 % probability, {_at_most(production['q05'])}"
+        sentence += (
+            f". To be 95 % sure of it, production can be at most {_at_most(production['q05'])}"
+        )
     return f"{sentence}."
 
 

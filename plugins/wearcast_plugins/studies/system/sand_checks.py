@@ -34,7 +34,7 @@ def warnings(scenario: Scenario, flows: Flows) -> Iterator[str]:
                     "sand_rate" in model.conditions()
                     and "crushed_fraction" not in model.conditions()
                 ):
-                    yield f"{name!r}, {model.name} takes no account of crushed_fraction."
+                    yield f"{name!r}, {model.name} takes no account of crushed sand."
 
 
 def _mixture(name: str, at: Values) -> wc.Array | None:

@@ -61,7 +61,7 @@ class Scenario:
         """` in the step from year 3.5`, for the first that is marked, if there are steps."""
         if marked.shape[-1] == 1:
             return ""
-        return f" in the step from year {self.start[np.argmax(marked.any(axis=0))]:.4g}"
+        return f" in the step from year {self.start[np.argmax(marked.any(axis=0))]:.3g}"
 
     def fault(self, name: str, key: str, problem: str) -> wc.OptionError:
         """An error about a key of the source or component `name`."""

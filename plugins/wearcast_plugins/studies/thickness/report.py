@@ -94,6 +94,11 @@ def _headline(run: wc.Run) -> str:
         sentences[0] = f"As of {as_of}, {sentences[0][0].lower()}{sentences[0][1:]}"
     if jobs:
         sentences.insert(0, sentence(f"{' and '.join(jobs)} now"))
+    spent = [row for row in assets if _may_be_spent(row, as_of)]
+    sentences += some(spent, "may already be past its limit", "may already be past their limits")
+    doubted = [row for row in assets if row["action"] == "measure again"]
+    if doubted:
+        sentences.append(f"Measure {count(len(doubted), 'location')} again, to confirm a reading.")
     if row := next((r for r in assets if r["status"] != "skipped" and not r["overdue"]), None):
         when = _inspections(row)[0]
         when = f"by {when}" if as_of else f"within {_shown(when)} years"
@@ -102,6 +107,12 @@ def _headline(run: wc.Run) -> str:
         sentences.append(_outlook(run, row))
     unknown = "could not be assessed, and may not be safe"
     return " ".join(sentences + some(skipped, unknown, unknown))
+
+
+def _may_be_spent(row: Row, as_of: str | None) -> bool:
+    """Whether its code life or its q05 has run out since its last reading."""
+    ends = filter(None, [row["retirement_date"], row["q05_date"]])
+    return bool(as_of and row["status"] != "failed" and any(end < as_of for end in ends))
 
 
 def _first_to_its_limit(assets: list[Row], dated: bool) -> Row | None:
@@ -127,9 +138,10 @@ def _outlook(run: wc.Run, row: Row) -> str:
     if early == _BEYOND:
         return f"Every life is beyond the horizon, as is that of {state}."
     by_code = "" if code == "–" else f", and a code life of {code} years"
+    read = "From its last reading" + (f", on {row['last_date']}" if row["last_date"] else "")
     return (
-        f"First to reach its limit is {state}. From its last reading, its median remaining life is "
-        f"{middle} years, with a 5 % probability of under {early}{by_code}."
+        f"First to reach its limit is {state}. {read}, its median remaining life is {middle} "
+        f"years, with a 5 % probability of under {early} years{by_code}."
     )
 
 
@@ -177,7 +189,7 @@ def _by_circuit(run: wc.Run, shown: int) -> Section:
         ]
         for row in run.summary["circuits"]
     ]
-    header = ["circuit", "locations", "overdue", "first inspection", "governed by"]
+    header = ["circuit", "locations", "overdue", "next inspection", "governed by"]
     caption = "The most urgent circuit comes first. Its lives are those of its worst location."
     if shown < len(rows):
         caption += f" The first {shown} of {len(rows):,} circuits have a section below."

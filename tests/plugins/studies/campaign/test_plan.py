@@ -163,7 +163,7 @@ def test_assets_of_one_uncertain_life_need_more_spares():
 
 def test_with_no_time_to_search_the_plan_is_still_possible_and_says_its_gap():
     found = wc.run(study(time_limit=1e-9)).summary
-    assert found["status"] == "time-limit" and "time_limit" in found["warnings"][0]
+    assert found["status"] == "time-limit" and "time limit" in found["warnings"][0]
     assert found["cost"] * (1 - found["gap"]) <= 204.42934 <= found["cost"]
     assert max(window["jobs"] for window in found["windows"]) <= 5
 

@@ -45,7 +45,7 @@ def test_an_uncertain_source_acts_on_all_components_at_once(study, pipe, run):
     study["component"].append(pipe("next", ["pipe"]))
     result = run(study | {"uncertain": [{"input": "well.sand_rate", "error_factor": 2}]})
     assert quantiles(result.summary["first_failure"]) == pytest.approx([5, 10, 20], rel=5e-3)
-    assert any("no error_factor" in warning for warning in result.warnings)
+    assert any("no error factor" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

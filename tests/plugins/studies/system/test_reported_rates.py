@@ -128,7 +128,7 @@ def test_crushed_sand_of_one_well_mixes_with_the_whole_sand_of_another(study, pi
     done = run(study)
     whole = 2.5e-5 * 20**2.6 * 0.02 / study["component"][0]["diameter"] ** 2
     assert done.summary["components"][0]["mechanisms"][0]["mm_per_year"] == pytest.approx(2 * whole)
-    assert said(done, "square takes no account of crushed_fraction")
+    assert said(done, "square takes no account of crushed sand")
 
 
 @pytest.mark.parametrize(
