@@ -75,12 +75,13 @@ def study_keys(node, parts, place):
 
 def surface():
     """For each public thing, its arguments, options, keys or flags."""
+    plugins = wc.Registry().entries()  # first, as defining a policy names the terms of `optimize`
     found = [*python(wc), *python(wearcast.testing), *python(wc.sand, "wearcast.sand")]
     found += python(wearcast.studies)
     found += [("wearcast.__version__", [])] * hasattr(wc, "__version__")
     found += commands(typer.main.get_command(app), "command wearcast")
     found.append(("hooks", [hook for _, hook in INTERFACES.values()]))
-    for entry in wc.Registry().entries():
+    for entry in plugins:
         if entry.provider == "wearcast":
             plugin = entry.plugin
             found.append((f"plugin {plugin.interface} {plugin.name}", list(plugin.model_fields)))
