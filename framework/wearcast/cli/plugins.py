@@ -101,8 +101,10 @@ def check(name: Name, interface: Interface = None, as_json: Json = False) -> Non
     if as_json:
         print_json({"name": name, "passed": not problems, "checks": results})
     else:
-        for problem in distinct(problems):
+        for problem in (told := distinct(problems)):
             say(f"Failed: {problem}", "red")
+        if len(told) < len(problems):
+            say(f"The same faults failed {len(problems) - len(told)} more of the checks.")
         say(f"{name} passed {len(results) - len(problems)} of {len(results)} checks.")
     if problems:
         raise typer.Exit(1)

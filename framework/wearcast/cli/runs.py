@@ -228,6 +228,12 @@ def rerun(
     try:
         again = carry_out(original, out or original.path.parent, as_json, browse, scheduler)
     except OptionError as error:
-        raise InputError(f"{short(original.path)} cannot be run again: {error}") from None
+        used = original.versions["plugins"]
+        outside = {
+            f"{p['provider']} {p['version']}".strip() for p in used if p["provider"] != "wearcast"
+        }
+        needs = f" The run used plugins from {', '.join(sorted(outside))}." * bool(outside)
+        problem = f"{str(error).rstrip('.')}.{needs}" if needs else error
+        raise InputError(f"{short(original.path)} cannot be run again: {problem}") from None
     if not as_json and comparing.same_numbers(original, again):
         say(f"The numbers are exactly those of {original.id}.")

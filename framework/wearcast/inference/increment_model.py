@@ -41,9 +41,10 @@ class IncrementModel(ParametricModel):
     `passage` are optional fast paths.
 
     Wear counts in the direction in which the level moves, so its mean is positive. A step may be
-    negative, or exactly zero. Its mean and variance both grow in proportion to the gain, which is
-    the trend's rise over the step. The law must hold in any units. All arguments broadcast. On
-    first use the three methods are checked against each other, and a fault raises `PluginError`.
+    negative, or exactly zero, and has no steady part. Its mean and variance both grow in proportion
+    to the gain, which is the trend's rise over the step. The law must hold in any units. All
+    arguments broadcast. On first use the three methods are checked against each other, and a fault
+    raises `PluginError`.
 
     Attributes:
         parameters: Further parameters of the law, which are pure numbers, and where a fit looks

@@ -17,6 +17,11 @@ _GAINS, _DRAWS = (0.25, 4.0), 16384
 _PROBABILITY, _MEAN, _VARIANCE = 0.02, 0.05, 1.6
 #: Other units, as the sizes in them of a unit of wear and a unit of gain.
 _UNITS = ((1e3, 1e5), (1e-3, 1e-2))
+#: Over so small a gain, jumps add next to nothing to the least wear, so what is left is steady.
+#: Its share of the mean is the most that the table of lives can bear.
+_INSTANT, _STEADY = 1e-8, 0.01
+#: Log odds of a share of each further parameter's range: the middle, and near both ends.
+_PLACES = (0.0, -4.0, 4.0)
 
 
 def examined(formulas: Formulas) -> Tabulated:
@@ -28,10 +33,25 @@ def examined(formulas: Formulas) -> Tabulated:
     with np.errstate(all="ignore"):
         draws = [law.draw(np.full(_DRAWS, gain), np.random.default_rng(0)) for gain in _GAINS]
         faults = [_of_draws(law, gain, wear) for gain, wear in zip(_GAINS, draws, strict=True)]
-        if fault := next(filter(None, faults), "") or _of_units(law):
+        if fault := _of_steady_wear(formulas) or next(filter(None, faults), "") or _of_units(law):
             raise PluginError(f"{formulas.name}: {fault}")
     monotone, atom = all((wear >= 0).all() for wear in draws), np.mean(draws[0] == 0) > _PROBABILITY
     return Tabulated(formulas, monotone=monotone, atom=bool(atom))
+
+
+def _of_steady_wear(formulas: Formulas) -> str:
+    """A density that starts above 0 has an edge, which neither the table nor a fit can follow."""
+    for place in _PLACES:
+        further = {name: one._value(place, 1.0) for name, one in formulas.parameters.items()}
+        law = Law.with_moments(formulas, 1.0, 1.0, further)
+        least = np.min(law.draw(np.full(_DRAWS, _INSTANT), np.random.default_rng(0))) / _INSTANT
+        if _STEADY < least <= 1:  # more than the mean is a fault of the draws
+            return (
+                f"every step brings at least {100 * least:.0f} % of its mean wear, but a law's "
+                "steps must be able to come close to 0. For wear with a steady part, derive the "
+                "model from wc.DegradationModel"
+            )
+    return ""
 
 
 def _of_draws(law: Law, gain: float, wear: Array) -> str:

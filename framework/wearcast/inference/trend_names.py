@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
 
+import numpy as np
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from wearcast.core.errors import suggest
-from wearcast.interfaces.trend import Trend
+from wearcast.core.errors import PluginError, suggest
+from wearcast.interfaces.trend import Curve, Trend
 from wearcast.registry.registry import current_registry
 
 #: The name of the straight line, and the word for an average over trends.
 LINEAR, AUTO = "linear", "auto"
+#: Where an outside trend is tried on first use, and by what share of its rise it may be out.
+_AGES, _ROUNDING = np.array([0.0, 1.0, 3.0, 6.0, 10.0]), 1e-3
 
 
 def installed_trends() -> list[type[Trend]]:
@@ -33,7 +36,24 @@ def trend_named(name: str) -> Trend:
 
 @cache
 def _instance(trend: type[Trend]) -> Trend:
-    return trend()
+    """An outside trend joins every `auto` unasked, so the commonest fault is refused here."""
+    instance = trend()
+    if not trend._kernel and _adds_up_wrongly(instance):
+        raise PluginError(
+            f"{trend.name}: the gains of two steps do not add up to that of both. For a curve f, "
+            "gain should return f(age + elapsed) - f(age)"
+        )
+    return instance
+
+
+def _adds_up_wrongly(trend: Trend) -> bool:
+    curve = Curve(trend, {name: np.asarray(value) for name, value in trend.example_params.items()})
+    try:
+        steps = np.cumsum(curve.gain(_AGES[:-1], np.diff(_AGES)))
+        whole = curve.gain(np.zeros_like(steps), _AGES[1:])
+    except Exception:  # a formula that raises is reported where it is used
+        return False
+    return bool((np.abs(steps - whole) > _ROUNDING * whole.max()).any())
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,22 @@ from wearcast.registry.registry import current_registry
 _PACKAGES = ("wearcast", "numpy", "scipy", "pydantic")
 
 
-def plugins_in(value: Any) -> list[type[Plugin]]:
-    """The class of each plugin in a study, or in a list of plugins, at any depth."""
-    kinds = dict.fromkeys(type(plugin) for plugin in _instances(value))
+def plugins_in(value: Any, fits: Any = ()) -> list[type[Plugin]]:
+    """The class of each plugin in a study, or in a list of plugins, at any depth.
+
+    Outside plugins also count where only a name stands for them: as a model's trend, or as a
+    member of an average among the snapshots `fits`.
+    """
+    instances = list(_instances(value))
+    trends = (getattr(plugin, "trend", None) for plugin in instances)
+    named = {("trend", name) for name in trends if isinstance(name, str)} | set(_members(fits))
+    outside = (
+        entry.plugin
+        for interface in sorted({interface for interface, _ in named})
+        for entry in current_registry().entries(interface)
+        if entry.provider != "wearcast" and (interface, entry.plugin.name) in named
+    )
+    kinds = dict.fromkeys([*map(type, instances), *outside])
     return [kind for kind in kinds if hasattr(kind, "name")]  # a mere stand-in has none
 
 
@@ -47,6 +60,19 @@ def edit_times(plugins: list[type[Plugin]]) -> list[int]:
         with contextlib.suppress(OSError, TypeError):
             times.append(os.stat(inspect.getfile(plugin)).st_mtime_ns)
     return times
+
+
+def _members(value: Any) -> Iterator[tuple[str, str]]:
+    """The interface and the name of each model and trend in snapshots of processes."""
+    if isinstance(value, dict):
+        if value.keys() >= {"form", "model", "options"}:
+            yield "degradation", value["model"]
+            if isinstance(trend := value["options"].get("trend"), str):
+                yield "trend", trend
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _members(item)
 
 
 def _instances(value: Any) -> Iterator[Plugin]:

@@ -181,6 +181,6 @@ def _record(study: Study, inputs: Inputs, outcome: Outcome, typed: list[str]) ->
         units=units | {f"results/{name}": unit for name, unit in outcome.units.items()},
         sources=plain(inputs.sources),
         assumptions=list(dict.fromkeys([*outcome.assumptions, *typed])),
-        versions=versions(plugins_in([study, *outcome.plugins])),
+        versions=versions(plugins_in([study, *outcome.plugins], outcome._fits)),
         _fits=outcome._fits,
     )

@@ -59,7 +59,7 @@ class Auto(wc.DegradationModel):
 
     `trend`, `prior` and `resolution` are passed on to every candidate, and one that cannot take
     them is left out. With `candidates`, a table such as `{model = "gamma", trend = "power"}` sets a
-    model's own options.
+    model's own options; a name alone has that model's defaults, such as a linear trend.
 
     Source: its usual candidates follow Lu and Meeker (1993), van Noortwijk (2009) and Whitmore
     (1995).
