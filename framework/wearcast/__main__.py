@@ -1,5 +1,19 @@
-"""`python -m wearcast`."""
+"""The process of the `wearcast` command, and of `python -m wearcast`."""
 
-from wearcast.cli import main
+import atexit
+import gc
 
-main()
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def main() -> None:
+    # Searching freshly imported modules for garbage would take a sixth of a small run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    from wearcast import cli
+
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,7 +1,5 @@
 """The `wearcast` command."""
 
-import atexit
-import gc
 import sys
 from collections.abc import Sequence
 from importlib import metadata
@@ -14,8 +12,6 @@ from wearcast.cli.output import Json, examples_of, harmless, print_json
 from wearcast.cli.verbosity import VerboseGroup
 from wearcast.core.errors import InputError
 from wearcast.runner.schemas import schema
-
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     cls=VerboseGroup,
@@ -80,10 +76,6 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command. Bad input ends in one plain message and exit status 2."""
-    if arguments is None:  # the process is ours
-        # Searching freshly imported modules for garbage would take a sixth of a small run.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters

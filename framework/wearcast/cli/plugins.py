@@ -17,7 +17,6 @@ from wearcast.report.page import Table
 from wearcast.runner.schemas import schema
 from wearcast.scaffold import new_package
 from wearcast.scaffold.commands import next_steps
-from wearcast.testing.contract import ContractError, checks, distinct
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -86,6 +85,8 @@ def show(name: Name, interface: Interface = None, as_json: Json = False) -> None
 @app.command(epilog=examples_of("plugins check dnv-bend"))
 def check(name: Name, interface: Interface = None, as_json: Json = False) -> None:
     """Run the contract checks on a plugin. The exit status is 1 if any fails."""
+
+    from wearcast.testing.contract import ContractError, checks, distinct
 
     results, problems = [], []
     with contextlib.redirect_stdout(sys.stderr):  # whatever the plugin prints
