@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 
 import wearcast as wc
 from tests.fixtures import make_runs, processes
+from wearcast.store import trees
+from wearcast.store.container import parsed
 
 SAVED = sorted(make_runs.HERE.glob("saved/*/*.h5"))
 #: Later releases run on other processors, and may search for a quantile in another way.
@@ -23,11 +25,14 @@ def test_nothing_in_the_file_is_lost(released):
         assert run.summary == json.loads(file["summary"][()]) | {"run": str(released.resolve())}
         assert run.study == json.loads(file["study"][()])
         assert run.data_hash == file.attrs["data_sha256"].decode()
+        # The fits are held as trees, so lay them out again to compare them with the file.
+        fits = trees.as_entries("fits", run._fits)
+        assert "fits" not in file or parsed(fits["fits"]) == json.loads(file["fits"][()])
         file.visit(names.append)
         for name in names:
             part, _, key = name.partition("/")
             if key and isinstance(dataset := file[name], h5py.Dataset):
-                array = getattr(run, part)[key]
+                array = fits[name].array if part == "fits_arrays" else getattr(run, part)[key]
                 stored = dataset.asstr()[()] if array.dtype.kind == "U" else dataset[()]
                 np.testing.assert_array_equal(array, np.asarray(stored).astype(array.dtype))
                 assert run.units.get(name, "") == dataset.attrs.get("unit", b"").decode()
